@@ -1,13 +1,19 @@
-//! TOML files that people write, read so that every mistake can be shown against its line.
+//! Files that people write. TOML is read so that every mistake can be shown against its line.
 
 use std::fmt;
+use std::fs::File;
+use std::io::Read;
 use std::marker::PhantomData;
+use std::path::Path;
 
 use serde::Deserialize;
 use serde::de::{self, DeserializeOwned, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
 
 use crate::error::{Error, Result};
+use crate::text::decode_document;
+
+const DOCUMENT_LIMIT: u64 = 4 << 20;
 
 /// What the TOML reader says, and what a user would say.
 const PLAIN_WORDS: [(&str, &str); 8] = [
@@ -20,6 +26,21 @@ const PLAIN_WORDS: [(&str, &str); 8] = [
     ("expected usize", "expected a whole number from 0 up"),
     ("\n", "; "),
 ];
+
+/// Reads a file that a person wrote; `-` is stdin.
+pub fn read_document(path: &Path) -> Result<String> {
+    let read = || -> Result<String> {
+        let input: Box<dyn Read> =
+            if path == Path::new("-") { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) };
+        let mut bytes = Vec::new();
+        input.take(DOCUMENT_LIMIT + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > DOCUMENT_LIMIT {
+            return Err(Error::new("larger than 4 MiB, the limit for scripts, settings and descriptions"));
+        }
+        Ok(decode_document(&bytes))
+    };
+    read().map_err(|error| error.in_file(path.display()))
+}
 
 /// A string, number or boolean as its text, with its place in the file.
 pub type Text = Spanned<Scalar>;
@@ -184,7 +205,6 @@ mod tests {
     use rstest::rstest;
 
     use super::*;
-    use crate::text::decode_document;
 
     #[rstest]
     #[case(b"version = '1'", "line 1: invalid type: string \"1\", expected a whole number")]

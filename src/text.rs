@@ -1,15 +1,8 @@
-//! Text from users' files: reading it in whatever encoding it was saved, and showing it harmlessly.
+//! Text from users' files: decoding it from whatever encoding it was saved in, and showing it harmlessly.
 
 use std::borrow::Cow;
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-use crate::error::{Error, Result};
-
-const DOCUMENT_LIMIT: u64 = 4 << 20;
 
 /// `text` with everything that a terminal or a CI log would obey spelled out instead.
 pub fn printable(text: &str) -> Cow<'_, str> {
@@ -48,21 +41,6 @@ pub fn decode_document(bytes: &[u8]) -> String {
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
-}
-
-/// Reads a file that a person wrote; `-` is stdin.
-pub fn read_document(path: &Path) -> Result<String> {
-    let read = || -> Result<String> {
-        let input: Box<dyn Read> =
-            if path == Path::new("-") { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) };
-        let mut bytes = Vec::new();
-        input.take(DOCUMENT_LIMIT + 1).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > DOCUMENT_LIMIT {
-            return Err(Error::new("larger than 4 MiB, the limit for scripts, settings and descriptions"));
-        }
-        Ok(decode_document(&bytes))
-    };
-    read().map_err(|error| error.in_file(path.display()))
 }
 
 /// Names joined for a message, cut short when there are many.

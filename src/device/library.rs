@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::Description;
 use crate::bus::BusKind;
+use crate::document::read_document;
 use crate::error::{Error, Result};
-use crate::text::{list, read_document};
+use crate::text::list;
 
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/decoders.rs"));
 

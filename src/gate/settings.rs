@@ -8,9 +8,8 @@ use super::{Expectation, Policy};
 use crate::analysis::{Preload, Setup};
 use crate::bus::BusRequest;
 use crate::device::DeviceRequest;
-use crate::document::{Document, Text, Texts};
+use crate::document::{Document, Text, Texts, read_document};
 use crate::error::{Error, Result};
-use crate::text::read_document;
 use crate::timing::{I2cMode, UserLimit};
 use crate::units::{Hertz, Timebase};
 

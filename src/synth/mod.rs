@@ -20,8 +20,8 @@ use std::path::Path;
 
 pub use waveform::Waveform;
 
+use crate::document::read_document;
 use crate::error::Result;
-use crate::text::read_document;
 
 /// A parsed `.synth` script.
 pub struct Script {
