@@ -11,7 +11,14 @@ use ratatui::backend::CrosstermBackend;
 use ratatui::layout::Size;
 use ratatui::{Frame, Terminal};
 
-use super::Message;
+/// What wakes the event loop.
+pub enum Message<W> {
+    Input(event::Event),
+    /// From a thread that works in the background.
+    Work(W),
+    Panicked,
+    Quit,
+}
 
 pub struct Screen(Option<Terminal<CrosstermBackend<BufWriter<Stdout>>>>);
 
@@ -23,10 +30,11 @@ fn restore() {
 
 impl Screen {
     /// Keys, the mouse and requests to quit go to `messages`.
-    pub fn take(messages: &Sender<Message>) -> io::Result<Screen> {
+    pub fn take<W: Send + 'static>(messages: &Sender<Message<W>>) -> io::Result<Screen> {
         #[cfg(unix)]
-        watch_for_the_end(messages)?;
-        let (report, quit) = (panic::take_hook(), messages.clone());
+        quit_on_signal_or_hang_up(messages)?;
+        let report = panic::take_hook();
+        let quit = messages.clone();
         // The panic's message must land on the ordinary screen, and a panic in any thread ends the view.
         panic::set_hook(Box::new(move |panic| {
             restore();
@@ -67,7 +75,7 @@ impl Drop for Screen {
 }
 
 #[cfg(unix)]
-fn watch_for_the_end(messages: &Sender<Message>) -> io::Result<()> {
+fn quit_on_signal_or_hang_up<W: Send + 'static>(messages: &Sender<Message<W>>) -> io::Result<()> {
     use rustix::event::{PollFd, PollFlags, poll};
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 

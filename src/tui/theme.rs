@@ -24,95 +24,103 @@ impl Theme {
         self.0 != Palette::Plain
     }
 
-    fn ink(self, colour: u8) -> Style {
+    fn foreground(self, colour: u8) -> Style {
         if self.has_colour() { Style::new().fg(Color::Indexed(colour)) } else { Style::new() }
     }
 
     /// Without colour, reversed.
-    fn patch(self, ink: u8, paper: u8) -> Style {
-        if self.has_colour() { self.ink(ink).bg(Color::Indexed(paper)) } else { Style::new().reversed() }
+    fn coloured(self, foreground: u8, background: u8) -> Style {
+        if self.has_colour() {
+            self.foreground(foreground).bg(Color::Indexed(background))
+        } else {
+            Style::new().reversed()
+        }
     }
 
     pub fn quiet(self) -> Style {
-        if self.has_colour() { self.ink(244) } else { Style::new().dim() }
+        if self.has_colour() { self.foreground(244) } else { Style::new().dim() }
     }
 
     pub fn rule(self) -> Style {
-        if self.has_colour() { self.ink(240) } else { Style::new().dim() }
+        if self.has_colour() { self.foreground(240) } else { Style::new().dim() }
     }
 
     pub fn accent(self) -> Style {
-        self.ink(38)
+        self.foreground(38)
     }
 
     pub fn changed(self) -> Style {
-        self.ink(172).bold()
+        self.foreground(172).bold()
     }
 
     pub fn marker(self) -> Style {
-        self.ink(170).bold()
+        self.foreground(170).bold()
     }
 
     pub fn bar(self) -> Style {
-        self.patch(252, 236)
+        self.coloured(252, 236)
     }
 
     pub fn focused_title(self) -> Style {
-        self.patch(16, 38).bold()
+        self.coloured(16, 38).bold()
     }
 
     /// The row at the cursor.
     pub fn selected(self, focused: bool) -> Style {
         match focused {
-            true => self.patch(231, 24),
-            false if self.has_colour() => self.patch(254, 237),
+            true => self.coloured(231, 24),
+            false if self.has_colour() => self.coloured(254, 237),
             false => Style::new().bold(),
         }
     }
 
     pub fn severity(self, severity: Severity) -> (&'static str, Style) {
-        if severity == Severity::Error { ("✗", self.ink(203).bold()) } else { ("!", self.ink(178).bold()) }
+        if severity == Severity::Error {
+            ("✗", self.foreground(203).bold())
+        } else {
+            ("!", self.foreground(178).bold())
+        }
     }
 
     pub fn verdict(self, verdict: Verdict) -> Style {
         match verdict {
-            Verdict::Pass => self.ink(71),
+            Verdict::Pass => self.foreground(71),
             Verdict::Fail => self.severity(Severity::Error).1,
-            Verdict::Unresolved => self.ink(178),
+            Verdict::Unresolved => self.foreground(178),
             Verdict::NotSeen => self.quiet(),
         }
     }
 
     pub fn channel(self, position: usize) -> Style {
         const COLOURS: [u8; 4] = [71, 74, 179, 140];
-        self.ink(COLOURS[position % COLOURS.len()])
+        self.foreground(COLOURS[position % COLOURS.len()])
     }
 
     /// Neighbours take turns in being `odd`.
     pub fn tag(self, tag: Tag, odd: bool) -> Style {
-        let papers = match tag {
+        let backgrounds = match tag {
             Tag::Address => [94, 94],
             Tag::Data => [24, 25],
             Tag::Meaning => [60, 61],
             Tag::Fault => [124, 88],
         };
-        if self.has_colour() { self.patch(231, papers[usize::from(odd)]) } else { Style::new() }
+        if self.has_colour() { self.coloured(231, backgrounds[usize::from(odd)]) } else { Style::new() }
     }
 
     /// The dark board that LEDs stand on.
     pub fn board(self) -> Style {
-        if self.has_colour() { self.patch(238, 232) } else { Style::new() }
+        if self.has_colour() { self.coloured(238, 232) } else { Style::new() }
     }
 
     /// Around the selected LED.
     pub fn pointer(self) -> Style {
-        self.ink(231).bold()
+        self.foreground(231).bold()
     }
 
     pub fn light(self, colour: Rgb) -> Style {
         match self.0 {
             Palette::TrueColour => Style::new().fg(Color::Rgb(colour.0, colour.1, colour.2)),
-            _ => self.ink(nearest_of_256(colour)),
+            _ => self.foreground(nearest_of_256(colour)),
         }
     }
 }

@@ -6,19 +6,18 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::pen::{Pen, right_of};
+use super::painter::{Painter, right_of};
 use crate::bus::Scale;
 use crate::finding::Severity;
 use crate::text::printable;
-use crate::tui::app::{App, Mode, Question};
-use crate::tui::layout::Panel;
-use crate::tui::query::Search;
+use crate::tui::state::{App, Mode, Panel, Question, Search};
 use crate::units::{Tick, Ticks};
 
 /// With enough digits to tell it from a moment `resolution` later.
 pub fn time(scale: Scale, tick: Tick, resolution: Ticks) -> String {
     let Some(timebase) = scale.timebase else { return format!("#{}", tick.0) };
-    let (time, step) = (timebase.time(tick), timebase.length(resolution).0);
+    let time = timebase.time(tick);
+    let step = timebase.length(resolution).0;
     let digits = (time.0.abs().max(step).log10().floor() - step.log10().floor()) as usize + 2;
     format!("{time:.0$}", digits.min(15))
 }
@@ -38,9 +37,11 @@ fn progress(search: &Search, app: &App) -> String {
     }
 }
 
-pub fn header(pen: &mut Pen, app: &App, area: Rect) {
-    let (theme, recording, plan) = (app.theme, &app.recording, &app.recording.plan);
-    pen.fill(area, " ", theme.bar());
+pub fn header(painter: &mut Painter, app: &App, area: Rect) {
+    let theme = app.theme;
+    let recording = &app.recording;
+    let plan = &app.recording.plan;
+    painter.fill(area, " ", theme.bar());
     let name = Path::new(&plan.header.source).file_name().map(|name| name.to_string_lossy());
     let name = shortened(&printable(&name.unwrap_or_default()), usize::from(area.width / 3));
     let mut left = vec![Span::styled(format!(" {name} "), Style::new().bold())];
@@ -62,23 +63,23 @@ pub fn header(pen: &mut Pen, app: &App, area: Rect) {
         Span::styled(text, theme.accent())
     }));
     let buses = plan.buses.iter().map(|bus| bus.kind.name().to_owned());
-    let about: Vec<String> =
-        buses.chain(recording.outcome.ending.sampling.rate().map(|rate| rate.to_string())).collect();
-    left.push(pen.quiet(format!(" {}", about.join(" · "))));
+    let about: Vec<String> = buses.chain(recording.edges.ending.sampling.rate().map(|rate| rate.to_string())).collect();
+    left.push(painter.quiet(format!(" {}", about.join(" · "))));
 
-    let (speed, sample) = (app.playback.speed(), Ticks((plan.scale.period as i64).max(1)));
+    let speed = app.playback.speed();
+    let sample = Ticks((plan.scale.period as i64).max(1));
     let speed = if speed < 1.0 { format!("1/{}", (1.0 / speed).round()) } else { speed.to_string() };
     let right = Line::from(vec![
         Span::raw(if app.cursor > recording.span().end { " past the end " } else { "" }),
         match app.playback.is_playing() {
             true => Span::styled(format!(" ▶ {speed}× "), theme.accent().bold()),
-            false => pen.quiet(format!(" paused {speed}× ")),
+            false => painter.quiet(format!(" paused {speed}× ")),
         },
         Span::styled(format!("{:>13} ", time(plan.scale, app.cursor, sample)), Style::new().bold()),
     ]);
     let room = area.width.saturating_sub(right.width() as u16);
-    pen.line(Rect { width: room, ..area }, Line::from(left).style(theme.bar()));
-    pen.line(right_of(area, room), right.style(theme.bar()));
+    painter.line(Rect { width: room, ..area }, Line::from(left).style(theme.bar()));
+    painter.line(right_of(area, room), right.style(theme.bar()));
 }
 
 fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
@@ -105,7 +106,7 @@ fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
 }
 
 /// Returns where the terminal's own cursor belongs, if something is being typed.
-pub fn footer(pen: &mut Pen, app: &App, area: Rect) -> Option<Position> {
+pub fn footer(painter: &mut Painter, app: &App, area: Rect) -> Option<Position> {
     let theme = app.theme;
     if let Mode::Prompt { question, text } = &app.mode {
         const TERMS: &str = "text, FIELD=3, reg=0x20, value=0xFF, addr=0x74";
@@ -116,9 +117,9 @@ pub fn footer(pen: &mut Pen, app: &App, area: Rect) -> Option<Position> {
             Question::Time => ("go to", "12.5ms, or from the cursor +20us or +-20us"),
         };
         let typed = Line::from(vec![Span::styled(format!(" {label}: "), theme.accent().bold()), Span::raw(text)]);
-        let used = pen.line(area, typed);
+        let used = painter.line(area, typed);
         if text.is_empty() {
-            pen.line(right_of(area, used + 1), Line::styled(example, theme.quiet()));
+            painter.line(right_of(area, used + 1), Line::styled(example, theme.quiet()));
         }
         return (!area.is_empty()).then(|| Position::new(area.x + used.min(area.width - 1), area.y));
     }
@@ -129,11 +130,11 @@ pub fn footer(pen: &mut Pen, app: &App, area: Rect) -> Option<Position> {
     let room = area.width.saturating_sub(always.width() as u16);
     match app.notice.as_ref().map(|notice| Line::styled(format!(" {}", printable(notice)), theme.changed())) {
         Some(notice) if (usize::from(room) + 1..=area.width.into()).contains(&notice.width()) => {
-            pen.line(area, notice);
+            painter.line(area, notice);
             return None;
         }
         Some(notice) => {
-            pen.line(Rect { width: room, ..area }, notice);
+            painter.line(Rect { width: room, ..area }, notice);
         }
         None => {
             let mut used = 0;
@@ -141,9 +142,9 @@ pub fn footer(pen: &mut Pen, app: &App, area: Rect) -> Option<Position> {
                 used += spans[0].width() + spans[1].width();
                 used <= room.into()
             };
-            pen.line(area, Line::from_iter(hints(app).into_iter().map(hint).take_while(fits).flatten()));
+            painter.line(area, Line::from_iter(hints(app).into_iter().map(hint).take_while(fits).flatten()));
         }
     }
-    pen.line(right_of(area, room), always);
+    painter.line(right_of(area, room), always);
     None
 }

@@ -6,13 +6,12 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::frames::chip_prefix;
-use super::pen::{Pen, padded, row, wrapped};
+use super::painter::{Painter, padded, row, wrapped};
 use crate::device::{Access, FieldValue};
 use crate::finding::Severity;
 use crate::text::counted;
-use crate::tui::app::{App, Target};
-use crate::tui::layout::Panel;
 use crate::tui::recording::Entry;
+use crate::tui::state::{App, Panel, Target};
 
 /// An access in words: where it went, its fields, and why it may not have done what it says.
 struct Described {
@@ -22,15 +21,15 @@ struct Described {
     caveat: Option<String>,
 }
 
-pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
+pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     let Some(frame) = app.entry() else {
-        pen.line(area, Line::styled(" no frame has begun by the cursor", app.theme.quiet()));
+        painter.line(area, Line::styled(" no frame has begun by the cursor", app.theme.quiet()));
         return Line::default();
     };
-    let area = findings(pen, app, &frame, area);
+    let area = findings(painter, app, &frame, area);
     match app.access {
-        Some(selected) => accesses(pen, app, &frame, selected, area),
-        None => words(pen, app, &frame, area),
+        Some(selected) => accesses(painter, app, &frame, selected, area),
+        None => words(painter, app, &frame, area),
     }
     let address = frame.head.map(|head| format!("{} {}, ", if head.read { "read" } else { "write" }, head.address));
     let payload = frame.words.len() - frame.head.map_or(0, |head| head.words);
@@ -43,7 +42,7 @@ pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
 }
 
 /// Each kind once, in up to half of `area`. Returns the rest.
-fn findings(pen: &mut Pen, app: &App, frame: &Entry, area: Rect) -> Rect {
+fn findings(painter: &mut Painter, app: &App, frame: &Entry, area: Rect) -> Rect {
     const MOST_LOOKED_AT: usize = 256;
     let marks = &app.recording.marks;
     let mut kinds: Vec<usize> = marks.within(frame.span).iter().take(MOST_LOOKED_AT).map(|mark| mark.kind).collect();
@@ -56,11 +55,13 @@ fn findings(pen: &mut Pen, app: &App, frame: &Entry, area: Rect) -> Rect {
         let width = if room >= 2 * kinds.len() { area.width } else { u16::MAX };
         wrapped(&format!(" {sign} {}: {}", finding.rule, finding.message), width, style.not_bold())
     });
-    pen.lines(area, lines.take(room))
+    painter.lines(area, lines.take(room))
 }
 
-fn accesses(pen: &mut Pen, app: &App, frame: &Entry, selected: usize, area: Rect) {
-    let (plan, theme, height) = (&app.recording.plan, app.theme, usize::from(area.height));
+fn accesses(painter: &mut Painter, app: &App, frame: &Entry, selected: usize, area: Rect) {
+    let plan = &app.recording.plan;
+    let theme = app.theme;
+    let height = usize::from(area.height);
     let mut states = app.recording.states();
     let describe = |(position, access): (usize, &Access)| {
         let device = &plan.devices[access.device];
@@ -79,7 +80,7 @@ fn accesses(pen: &mut Pen, app: &App, frame: &Entry, selected: usize, area: Rect
             chip_prefix(plan, access.device) + &if is_stream { String::new() } else { access.target(device) + " " };
         Described { position, target, fields, caveat: access.caveat(device) }
     };
-    let first = pen.drawn.scroll[Panel::Fields as usize].clamp(selected.saturating_sub(height), selected);
+    let first = painter.drawn.scroll[Panel::Fields as usize].clamp(selected.saturating_sub(height), selected);
     let first = first.min(frame.accesses.len().saturating_sub(height));
     let mut shown: Vec<Described> =
         frame.accesses.iter().enumerate().skip(first).take(2 * height + 1).map(describe).collect();
@@ -91,7 +92,7 @@ fn accesses(pen: &mut Pen, app: &App, frame: &Entry, selected: usize, area: Rect
         needed -= if dropped { lines_of(access) } else { 0 };
         !dropped
     });
-    pen.drawn.scroll[Panel::Fields as usize] = shown.first().map_or(0, |access| access.position);
+    painter.drawn.scroll[Panel::Fields as usize] = shown.first().map_or(0, |access| access.position);
 
     let target_width = shown.iter().map(|access| access.target.width()).max().unwrap_or(0);
     let name_width = shown.iter().flat_map(|access| &access.fields).map(|field| field.name.width()).max().unwrap_or(0);
@@ -119,27 +120,28 @@ fn accesses(pen: &mut Pen, app: &App, frame: &Entry, selected: usize, area: Rect
         for (position, line) in access.fields.iter().enumerate().map(field_line).chain(caveat).enumerate() {
             let is_selected = position == 0 && access.position == selected && frame.accesses.len() > 1;
             let selected = is_selected.then_some(app.focus() == Panel::Fields);
-            pen.list_row(row(area, y), Target::Row(Panel::Fields, access.position), selected, line);
+            painter.list_row(row(area, y), Target::Row(Panel::Fields, access.position), selected, line);
             y = y.saturating_add(1);
         }
     }
 }
 
 /// A hex dump, with the two wires of SPI line above line.
-fn words(pen: &mut Pen, app: &App, frame: &Entry, area: Rect) {
+fn words(painter: &mut Painter, app: &App, frame: &Entry, area: Rect) {
     let wires = [("mosi", frame.data), ("miso", frame.miso)];
     let wires: Vec<_> = wires.into_iter().filter(|(_, wire)| !wire.is_empty()).collect();
     let start = frame.head.map_or(0, |head| head.words);
     let count = frame.words.len() - start;
     if count == 0 || wires.is_empty() {
-        pen.line(area, Line::from(format!(" {}", frame.summary(&app.recording.plan, 16))));
+        painter.line(area, Line::from(format!(" {}", frame.summary(&app.recording.plan, 16))));
         return;
     }
     let word_width = frame.hex(frame.word(wires[0].1, 0)).len() + 2;
     let per_line = 1 << (usize::from(area.width).saturating_sub(12) / word_width).clamp(1, 32).ilog2();
-    let scroll = &mut pen.drawn.scroll[Panel::Fields as usize];
+    let scroll = &mut painter.drawn.scroll[Panel::Fields as usize];
     *scroll = (*scroll).min(count.div_ceil(per_line).saturating_sub((usize::from(area.height) / wires.len()).max(1)));
-    let (theme, labelled) = (app.theme, !frame.miso.is_empty());
+    let theme = app.theme;
+    let labelled = !frame.miso.is_empty();
     let lines = (*scroll * per_line..count).step_by(per_line).flat_map(|offset| {
         wires.iter().map(move |(name, wire)| {
             let words = (offset..count.min(offset + per_line)).map(|position| frame.word(wire, start + position));
@@ -156,8 +158,8 @@ fn words(pen: &mut Pen, app: &App, frame: &Entry, area: Rect) {
             ])
         })
     });
-    let rest = pen.lines(area, lines);
-    if let Some(suggestion) = app.recording.outcome.suggestion() {
-        pen.lines(rest, wrapped(&format!(" {suggestion}"), area.width, theme.accent()));
+    let rest = painter.lines(area, lines);
+    if let Some(suggestion) = app.recording.suggestion() {
+        painter.lines(rest, wrapped(&format!(" {suggestion}"), area.width, theme.accent()));
     }
 }

@@ -4,16 +4,17 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::pen::{Pen, below, wrapped};
+use super::painter::{Painter, below, wrapped};
 use crate::report::finding_line;
 use crate::text::printable;
-use crate::tui::app::App;
-use crate::tui::layout::Panel;
+use crate::tui::state::{App, Panel};
 
-pub fn draw(pen: &mut Pen, app: &App, mut area: Rect) -> Line<'static> {
-    let (kinds, plan, theme) = (app.recording.marks.listed(), &app.recording.plan, app.theme);
+pub fn draw(painter: &mut Painter, app: &App, mut area: Rect) -> Line<'static> {
+    let kinds = app.recording.marks.listed();
+    let plan = &app.recording.plan;
+    let theme = app.theme;
     if kinds.is_empty() {
-        area = pen.lines(area, [Line::styled(" no findings", theme.quiet())]);
+        area = painter.lines(area, [Line::styled(" no findings", theme.quiet())]);
     }
     let note = |row: usize| app.notes.get(row - kinds.len()).map(|note| printable(note).into_owned());
     let whole =
@@ -22,7 +23,7 @@ pub fn draw(pen: &mut Pen, app: &App, mut area: Rect) -> Line<'static> {
     // The selected one is spelled out under the list, since a row is seldom wide enough.
     let count = kinds.len() + app.notes.len();
     let height = area.height.saturating_sub(whole.len() as u16 + 1).max(area.height / 3).min(count.min(1 << 15) as u16);
-    pen.list(Rect { height, ..area }, (Panel::Findings, app.focus()), (count, Some(app.finding)), |row| {
+    painter.list(Rect { height, ..area }, (Panel::Findings, app.focus()), (count, Some(app.finding)), |row| {
         let Some(finding) = kinds.get(row).map(|kind| &kind.finding) else {
             return Line::from(vec![Span::styled("i ", theme.accent()), Span::raw(note(row).unwrap_or_default())]);
         };
@@ -34,7 +35,7 @@ pub fn draw(pen: &mut Pen, app: &App, mut area: Rect) -> Line<'static> {
             Span::raw(finding.message.clone()),
         ])
     });
-    pen.lines(below(area, height + 1), whole);
+    painter.lines(below(area, height + 1), whole);
     let Some(kind) = kinds.get(app.finding) else { return Line::default() };
     match kind.spans.binary_search_by_key(&app.cursor, |span| span.start) {
         Ok(position) => Line::from(format!("instance {} of {}", position + 1, kind.spans.len())),

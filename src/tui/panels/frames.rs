@@ -4,17 +4,17 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::pen::{Pen, padded, wrapped};
+use super::painter::{Painter, padded, wrapped};
 use crate::analysis::Plan;
 use crate::device::Access;
-use crate::tui::app::App;
-use crate::tui::layout::Panel;
 use crate::tui::recording::{Entry, States};
+use crate::tui::state::{App, Panel};
 use crate::units::Tick;
 
 /// In one unit for the whole capture, so that the column lines up.
 fn time(app: &App, tick: Tick) -> String {
-    let (scale, span) = (app.recording.plan.scale, app.recording.span());
+    let scale = app.recording.plan.scale;
+    let span = app.recording.span();
     let show = |tick: Tick| match (scale.time(tick), scale.time(span.end)) {
         (Some(time), Some(end)) if end.0.abs() >= 1.0 => format!("{:.6} s", time.0),
         (Some(time), Some(end)) if end.0.abs() >= 1e-3 => format!("{:.3} ms", time.0 * 1e3),
@@ -24,7 +24,7 @@ fn time(app: &App, tick: Tick) -> String {
     format!("{:>1$}", show(tick), show(span.start).width().max(show(span.end).width()))
 }
 
-/// What tells a chip from the others, with a space after it; nothing if it is alone.
+/// What is_listed a chip from the others, with a space after it; nothing if it is alone.
 pub fn chip_prefix(plan: &Plan, device: usize) -> String {
     let label = &plan.devices[device].label;
     let numbered = |(name, _): &(&str, &str)| plan.devices.iter().all(|other| other.label.starts_with(name));
@@ -35,15 +35,17 @@ pub fn chip_prefix(plan: &Plan, device: usize) -> String {
     }
 }
 
-/// What the frame's accesses mean, as far as `width` goes. Of a burst of writes, it tells those that
+/// What the frame's accesses mean, as far as `width` goes. Of a burst of writes, it is_listed those that
 /// are lost, or else those that change something.
 pub fn meaning(frame: &Entry, plan: &Plan, states: &mut States, width: usize) -> String {
-    let (mut text, mut named, burst) = (String::new(), None, frame.is_burst());
+    let mut text = String::new();
+    let mut named = None;
+    let burst = frame.is_burst();
     let counts = frame.counts();
-    let tells = |access: &&Access| {
+    let is_listed = |access: &&Access| {
         !burst || if counts.lost > 0 { !access.has_effect() } else { access.old != Some(access.value) }
     };
-    let mut told = frame.accesses.len();
+    let mut listed = frame.accesses.len();
     if burst {
         // A value that the capture had not shown may or may not have been another.
         let verb = if counts.lost > 0 {
@@ -53,10 +55,10 @@ pub fn meaning(frame: &Entry, plan: &Plan, states: &mut States, width: usize) ->
         } else {
             "changed"
         };
-        told = if counts.lost > 0 { counts.lost } else { counts.new } as usize;
-        text = format!("{} writes, {told} {verb}{}", frame.accesses.len(), if told > 0 { ":" } else { "" });
+        listed = if counts.lost > 0 { counts.lost } else { counts.new } as usize;
+        text = format!("{} writes, {listed} {verb}{}", frame.accesses.len(), if listed > 0 { ":" } else { "" });
     }
-    for access in frame.accesses.iter().filter(tells).take(told) {
+    for access in frame.accesses.iter().filter(is_listed).take(listed) {
         if text.width() > width {
             break;
         }
@@ -71,9 +73,12 @@ pub fn meaning(frame: &Entry, plan: &Plan, states: &mut States, width: usize) ->
     text
 }
 
-pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
-    let (recording, plan, theme) = (&app.recording, &app.recording.plan, app.theme);
-    let ((count, selected), mut states) = (app.listed_frames(), recording.states());
+pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
+    let recording = &app.recording;
+    let plan = &app.recording.plan;
+    let theme = app.theme;
+    let (count, selected) = app.listed_frames();
+    let mut states = recording.states();
     if count == 0 {
         let silence = recording.marks.listed().iter().find(|kind| kind.finding.rule == "no-traffic");
         let why = match (&app.filter, silence) {
@@ -82,7 +87,7 @@ pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
             (Some(_), _) => "no frame matches the filter; esc drops it",
             (None, None) => "no frames",
         };
-        pen.lines(area, wrapped(why, area.width, theme.quiet()));
+        painter.lines(area, wrapped(why, area.width, theme.quiet()));
         return Line::default();
     }
     let width = usize::from(area.width);
@@ -90,7 +95,7 @@ pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
     let bytes_width = if width >= 76 { (width / 4).min(40) } else { 0 };
     let bus_width = plan.buses.iter().map(|bus| bus.kind.name().len()).max().unwrap_or(0);
     let gap = if width >= 52 { " " } else { "" };
-    pen.list(area, (Panel::Frames, app.focus()), (count, selected), |row| {
+    painter.list(area, (Panel::Frames, app.focus()), (count, selected), |row| {
         let position = app.frame_in_row(row);
         let frame = recording.frame(position);
         let sign = match recording.marks.worst_within(frame.span).map(|severity| theme.severity(severity)) {

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Widget};
 
-use super::pen::{Pen, padded, right_of};
+use super::painter::{Painter, padded, right_of};
 
 /// Two columns of keys with what they do. An entry with no keys is a heading.
 const KEYS: [&[(&str, &str)]; 2] = [
@@ -49,25 +49,25 @@ const KEYS: [&[(&str, &str)]; 2] = [
 ];
 const COLUMN_WIDTH: u16 = 37;
 
-/// Keeps `scroll` within the text.
-pub fn draw(pen: &mut Pen, body: Rect, scroll: &mut usize) {
-    let theme = pen.theme;
+pub fn draw(painter: &mut Painter, body: Rect) {
+    let theme = painter.theme;
     let columns =
         if body.width >= 2 * COLUMN_WIDTH + 4 { KEYS.map(<[_]>::to_vec).to_vec() } else { vec![KEYS.concat()] };
     let lines = columns.iter().map(Vec::len).max().unwrap_or(0);
     let area = body
         .centered(Constraint::Length(columns.len() as u16 * COLUMN_WIDTH + 4), Constraint::Length(lines as u16 + 2));
     let inner = area.inner(Margin::new(2, 1));
-    *scroll = (*scroll).min(lines.saturating_sub(inner.height.into()));
-    pen.fill(area, " ", Style::new());
+    let scroll = painter.drawn.help_scroll.min(lines.saturating_sub(inner.height.into()));
+    painter.drawn.help_scroll = scroll;
+    painter.fill(area, " ", Style::new());
     let foot = if lines > inner.height.into() { " ↑↓ more, esc closes " } else { " esc closes " };
     let border = Block::bordered().border_type(BorderType::Rounded).border_style(theme.accent());
-    border.title(" Keys ").title_bottom(Line::from(foot).right_aligned()).render(area, pen.buffer);
+    border.title(" Keys ").title_bottom(Line::from(foot).right_aligned()).render(area, painter.buffer);
     for (position, column) in (0..).zip(columns) {
         let line = |(keys, does): (&str, &'static str)| match keys {
             "" => Line::styled(does, Style::new().bold()),
             _ => Line::from(vec![Span::styled(padded(&format!(" {keys}"), 12), theme.accent()), Span::raw(does)]),
         };
-        pen.lines(right_of(inner, position * COLUMN_WIDTH), column.into_iter().skip(*scroll).map(line));
+        painter.lines(right_of(inner, position * COLUMN_WIDTH), column.into_iter().skip(scroll).map(line));
     }
 }

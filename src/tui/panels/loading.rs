@@ -6,10 +6,10 @@ use ratatui::Frame;
 use ratatui::layout::Constraint;
 use ratatui::text::{Line, Span};
 
-use super::pen::Pen;
+use super::painter::Painter;
 use crate::capture::Progress;
 use crate::text::printable;
-use crate::tui::app::Drawn;
+use crate::tui::state::Drawn;
 use crate::tui::theme::Theme;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,5 +49,5 @@ pub fn loading(frame: &mut Frame, path: &Path, stage: Stage, progress: Progress,
         Line::default(),
         Line::styled(keys, theme.quiet()),
     ];
-    Pen { buffer: frame.buffer_mut(), drawn: &mut Drawn::default(), theme }.lines(area, lines);
+    Painter { buffer: frame.buffer_mut(), drawn: &mut Drawn::default(), theme }.lines(area, lines);
 }

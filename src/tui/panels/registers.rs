@@ -5,18 +5,20 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::pen::{Pen, padded};
-use crate::tui::app::App;
-use crate::tui::layout::Panel;
+use super::painter::{Painter, padded};
+use crate::tui::state::{App, Panel};
 
-pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
-    let (device, state, theme) = (&app.recording.plan.devices[app.chip], &app.chips[app.chip].state, app.theme);
-    let (map, selected) = (&device.description.map, app.shown_register());
+pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
+    let device = &app.recording.plan.devices[app.chip];
+    let state = &app.chips[app.chip].state;
+    let theme = app.theme;
+    let map = &device.description.map;
+    let selected = app.shown_register();
     let frame_start = app.entry().map(|frame| frame.span.start);
-    let first = pen.scroll(Panel::Registers, area.height, app.places.len(), selected);
+    let first = painter.scroll(Panel::Registers, area.height, app.places.len(), selected);
     let in_view = app.places.iter().skip(first).take(area.height.into());
     let name_width = in_view.map(|place| device.place_name(*place).width()).max().unwrap_or(0);
-    pen.list(area, (Panel::Registers, app.focus()), (app.places.len(), Some(selected)), |row| {
+    painter.list(area, (Panel::Registers, app.focus()), (app.places.len(), Some(selected)), |row| {
         let place = app.places[row];
         let (value, known) = device.register_value(place, state);
         let slots = || map.fields_of(place.register).iter().map(|field| state.slot(field.slot(place.index)));

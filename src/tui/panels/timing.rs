@@ -6,11 +6,10 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::histogram;
-use super::pen::{Pen, below, padded, right_of, wrapped};
+use super::painter::{Painter, below, padded, right_of, wrapped};
 use crate::text::{counted, list};
 use crate::timing::{Row, Verdict};
-use crate::tui::app::{App, TimingLine};
-use crate::tui::layout::Panel;
+use crate::tui::state::{App, Panel, TimingLine};
 use crate::units::si;
 
 const HEADINGS: [&str; 6] = ["", "verdict", "limit", "worst", "margin", "count"];
@@ -36,15 +35,17 @@ fn cells(app: &App, bus: usize, line: TimingLine) -> [String; 6] {
         }
         TimingLine::Unlimited(seen) => {
             let extreme = if seen.parameter.unit == crate::units::Unit::Hertz { seen.most } else { seen.least };
-            let (name, extreme) = (named(seen.parameter.name), seen.parameter.show(extreme));
+            let name = named(seen.parameter.name);
+            let extreme = seen.parameter.show(extreme);
             [name, "no limit".to_owned(), String::new(), extreme, String::new(), seen.count.to_string()]
         }
     }
 }
 
 /// What the limit is about and where it comes from, and what the capture shows of it.
-fn story(row: &Row) -> String {
-    let (limit, parameter) = (&row.limit, row.limit.parameter);
+fn describe(row: &Row) -> String {
+    let limit = &row.limit;
+    let parameter = row.limit.parameter;
     let mut parts = vec![format!(
         "{}{}",
         parameter.meaning,
@@ -58,12 +59,13 @@ fn story(row: &Row) -> String {
     parts.join("; ")
 }
 
-pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
-    let (lines, theme) = (app.timing_lines(), app.theme);
+pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
+    let lines = app.timing_lines();
+    let theme = app.theme;
     let Some(&(bus, selected)) = lines.get(app.parameter) else {
         let error = app.recording.plan.scale.timebase_for("timing").err();
         let why = error.map_or("nothing was measured".to_owned(), |error| error.one_line());
-        pen.lines(area, wrapped(&format!(" {why}"), area.width, theme.quiet()));
+        painter.lines(area, wrapped(&format!(" {why}"), area.width, theme.quiet()));
         return Line::default();
     };
     let table: Vec<[String; 6]> = lines.iter().map(|(bus, line)| cells(app, *bus, *line)).collect();
@@ -84,8 +86,8 @@ pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
         }
     };
     let headings: String = (0..columns).map(|column| padded(HEADINGS[column], widths[column])).collect();
-    pen.line(table_area, Line::styled(format!(" {}", headings.trim_end()), theme.quiet()));
-    pen.list(below(table_area, 1), (Panel::Timing, app.focus()), (lines.len(), Some(app.parameter)), |row| {
+    painter.line(table_area, Line::styled(format!(" {}", headings.trim_end()), theme.quiet()));
+    painter.list(below(table_area, 1), (Panel::Timing, app.focus()), (lines.len(), Some(app.parameter)), |row| {
         let verdict = if let TimingLine::Limited(row) = lines[row].1 { row.verdict } else { Verdict::NotSeen };
         Line::from_iter((0..columns).map(|column| {
             let style = if column == 1 || verdict == Verdict::NotSeen { theme.verdict(verdict) } else { Style::new() };
@@ -94,19 +96,20 @@ pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
     });
     match selected {
         TimingLine::Limited(row) => {
-            let rest = pen.lines(detail, wrapped(&story(row), detail.width, Style::new()));
-            histogram::draw(pen, row, app.recording.plan.scale, rest);
+            let rest = painter.lines(detail, wrapped(&describe(row), detail.width, Style::new()));
+            histogram::draw(painter, row, app.recording.plan.scale, rest);
         }
         TimingLine::Unlimited(seen) => {
-            let (least, most) = (seen.parameter.show(seen.least), seen.parameter.show(seen.most));
+            let least = seen.parameter.show(seen.least);
+            let most = seen.parameter.show(seen.most);
             let text = format!("{}: {least} to {most} in {}", seen.parameter.meaning, counted(seen.count, "instance"));
-            let rest = pen.lines(detail, wrapped(&text, detail.width, Style::new()));
-            pen.lines(
+            let rest = painter.lines(detail, wrapped(&text, detail.width, Style::new()));
+            painter.lines(
                 rest,
                 wrapped("--device or --limit gives it a limit and a histogram", detail.width, theme.quiet()),
             );
         }
     }
-    let sources = &app.recording.outcome.timing[bus].sources;
+    let sources = &app.recording.timing()[bus].sources;
     Line::from(if sources.is_empty() { String::new() } else { format!("limits from {}", list(sources)) })
 }

@@ -4,20 +4,20 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Line;
 
-use super::pen::{Pen, wrapped};
+use super::painter::{Painter, wrapped};
 
-use crate::tui::app::App;
+use crate::tui::state::App;
 
-pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
+pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     let Some(explanation) = app.explanation() else {
-        pen.line(area, Line::styled(format!(" the chip has no LED {} at the cursor", app.led), app.theme.quiet()));
+        painter.line(area, Line::styled(format!(" the chip has no LED {} at the cursor", app.led), app.theme.quiet()));
         return Line::default();
     };
     let headline = wrapped(&format!(" {}", explanation.headline()), area.width, Style::new().bold());
     let reasons = explanation.lines.iter().flat_map(|line| wrapped(&format!(" {line}"), area.width, Style::new()));
     let assumptions = app.chips[app.chip].picture.assumptions.iter();
     let assumptions = assumptions.flat_map(|text| wrapped(&format!(" assumed: {text}"), area.width, app.theme.quiet()));
-    pen.lines(area, headline.into_iter().chain(reasons).chain(assumptions));
+    painter.lines(area, headline.into_iter().chain(reasons).chain(assumptions));
     let changed = explanation.last_change.map(|tick| app.recording.plan.scale.show_time(tick));
     Line::from(changed.map(|time| format!("last changed at {time}")).unwrap_or_default())
 }

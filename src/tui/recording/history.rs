@@ -26,6 +26,11 @@ impl History {
         }
     }
 
+    /// After every change so far.
+    pub fn latest(&self) -> &State {
+        &self.latest
+    }
+
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.changes[..]) + self.checkpoints.len() * self.latest.slot_count() * size_of::<Slot>()
     }

@@ -33,6 +33,8 @@ pub struct Marks {
     errors: Vec<Tick>,
     by_message: FxHashMap<String, Vec<usize>>,
     bytes: usize,
+    /// Nothing has been added since the last call of [`Marks::index`].
+    is_indexed: bool,
 }
 
 impl Marks {
@@ -49,22 +51,34 @@ impl Marks {
             self.kinds.push(Kind { finding: Finding { count: 0, ..finding.clone() }, spans: Vec::new() });
             self.kinds.len() - 1
         });
+        self.is_indexed = false;
         self.kinds[kind].finding.count += finding.count;
         self.kinds[kind].spans.push(finding.span);
         self.bytes += size_of::<Span>() + size_of::<Mark>() + size_of::<Tick>();
     }
 
-    /// With what [`Marks::finish`] will add.
+    /// With what [`Marks::index`] will add.
     pub(super) fn bytes(&self) -> usize {
         self.bytes
     }
 
-    pub(super) fn finish(&mut self, timing: &[TimingReport]) {
-        self.by_message = FxHashMap::default();
+    pub(super) fn add_broken_limits(&mut self, timing: &[TimingReport]) {
+        self.is_indexed = false;
         self.kinds.extend(timing.iter().flat_map(|report| &report.rows).filter_map(broken_limit));
+    }
+
+    /// Puts the kinds and their instances in order.
+    pub(super) fn index(&mut self) {
+        if std::mem::replace(&mut self.is_indexed, true) {
+            return;
+        }
+        self.all.clear();
+        self.errors.clear();
+        self.by_message.values_mut().for_each(Vec::clear);
         self.kinds.iter_mut().for_each(|kind| kind.spans.sort_unstable_by_key(|span| span.start));
         self.kinds.sort_by_key(|kind| (kind.finding.provisional, Reverse(kind.finding.severity), kind.spans[0].start));
         for (kind, Kind { finding, spans }) in self.kinds.iter().enumerate() {
+            self.by_message.get_mut(&finding.message).into_iter().for_each(|kinds| kinds.push(kind));
             self.all.extend(spans.iter().map(|&span| Mark { span, kind }));
             self.errors.extend(spans.iter().map(|span| span.start).filter(|_| finding.severity == Severity::Error));
         }
@@ -98,8 +112,10 @@ impl Marks {
 }
 
 fn broken_limit(row: &Row) -> Option<Kind> {
-    let (limit, worst) = (&row.limit, row.worst.filter(|_| row.verdict == Verdict::Fail)?);
-    let (meaning, value) = (limit.parameter.meaning, limit.parameter.show(worst.value));
+    let limit = &row.limit;
+    let worst = row.worst.filter(|_| row.verdict == Verdict::Fail)?;
+    let meaning = limit.parameter.meaning;
+    let value = limit.parameter.show(worst.value);
     let message = format!("{meaning} is {value} at worst; {} asks for {limit}", limit.source);
     let finding = Finding { count: row.failures.max(1), ..Finding::error(limit.parameter.name, worst.span, message) };
     Some(Kind { finding, spans: if row.marks.is_empty() { vec![worst.span] } else { row.marks.clone() } })

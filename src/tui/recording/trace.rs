@@ -2,7 +2,7 @@
 
 use crate::units::Tick;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Trace {
     pub starts_high: bool,
     /// The low 32 bits of each edge's tick.
@@ -30,7 +30,8 @@ impl Trace {
     pub fn edges_before(&self, tick: Tick) -> usize {
         let run = self.runs.partition_point(|(upper, _)| *upper < tick.0 >> 32);
         let first_of = |run: usize| self.runs.get(run).map_or(self.lows.len(), |(_, first)| *first);
-        let (first, end) = (first_of(run), first_of(run + 1));
+        let first = first_of(run);
+        let end = first_of(run + 1);
         match self.runs.get(run) {
             Some((upper, _)) if *upper == tick.0 >> 32 => {
                 first + self.lows[first..end].partition_point(|low| *low < tick.0 as u32)

@@ -9,8 +9,8 @@ use rstest::rstest;
 use super::*;
 use crate::analysis::Replay;
 use crate::emulator::LedId;
-use crate::tui::layout::Panel;
 use crate::tui::recording::Cut;
+use crate::tui::state::Panel;
 use crate::units::{Seconds, Tick, Ticks};
 
 /// 3000 writes, which take several checkpoints and several batches.
@@ -156,7 +156,8 @@ fn steps_go_frame_by_frame_in_both_directions() {
 #[test]
 fn the_mouse_selects_pans_measures_and_zooms() {
     let mut view = View::of(MATRIX);
-    let (led, tab) = (view.find("●"), view.find("6 Timing"));
+    let led = view.find("●");
+    let tab = view.find("6 Timing");
     view.mouse(Down(Left), (led.0 + 4, led.1 + 1));
     assert_eq!((view.app.focus(), view.app.led), (Panel::Leds, LedId { row: 1, column: 2 }));
     assert_eq!(view.mouse(Down(Left), tab).app.focus(), Panel::Timing);
@@ -181,7 +182,8 @@ fn a_part_of_a_capture_says_that_it_is_one(
     #[case] cut: Cut,
     #[case] notice: &str,
 ) {
-    let ((waveform, setup), folder) = (render(LONG), tempfile::tempdir().unwrap());
+    let (waveform, setup) = render(LONG);
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("long.sr");
     waveform.save(&path, &[]).unwrap();
     let recording =

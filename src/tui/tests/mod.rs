@@ -1,6 +1,7 @@
 //! The view driven by keys and the mouse, on captures that scripts make.
 
 mod behaviour;
+mod growth;
 #[cfg(unix)]
 mod panic;
 mod random;
@@ -14,11 +15,11 @@ use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::layout::Size;
 
-use super::action::Action;
-use super::app::App;
-use super::recording::Recording;
+use super::actions::Action;
+use super::panels;
+use super::recording::{MEMORY_BUDGET, Recording};
+use super::state::App;
 use super::theme::Theme;
-use super::{MEMORY_BUDGET, panels};
 use crate::analysis::{Depth, Pipeline, Setup};
 use crate::bus::BusRequest;
 use crate::capture::{Capture, ChannelId, Header, Probe, Sampling, Step};
@@ -82,7 +83,9 @@ fn pipeline(scene: Scene, rate_is_known: bool) -> Pipeline {
 fn without_rate(capture: Capture) -> Capture {
     let header = Header { timebase: None, sampling: Sampling::Unknown, ..capture.header().clone() };
     let probes: Vec<Probe> = (0..header.channels.len()).map(ChannelId).map(Probe::Level).collect();
-    let (mut source, mut batch, mut steps) = (capture.stream(&probes).unwrap(), Vec::new(), Vec::<Step>::new());
+    let mut source = capture.stream(&probes).unwrap();
+    let mut batch = Vec::new();
+    let mut steps = Vec::<Step>::new();
     while source.read(&mut batch).unwrap() {
         steps.extend(&batch);
     }
@@ -104,14 +107,15 @@ impl View {
     }
 
     fn showing(recording: Recording, (width, height): (u16, u16), palette: Palette) -> View {
-        let app = App::new(recording, None, Size::new(width, height), Theme(palette)).unwrap();
+        let app = App::open(recording, None, Size::new(width, height), Theme(palette)).unwrap();
         let mut view = View { app, terminal: Terminal::new(TestBackend::new(width, height)).unwrap() };
         view.draw();
         view
     }
 
     fn draw(&mut self) {
-        self.terminal.draw(|frame| panels::draw(frame, &mut self.app)).unwrap();
+        self.app.update_chips();
+        self.terminal.draw(|frame| self.app.drawn = panels::draw(frame, &self.app)).unwrap();
     }
 
     fn send(&mut self, event: Event) -> &mut View {

@@ -11,7 +11,7 @@ const CHILD: &str = "BUSGLOW_TEST_PANIC";
 #[test]
 fn a_panic_restores_the_terminal_and_stays_readable() {
     if std::env::var_os(CHILD).is_some() {
-        let _screen = Screen::take(&std::sync::mpsc::channel().0).unwrap();
+        let _screen = Screen::take::<()>(&std::sync::mpsc::channel().0).unwrap();
         panic!("on purpose");
     }
     let pty = native_pty_system().openpty(PtySize::default()).unwrap();
@@ -19,7 +19,8 @@ fn a_panic_restores_the_terminal_and_stays_readable() {
     command.args(["--nocapture", "a_panic_restores_the_terminal"]);
     command.env(CHILD, "1");
     command.env("RUST_BACKTRACE", "0");
-    let (modes, mut child) = (pty.master.get_termios(), pty.slave.spawn_command(command).unwrap());
+    let modes = pty.master.get_termios();
+    let mut child = pty.slave.spawn_command(command).unwrap();
     drop(pty.slave);
     let mut output = Vec::new();
     pty.master.try_clone_reader().unwrap().read_to_end(&mut output).unwrap();

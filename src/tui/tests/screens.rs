@@ -43,7 +43,8 @@ fn without_a_sample_rate() {
 
 #[test]
 fn loading() {
-    let (mut view, progress) = (View::of(SILENT), Progress { done: 3, total: Some(4) });
+    let mut view = View::of(SILENT);
+    let progress = Progress { done: 3, total: Some(4) };
     view.terminal
         .draw(|frame| panels::loading(frame, Path::new("a/boot.sr"), panels::Stage::Reading, progress, view.app.theme))
         .unwrap();
@@ -55,7 +56,8 @@ fn loading() {
 #[case(Palette::Indexed, (true, false))]
 #[case(Palette::TrueColour, (true, true))]
 fn colours_stay_within_the_palette(#[case] palette: Palette, #[case] indexed_and_true: (bool, bool)) {
-    let (mut view, mut colours) = (View::with(pipeline(MATRIX, true), (132, 43), palette), Vec::new());
+    let mut view = View::with(pipeline(MATRIX, true), (132, 43), palette);
+    let mut colours = Vec::new();
     for keys in ["", "2", "5⏎", "6⏎", "?"] {
         colours.extend(view.keys(keys).terminal.backend().buffer().content.iter().flat_map(|cell| [cell.fg, cell.bg]));
     }

@@ -8,11 +8,10 @@ use ratatui::text::{Line, Span};
 
 use self::tile::{Dots, Tile};
 use super::frames::chip_prefix;
-use super::pen::{Pen, below, right_of, wrapped};
+use super::painter::{Painter, below, right_of, wrapped};
 use super::why;
 use crate::emulator::{Explanation, Picture};
-use crate::tui::app::App;
-use crate::tui::layout::Panel;
+use crate::tui::state::{App, Panel};
 
 /// Kept under the LEDs for their totals and rails.
 fn status_lines(app: &App) -> u16 {
@@ -66,7 +65,7 @@ pub fn wanted_size(app: &App, most: Size) -> Size {
 }
 
 /// With the screen to itself (`alone`), it also explains the selected LED.
-pub fn draw(pen: &mut Pen, app: &App, area: Rect, alone: bool) -> Line<'static> {
+pub fn draw(painter: &mut Painter, app: &App, area: Rect, alone: bool) -> Line<'static> {
     let pictures: Vec<&Picture> = app.chips.iter().map(|chip| &chip.picture).collect();
     let kept = if alone { (area.height / 3).min(7) } else { status_lines(app) };
     let room = Size::new(area.width, area.height.saturating_sub(kept).max(area.height.min(1)));
@@ -75,8 +74,8 @@ pub fn draw(pen: &mut Pen, app: &App, area: Rect, alone: bool) -> Line<'static> 
     let board = Rect { width, height: all.height.min(room.height.into()) as u16, ..area };
 
     let (tile, _, top) = all.tiles[app.chip];
-    let first = pen.scroll(Panel::Leds, board.height, all.height, top + tile.line_of(pictures[app.chip], app.led));
-    pen.drawn.leds_per_line = tile.leds_per_line(pictures[app.chip]);
+    let first = painter.scroll(Panel::Leds, board.height, all.height, top + tile.line_of(pictures[app.chip], app.led));
+    painter.drawn.leds_per_line = tile.leds_per_line(pictures[app.chip]);
     for (chip, &(tile, x, y)) in all.tiles.iter().enumerate() {
         let (place, y) =
             (Rect { width: tile.width.min(width.into()) as u16, ..right_of(board, x as u16) }, y as i64 - first as i64);
@@ -84,24 +83,24 @@ pub fn draw(pen: &mut Pen, app: &App, area: Rect, alone: bool) -> Line<'static> 
             let (pointer, style) =
                 if chip == app.chip { ("▸", app.theme.accent()) } else { (" ", app.theme.quiet()) };
             let label = format!("{pointer}{}", chip_prefix(&app.recording.plan, chip).trim_end());
-            pen.line(below(place, y.min(u16::MAX.into()) as u16 - 1), Line::styled(label, style));
+            painter.line(below(place, y.min(u16::MAX.into()) as u16 - 1), Line::styled(label, style));
         }
         let selected = (chip == app.chip && app.focus() == Panel::Leds).then_some(app.led);
-        tile.draw(pen, (chip, pictures[chip]), selected, place, y);
+        tile.draw(painter, (chip, pictures[chip]), selected, place, y);
     }
-    let rest = pen.lines(below(area, board.height), status(app, area.width));
+    let rest = painter.lines(below(area, board.height), status(app, area.width));
     if alone {
-        why::draw(pen, app, rest);
+        why::draw(painter, app, rest);
     } else if app.focus() != Panel::Leds && !app.playback.is_playing() {
-        let (beneath, within) = (darkness(app, area.width), darkness(app, board.width));
+        let (beneath, within) = (why_dark(app, area.width), why_dark(app, board.width));
         // A dark board has room for the reason, if there is none beneath it.
         if beneath.len() <= rest.height.into() || pictures.len() > 1 || board.height <= rest.height {
-            pen.lines(rest, beneath);
+            painter.lines(rest, beneath);
         } else {
             let top = board.height.saturating_sub(within.len() as u16) / 2;
             let text = Rect { height: (board.height - top).min(within.len() as u16), ..below(board, top) };
-            pen.fill(text, " ", app.theme.board());
-            pen.lines(text, within.into_iter().map(|line| line.style(app.theme.pointer().not_bold())));
+            painter.fill(text, " ", app.theme.board());
+            painter.lines(text, within.into_iter().map(|line| line.style(app.theme.pointer().not_bold())));
         }
     }
     let more = if all.height > board.height.into() { " ↕" } else { "" };
@@ -133,7 +132,7 @@ fn status(app: &App, width: u16) -> Vec<Line<'static>> {
 }
 
 /// Why the selected chip is dark, if it is.
-fn darkness(app: &App, width: u16) -> Vec<Line<'static>> {
+fn why_dark(app: &App, width: u16) -> Vec<Line<'static>> {
     let (plan, chip) = (&app.recording.plan, &app.chips[app.chip]);
     // The search for the most telling LED is too slow for a long strip, where one reason is as good as another.
     let explanation = match chip.picture.leds.len() {

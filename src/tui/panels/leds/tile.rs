@@ -4,8 +4,8 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use crate::emulator::{LedId, Picture};
-use crate::tui::app::Target;
-use crate::tui::panels::pen::Pen;
+use crate::tui::panels::painter::Painter;
+use crate::tui::state::Target;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dots {
@@ -117,7 +117,7 @@ impl Tile {
     /// Its first line goes in line `top` of `area`, which may lie outside.
     pub fn draw(
         &self,
-        pen: &mut Pen,
+        painter: &mut Painter,
         (chip, picture): (usize, &Picture),
         selected: Option<LedId>,
         area: Rect,
@@ -127,24 +127,24 @@ impl Tile {
         if lines.is_empty() {
             return;
         }
-        let theme = pen.theme;
+        let theme = painter.theme;
         let mut board = Rect { y: area.y + lines.start as u16, height: (lines.end - lines.start) as u16, ..area };
         // Large dots have half a line of board above them, and get the same beneath.
         if self.dots == Dots::Large && !picture.digits && lines.end == top + self.height as i64 {
             board.height -= 1;
-            pen.fill(
+            painter.fill(
                 Rect { y: board.bottom(), height: 1, ..board },
                 "▀",
                 Style { fg: theme.board().bg, ..Style::new() },
             );
         }
-        pen.fill(board, " ", theme.board());
+        painter.fill(board, " ", theme.board());
         let mut put = |led: LedId, (x, y): (usize, usize), text: &str, style: Style| {
             let (y, width) = (top + y as i64, text.chars().count().min(usize::from(area.width).saturating_sub(x)));
             if lines.contains(&y) && width > 0 {
                 let place = Rect::new(area.x + x as u16, area.y + y as u16, width as u16, 1);
-                pen.buffer.set_stringn(place.x, place.y, text, width, style);
-                pen.target(place, Target::Led(chip, led));
+                painter.buffer.set_stringn(place.x, place.y, text, width, style);
+                painter.target(place, Target::Led(chip, led));
             }
         };
         let pointer = theme.pointer();

@@ -6,14 +6,12 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-use super::rows::Layer;
 use crate::device::{Access, FieldValue};
-use crate::tui::app::App;
 use crate::tui::panels::frames::{chip_prefix, meaning};
-use crate::tui::panels::pen::{Pen, right_of};
+use crate::tui::panels::painter::{Painter, right_of};
 use crate::tui::recording::{Entry, States};
+use crate::tui::state::{App, Layer, Viewport};
 use crate::tui::theme::Tag;
-use crate::tui::viewport::Viewport;
 use crate::units::{Span, Tick, Ticks};
 
 /// Accesses that share their words, as nibbles and broadcasts do, share a label up to this many.
@@ -26,24 +24,27 @@ fn in_view<'a, T>(
     span_of: impl Fn(&T) -> Span + 'a,
     viewport: &'a Viewport,
 ) -> impl Iterator<Item = (usize, Range<i64>)> + 'a {
-    let (width, mut free, mut next) = (i64::from(viewport.columns), 0, 0);
+    let width = i64::from(viewport.columns);
+    let mut free = 0;
+    let mut next = 0;
     std::iter::from_fn(move || {
         let from = viewport.first_tick_of(free);
         next += items[next..].partition_point(|item| span_of(item).end < from);
         let span = span_of(items.get(next)?);
         let start = viewport.column_of(span.start).max(free);
-        (free, next) = (viewport.column_of(span.end).max(start) + 1, next + 1);
+        free = viewport.column_of(span.end).max(start) + 1;
+        next += 1;
         (start < width).then(|| (next - 1, start..free.min(width)))
     })
 }
 
-struct Strip<'a, 'b> {
-    pen: &'a mut Pen<'b>,
+struct LabelRow<'a, 'b> {
+    painter: &'a mut Painter<'b>,
     app: &'a App,
     area: Rect,
 }
 
-impl Strip<'_, '_> {
+impl LabelRow<'_, '_> {
     fn part(&self, columns: &Range<i64>) -> Rect {
         let rest = right_of(self.area, columns.start as u16);
         Rect { width: rest.width.min((columns.end - columns.start) as u16), ..rest }
@@ -51,19 +52,21 @@ impl Strip<'_, '_> {
 
     /// The first of `texts` that fits, else the last one cut short. Without colour, a bracket shows its extent.
     fn tag(&mut self, columns: Range<i64>, tag: Tag, odd: bool, texts: &[String]) {
-        let (area, theme) = (self.part(&columns), self.app.theme);
-        let (style, plain) = (theme.tag(tag, odd), !theme.has_colour());
-        self.pen.fill(area, if plain { "─" } else { " " }, style);
+        let area = self.part(&columns);
+        let theme = self.app.theme;
+        let style = theme.tag(tag, odd);
+        let plain = !theme.has_colour();
+        self.painter.fill(area, if plain { "─" } else { " " }, style);
         if plain {
-            self.pen.cell(area, (i64::from(area.width) - 1, 0), "┤", style);
-            self.pen.cell(area, (0, 0), if area.width > 1 { "├" } else { "│" }, style);
+            self.painter.cell(area, (i64::from(area.width) - 1, 0), "┤", style);
+            self.painter.cell(area, (0, 0), if area.width > 1 { "├" } else { "│" }, style);
         }
         // All but the shortest labels keep a column between them and the next.
         let room = usize::from(area.width) - usize::from(area.width > if plain { 0 } else { 3 });
         let fitting = texts.iter().find(|text| text.width() <= room);
         if let Some(text) = fitting.or(texts.last().filter(|_| room >= 4)) {
             let indent = usize::from(area.width).saturating_sub(text.width()).div_ceil(2).max(plain.into());
-            self.pen.line(right_of(area, indent as u16), Line::styled(text, style));
+            self.painter.line(right_of(area, indent as u16), Line::styled(text, style));
         }
     }
 
@@ -76,12 +79,13 @@ impl Strip<'_, '_> {
         odd: bool,
         text: impl FnOnce(usize) -> String,
     ) {
-        let (own, idle) = (columns.end - columns.start, idle_until - columns.end - 1);
+        let own = columns.end - columns.start;
+        let idle = idle_until - columns.end - 1;
         let text = if own.max(idle) >= 4 { text(own.max(idle) as usize) } else { String::new() };
         if own >= idle || (text.width() as i64) < own {
             return self.tag(columns, tag, odd, &[text]);
         }
-        self.pen.line(self.part(&(columns.end..columns.end + idle)), Line::styled(text, self.app.theme.quiet()));
+        self.painter.line(self.part(&(columns.end..columns.end + idle)), Line::styled(text, self.app.theme.quiet()));
         self.tag(columns, tag, odd, &[]);
     }
 
@@ -100,8 +104,10 @@ impl Strip<'_, '_> {
             let ends_a_read = frame.head.is_some_and(|head| head.read) && head.is_none();
             let (tag, texts) = match head {
                 Some(head) => {
-                    let (address, way) = (head.address, if head.read { "read" } else { "write" });
-                    let (letter, bare) = (way[..1].to_uppercase(), format!("{:02X}", address.value()));
+                    let address = head.address;
+                    let way = if head.read { "read" } else { "write" };
+                    let letter = way[..1].to_uppercase();
+                    let bare = format!("{:02X}", address.value());
                     let texts = [
                         format!("{way} {address}{long}"),
                         format!("{address} {letter}{long}"),
@@ -122,7 +128,8 @@ impl Strip<'_, '_> {
     }
 
     fn accesses(&mut self, frame: &Entry, states: &mut States, pad: Ticks) {
-        let (app, plan) = (self.app, &self.app.recording.plan);
+        let app = self.app;
+        let plan = &self.app.recording.plan;
         for (position, columns) in in_view(frame.accesses, |access| widened(access.span, pad), &app.viewport) {
             let first = &frame.accesses[position];
             let sharing = frame.accesses[position..].iter().take(MOST_SHARING);
@@ -143,10 +150,8 @@ impl Strip<'_, '_> {
                 fields.iter().map(|field| field.name.as_str()).collect::<Vec<_>>().join(" "),
             ];
             if let Some(address) = first.address {
-                let (target, name) = (
-                    first.target(device),
-                    first.place.map(|place| &device.description.map.register(place.register).name),
-                );
+                let target = first.target(device);
+                let name = first.place.map(|place| &device.description.map.register(place.register).name);
                 texts.extend(name.filter(|name| !target.contains(*name)).map(|name| format!("{target} {name}")));
                 texts.extend([target, format!("{address:02X}h"), format!("{address:02X}")]);
             }
@@ -163,9 +168,11 @@ fn widened(span: Span, pad: Ticks) -> Span {
     Span::new(span.start + Ticks(-pad.0), span.end + pad)
 }
 
-pub fn draw(pen: &mut Pen, app: &App, (bus, layer): (usize, Layer), states: &mut States, area: Rect) {
-    let (traffic, viewport, plan) = (&app.recording.traffic[bus], &app.viewport, &app.recording.plan);
-    let mut strip = Strip { pen, app, area };
+pub fn draw(painter: &mut Painter, app: &App, (bus, layer): (usize, Layer), states: &mut States, area: Rect) {
+    let traffic = &app.recording.traffic[bus];
+    let viewport = &app.viewport;
+    let plan = &app.recording.plan;
+    let mut labels = LabelRow { painter, app, area };
     for (position, columns) in in_view(&traffic.frames, |frame| frame.span, viewport) {
         let frame = traffic.entry(position);
         let word = frame.words.get(frame.words.len() / 2).map_or(Ticks(0), |word| word.span.length());
@@ -178,13 +185,13 @@ pub fn draw(pen: &mut Pen, app: &App, (bus, layer): (usize, Layer), states: &mut
         match layer {
             Layer::Meaning if frame.accesses.is_empty() => {}
             _ if word.0 as f64 >= f64::from(digits) * viewport.ticks_per_column() => match layer {
-                Layer::Meaning => strip.accesses(&frame, states, pad),
-                _ => strip.words(&frame, layer, pad),
+                Layer::Meaning => labels.accesses(&frame, states, pad),
+                _ => labels.words(&frame, layer, pad),
             },
             Layer::Meaning => {
-                strip.whole_frame(columns, idle_until, Tag::Meaning, odd, |width| meaning(&frame, plan, states, width))
+                labels.whole_frame(columns, idle_until, Tag::Meaning, odd, |width| meaning(&frame, plan, states, width))
             }
-            _ => strip.whole_frame(columns, idle_until, Tag::Data, odd, |width| {
+            _ => labels.whole_frame(columns, idle_until, Tag::Data, odd, |width| {
                 let wire = if layer == Layer::Miso { frame.miso } else { frame.data };
                 let passed = frame.words.partition_point(|word| word.span.end < viewport.span().start);
                 if wire.is_empty() || (frame.head.is_some() && passed == 0) {

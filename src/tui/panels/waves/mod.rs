@@ -1,18 +1,14 @@
 //! The waveforms, with what they carry written beneath their edges.
 
 mod labels;
-mod rows;
 mod ruler;
 mod trace;
 
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
-use self::rows::Row;
-pub use self::rows::Rows;
-use super::pen::{Pen, below, right_of, row};
-use crate::tui::app::{App, Target};
-use crate::tui::layout::Panel;
+use super::painter::{Painter, below, right_of, row};
+use crate::tui::state::{App, Panel, Row, Target};
 use crate::units::{Hertz, Ticks};
 
 /// The ruler and the line of marks.
@@ -39,57 +35,62 @@ pub fn wanted_height(app: &App, most: u16) -> u16 {
     }
 }
 
-pub fn draw(pen: &mut Pen, app: &App, area: Rect) -> Line<'static> {
+pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     let ((wire_height, other_height, overview), _) = look(app, area.height, 3);
     let gutter = area.width.saturating_sub(app.viewport.columns);
     if overview {
-        pen.line(area, Line::styled(" all", app.theme.quiet()));
-        ruler::overview(pen, app, right_of(row(area, 0), gutter));
+        painter.line(area, Line::styled(" all", app.theme.quiet()));
+        ruler::overview(painter, app, right_of(row(area, 0), gutter));
     }
     let area = below(area, overview.into());
-    let (plot, mut rest) = (right_of(area, gutter), below(area, HEAD));
-    pen.target(plot, Target::Plot);
-    pen.target(Rect { height: plot.height.min(HEAD), ..plot }, Target::Ruler);
+    let plot = right_of(area, gutter);
+    let mut rest = below(area, HEAD);
+    painter.target(plot, Target::Plot);
+    painter.target(Rect { height: plot.height.min(HEAD), ..plot }, Target::Ruler);
 
-    let (rows, mut states) = (&app.rows, app.recording.states());
+    let rows = &app.rows;
+    let mut states = app.recording.states();
     let selected = rows.all.iter().position(|row| *row == Row::Channel(app.channel)).unwrap_or(0);
     // Rows are left out only in the tightest look, where each is one line.
-    let first = pen.scroll(Panel::Waves, rest.height, rows.all.len(), selected);
+    let first = painter.scroll(Panel::Waves, rest.height, rows.all.len(), selected);
     for &shown in &rows.all[first..] {
         let height = rows.height_of(shown, wire_height, other_height).min(rest.height);
-        let (name, plot) = (Rect { width: gutter, height, ..rest }, right_of(Rect { height, ..rest }, gutter));
+        let name = Rect { width: gutter, height, ..rest };
+        let plot = right_of(Rect { height, ..rest }, gutter);
         rest = below(rest, height);
         match shown {
             _ if height == 0 => break,
             Row::Channel(position) => {
-                channel_name(pen, app, position, name);
-                trace::draw(pen, app, position, plot);
+                channel_name(painter, app, position, name);
+                trace::draw(painter, app, position, plot);
             }
             Row::Labels(bus, layer) => {
-                pen.line(
+                painter.line(
                     right_of(name, 1),
                     Line::styled(layer.name(app.recording.plan.buses[bus].kind), app.theme.quiet()),
                 );
-                labels::draw(pen, app, (bus, layer), &mut states, plot);
+                labels::draw(painter, app, (bus, layer), &mut states, plot);
             }
         }
     }
-    ruler::draw(pen, app, plot);
+    ruler::draw(painter, app, plot);
     measurement(app)
 }
 
 /// With its level at the cursor.
-fn channel_name(pen: &mut Pen, app: &App, position: usize, area: Rect) {
-    let (channel, style) = (&app.rows.channels[position], app.theme.channel(position));
-    let (line, trace) = (row(area, (area.height - 1) / 2), &app.recording.traces[channel.lane]);
+fn channel_name(painter: &mut Painter, app: &App, position: usize, area: Rect) {
+    let channel = &app.rows.channels[position];
+    let style = app.theme.channel(position);
+    let line = row(area, (area.height - 1) / 2);
+    let trace = &app.recording.edges.traces[channel.lane];
     let pointer = if position == app.channel && app.focus() == Panel::Waves { "▸" } else { " " };
     let name = Line::styled(format!("{pointer}{}", channel.name), style.bold());
-    pen.line(Rect { width: line.width.saturating_sub(3), ..line }, name);
+    painter.line(Rect { width: line.width.saturating_sub(3), ..line }, name);
     if app.cursor <= app.recording.span().end {
         let high = trace.is_high_after(trace.edges_before(app.cursor + Ticks(1)));
-        pen.cell(line, (i64::from(line.width) - 2, 0), if high { "1" } else { "0" }, app.theme.quiet());
+        painter.cell(line, (i64::from(line.width) - 2, 0), if high { "1" } else { "0" }, app.theme.quiet());
     }
-    pen.target(area, Target::Row(Panel::Waves, position));
+    painter.target(area, Target::Row(Panel::Waves, position));
 }
 
 /// From marker to marker, or from one marker to the cursor; without markers, the pulse under the cursor.
@@ -102,7 +103,7 @@ fn measurement(app: &App) -> Line<'static> {
         return Line::from(Span::styled(text, app.theme.marker()));
     }
     let pulse = app.rows.channels.get(app.channel).filter(|_| app.focus() == Panel::Waves).and_then(|channel| {
-        let trace = &app.recording.traces[channel.lane];
+        let trace = &app.recording.edges.traces[channel.lane];
         let edges = trace.edges_before(app.cursor + Ticks(1));
         let length = trace.edge(edges)? - trace.edge(edges.checked_sub(1)?)?;
         let level = if trace.is_high_after(edges) { "high" } else { "low" };

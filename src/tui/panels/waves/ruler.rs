@@ -6,19 +6,20 @@ use ratatui::layout::Rect;
 use ratatui::style::{Color, Style};
 use ratatui::text::Line;
 
-use crate::tui::app::{App, Target};
-use crate::tui::panels::pen::{Pen, below, right_of, row};
-use crate::tui::viewport::Viewport;
+use crate::tui::panels::painter::{Painter, below, right_of, row};
+use crate::tui::state::{App, Target, Viewport};
 use crate::units::{Seconds, Span, Tick, Ticks};
 
 /// Labels on the axis stand at least this many columns apart.
 const LABEL_SPACING: f64 = 14.0;
 
 /// The whole capture in one line: where the traffic is, what is wrong, and the part in view.
-pub fn overview(pen: &mut Pen, app: &App, area: Rect) {
-    let (recording, theme) = (&app.recording, app.theme);
+pub fn overview(painter: &mut Painter, app: &App, area: Rect) {
+    let recording = &app.recording;
+    let theme = app.theme;
     let whole = Viewport::new(recording.span(), recording.plan.scale.period, area.width);
-    let (shown, last) = (app.viewport.span(), i64::from(area.width) - 1);
+    let shown = app.viewport.span();
+    let last = i64::from(area.width) - 1;
     let shown = whole.column_of(shown.start).min(last)..=whole.column_of(shown.end);
     for column in 0..=last {
         let span = whole.span_of(column);
@@ -28,10 +29,10 @@ pub fn overview(pen: &mut Pen, app: &App, area: Rect) {
             Some(severity) => theme.severity(severity),
             None => (if latest >= Some(span.start) { "━" } else { "┄" }, style),
         };
-        pen.cell(area, (column, 0), symbol, style);
+        painter.cell(area, (column, 0), symbol, style);
     }
-    pen.cell(area, (whole.column_of(app.cursor).min(last), 0), "◆", theme.accent());
-    pen.target(area, Target::Overview);
+    painter.cell(area, (whole.column_of(app.cursor).min(last), 0), "◆", theme.accent());
+    painter.target(area, Target::Overview);
 }
 
 /// From marker to marker, or from the only one to the cursor, and what its ends are called.
@@ -46,42 +47,43 @@ pub fn measured(app: &App) -> Option<(Span, &'static str)> {
 }
 
 /// Over a `plot` whose rows are drawn.
-pub fn draw(pen: &mut Pen, app: &App, plot: Rect) {
-    let (viewport, theme) = (&app.viewport, app.theme);
+pub fn draw(painter: &mut Painter, app: &App, plot: Rect) {
+    let viewport = &app.viewport;
+    let theme = app.theme;
     for column in 0..plot.width.into() {
         if let Some(severity) = app.recording.marks.lasting_until(viewport.first_tick_of(column)) {
-            pen.cell(plot, (column, 1), "╌", theme.severity(severity).1.not_bold());
+            painter.cell(plot, (column, 1), "╌", theme.severity(severity).1.not_bold());
         }
     }
-    let taken = interval(pen, app, row(plot, 0));
-    axis(pen, app, row(plot, 0), &taken);
+    let taken = interval(painter, app, row(plot, 0));
+    axis(painter, app, row(plot, 0), &taken);
     let end = viewport.column_of(app.recording.span().end) + 2;
     if end < plot.width.into() {
-        pen.line(right_of(row(plot, 2), end.max(0) as u16), Line::styled("end of capture", theme.rule()));
+        painter.line(right_of(row(plot, 2), end.max(0) as u16), Line::styled("end of capture", theme.rule()));
     }
 
     for (marker, name) in app.markers.iter().zip(["A", "B"]) {
         if let Some(column) = marker.map(|tick| viewport.column_of(tick)) {
-            upright(pen, below(plot, 1), column, "┊", theme.marker());
-            pen.cell(plot, (column, 0), name, theme.marker().reversed());
+            vertical_line(painter, below(plot, 1), column, "┊", theme.marker());
+            painter.cell(plot, (column, 0), name, theme.marker().reversed());
         }
     }
     let cursor = viewport.column_of(app.cursor);
-    upright(pen, below(plot, 1), cursor, "│", theme.accent());
+    vertical_line(painter, below(plot, 1), cursor, "│", theme.accent());
     // On the measured interval the pointer goes a line lower, where it cannot hide a digit.
-    pen.cell(plot, (cursor, taken.contains(&cursor).into()), "▼", theme.accent());
+    painter.cell(plot, (cursor, taken.contains(&cursor).into()), "▼", theme.accent());
     for column in 0..plot.width.into() {
         if let Some(severity) = app.recording.marks.worst_within(viewport.span_of(column)) {
             let (sign, style) = theme.severity(severity);
-            pen.cell(plot, (column, 1), sign, style);
+            painter.cell(plot, (column, 1), sign, style);
         }
     }
 }
 
 /// A line down a column that hides nothing: what it crosses takes its colour instead.
-fn upright(pen: &mut Pen, area: Rect, column: i64, stroke: &str, style: Style) {
+fn vertical_line(painter: &mut Painter, area: Rect, column: i64, stroke: &str, style: Style) {
     for y in (0..area.height).filter(|_| (0..area.width.into()).contains(&column)) {
-        let cell = &mut pen.buffer[(area.x + column as u16, area.y + y)];
+        let cell = &mut painter.buffer[(area.x + column as u16, area.y + y)];
         match (cell.symbol(), cell.bg) {
             (" " | "┊", Color::Reset) => cell.set_symbol(stroke).set_style(style),
             (_, Color::Reset) => cell.set_style(style),
@@ -91,15 +93,18 @@ fn upright(pen: &mut Pen, area: Rect, column: i64, stroke: &str, style: Style) {
 }
 
 /// Returns the columns that it takes.
-fn interval(pen: &mut Pen, app: &App, line: Rect) -> Range<i64> {
+fn interval(painter: &mut Painter, app: &App, line: Rect) -> Range<i64> {
     let Some((span, _)) = measured(app) else { return 0..0 };
-    let (style, width) = (app.theme.marker(), i64::from(line.width));
-    let (from, to) = (app.viewport.column_of(span.start), app.viewport.column_of(span.end));
+    let style = app.theme.marker();
+    let width = i64::from(line.width);
+    let from = app.viewport.column_of(span.start);
+    let to = app.viewport.column_of(span.end);
     if to < 0 || from >= width {
         return 0..0;
     }
-    let (left, right) = (from.max(0), to.min(width - 1));
-    (left..=right).for_each(|column| pen.cell(line, (column, 0), "─", style));
+    let left = from.max(0);
+    let right = to.min(width - 1);
+    (left..=right).for_each(|column| painter.cell(line, (column, 0), "─", style));
 
     let label = Line::styled(format!(" {} ", app.recording.plan.scale.show(span.length())), style);
     let length = label.width() as i64;
@@ -108,19 +113,21 @@ fn interval(pen: &mut Pen, app: &App, line: Rect) -> Range<i64> {
         _ if right + length < width => right + 1,
         _ => (left - length).max(0),
     };
-    pen.line(right_of(line, column as u16), label);
+    painter.line(right_of(line, column as u16), label);
     left.min(column)..(right + 1).max(column + length)
 }
 
 /// Round times, each with as many digits as tell it from its neighbours.
-fn axis(pen: &mut Pen, app: &App, line: Rect, taken: &Range<i64>) {
-    let (viewport, timebase) = (&app.viewport, app.recording.plan.scale.timebase);
+fn axis(painter: &mut Painter, app: &App, line: Rect, taken: &Range<i64>) {
+    let viewport = &app.viewport;
+    let timebase = app.recording.plan.scale.timebase;
     let value = |tick: Tick| timebase.map_or(tick.0 as f64, |timebase| timebase.time(tick).0);
     let per_tick = timebase.map_or(1.0, |timebase| timebase.length(Ticks(1)).0);
     let least = (viewport.ticks_per_column() * LABEL_SPACING).max(1.0) * per_tick;
     let decade = 10f64.powf(least.log10().floor());
     let step = decade * [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= least).unwrap_or(10.0);
-    let (start, cursor) = (value(viewport.span().start), viewport.column_of(app.cursor));
+    let start = value(viewport.span().start);
+    let cursor = viewport.column_of(app.cursor);
     let mut free = 0;
     for count in 0..line.width / LABEL_SPACING as u16 + 1 {
         let time = ((start / step).ceil() + f64::from(count)) * step;
@@ -136,10 +143,10 @@ fn axis(pen: &mut Pen, app: &App, line: Rect, taken: &Range<i64>) {
         // A number that is cut off or partly covered would read as another number.
         let is_covered = (column + 1..columns.end).contains(&cursor) || columns.clone().any(|at| taken.contains(&at));
         if column >= free && columns.end <= line.width.into() && !is_covered {
-            pen.line(right_of(line, column as u16), label);
+            painter.line(right_of(line, column as u16), label);
             free = columns.end + 1;
         } else if column >= free && !taken.contains(&column) {
-            pen.cell(line, (column, 0), "╷", app.theme.quiet());
+            painter.cell(line, (column, 0), "╷", app.theme.quiet());
         }
     }
 }

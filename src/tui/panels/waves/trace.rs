@@ -2,8 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use crate::tui::app::App;
-use crate::tui::panels::pen::Pen;
+use crate::tui::panels::painter::Painter;
+use crate::tui::state::App;
 
 /// The top, middle and bottom of a column that begins `high` and holds `edges`, and the same in one line.
 fn strokes(high: bool, edges: usize) -> [&'static str; 4] {
@@ -20,9 +20,11 @@ fn strokes(high: bool, edges: usize) -> [&'static str; 4] {
     }
 }
 
-pub fn draw(pen: &mut Pen, app: &App, channel: usize, area: Rect) {
-    let (trace, style) = (&app.recording.traces[app.rows.channels[channel].lane], app.theme.channel(channel));
-    let (viewport, capture) = (&app.viewport, app.recording.span());
+pub fn draw(painter: &mut Painter, app: &App, channel: usize, area: Rect) {
+    let trace = &app.recording.edges.traces[app.rows.channels[channel].lane];
+    let style = app.theme.channel(channel);
+    let viewport = &app.viewport;
+    let capture = app.recording.span();
     let first = viewport.column_of(capture.start).max(0);
     let mut before = trace.edges_before(viewport.first_tick_of(first));
     for column in first..=viewport.column_of(capture.end).min(area.width.into()) {
@@ -35,7 +37,7 @@ pub fn draw(pen: &mut Pen, app: &App, channel: usize, area: Rect) {
                 _ if y + 1 == area.height => bottom,
                 _ => middle,
             };
-            pen.cell(area, (column, y), stroke, style);
+            painter.cell(area, (column, y), stroke, style);
         }
         before = after;
     }

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use super::recording::{Entry, Recording, States};
 use crate::device::Access;
+use crate::tui::recording::{Entry, Recording, States};
 
 #[derive(Debug, PartialEq)]
 enum Term {
@@ -116,6 +116,13 @@ impl Search {
 
     pub fn is_done(&self, recording: &Recording) -> bool {
         self.scanned == recording.frame_count()
+    }
+
+    /// The frames from this position on will be looked at again.
+    pub fn forget_from(&mut self, frame: usize) {
+        self.hits.truncate(self.hits_before(frame));
+        self.scanned = self.scanned.min(frame);
+        self.resume = None;
     }
 
     pub fn has(&self, frame: usize) -> bool {

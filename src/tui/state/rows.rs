@@ -12,7 +12,7 @@ pub struct Channel {
     on_a_bus: bool,
 }
 
-/// What a row of labels tells.
+/// What a row of labels is_listed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layer {
     Data,
@@ -47,9 +47,10 @@ pub struct Rows {
 
 impl Rows {
     pub fn of(recording: &Recording) -> Rows {
-        let (plan, mut rows) = (&recording.plan, Rows::default());
+        let plan = &recording.plan;
+        let mut rows = Rows::default();
         let add = |rows: &mut Rows, channel: ChannelId, on_a_bus: bool| {
-            let lane = plan.probes.iter().position(|probe| *probe == Probe::Level(channel));
+            let lane = recording.edges.lane_of(Probe::Level(channel));
             if let Some(lane) = lane.filter(|lane| rows.channels.iter().all(|shown| shown.lane != *lane)) {
                 rows.all.push(Row::Channel(rows.channels.len()));
                 rows.channels.push(Channel { lane, name: plan.header.channel(channel).name.clone(), on_a_bus });
@@ -69,7 +70,7 @@ impl Rows {
             );
         }
         plan.devices.iter().flat_map(|device| device.channels()).for_each(|pin| add(&mut rows, pin, false));
-        for (probe, trace) in plan.probes.iter().zip(&recording.traces) {
+        for (probe, trace) in recording.edges.probes.iter().zip(&recording.edges.traces) {
             if let (Probe::Level(channel), 1..) = (probe, trace.edge_count()) {
                 add(&mut rows, *channel, false);
             }
@@ -77,7 +78,7 @@ impl Rows {
         rows
     }
 
-    pub(super) fn height_of(&self, row: Row, wire: u16, other: u16) -> u16 {
+    pub fn height_of(&self, row: Row, wire: u16, other: u16) -> u16 {
         match row {
             Row::Channel(position) if self.channels[position].on_a_bus => wire,
             Row::Channel(_) => other,

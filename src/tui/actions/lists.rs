@@ -1,84 +1,15 @@
 //! What the arrows and Enter do in each panel.
 
-use super::{App, moved};
 use crate::device::Place;
-use crate::emulator::{Explanation, LedId};
-use crate::timing::{Measured, Row};
-use crate::tui::action::Way;
-use crate::tui::layout::Panel;
+use crate::emulator::Explanation;
 use crate::tui::recording::Mark;
+use crate::tui::state::{App, Direction, Panel, TimingLine, moved};
 use crate::units::{Span, Tick, Ticks};
 
 /// When something changed, and in which register.
 type Changed = (Tick, Option<Place>);
 
-/// One line of the timing table.
-#[derive(Clone, Copy)]
-pub enum TimingLine<'a> {
-    Limited(&'a Row),
-    Unlimited(&'a Measured),
-}
-
 impl App {
-    /// Each with its bus.
-    pub fn timing_lines(&self) -> Vec<(usize, TimingLine<'_>)> {
-        let mut lines = Vec::new();
-        for (bus, report) in self.recording.outcome.timing.iter().enumerate() {
-            lines.extend(report.rows.iter().map(|row| (bus, TimingLine::Limited(row))));
-            lines.extend(report.unlimited.iter().map(|seen| (bus, TimingLine::Unlimited(seen))));
-        }
-        lines
-    }
-
-    /// How many frames the list shows, and the row of the last one at or before the cursor.
-    pub fn listed_frames(&self) -> (usize, Option<usize>) {
-        match &self.filter {
-            Some(filter) => {
-                (filter.hits.len(), self.frame.and_then(|frame| filter.hits_before(frame + 1).checked_sub(1)))
-            }
-            None => (self.recording.frame_count(), self.frame),
-        }
-    }
-
-    pub fn frame_in_row(&self, row: usize) -> usize {
-        self.filter.as_ref().map_or(row, |filter| filter.hits[row].frame)
-    }
-
-    /// The selected register; until the panel has the focus, the one that the access at the cursor went to.
-    pub fn shown_register(&self) -> usize {
-        let access = self.entry().zip(self.access).map(|(frame, access)| frame.accesses[access]);
-        let touched = access.filter(|access| access.device == self.chip && self.focus() != Panel::Registers);
-        touched
-            .and_then(|access| self.places.iter().position(|place| Some(*place) == access.place))
-            .unwrap_or(self.register)
-    }
-
-    pub(super) fn select_chip(&mut self, chip: usize) {
-        let Some(device) = self.recording.plan.devices.get(chip) else { return };
-        let (map, extent) = (&device.description.map, self.recording.outcome.states[chip].extent());
-        let in_use =
-            |place: &Place| map.register(place.register).address.is_some() || extent == 0 || place.index < extent;
-        self.places = map.places().filter(in_use).collect();
-        self.places.sort_by_key(|place| {
-            let register = map.register(place.register);
-            (register.address.is_none(), register.page_of(place.index).unwrap_or(0), register.address_of(place.index))
-        });
-        (self.chip, self.register) = (chip, moved(self.register, 0, self.places.len()));
-        self.move_led(0, 0);
-    }
-
-    fn move_led(&mut self, rows: i64, columns: i64) {
-        let Some(picture) = self.chips.get(self.chip).map(|chip| &chip.picture) else { return };
-        let LedId { row, column } = self.led;
-        // Up and down follow a strip as it is folded on screen; digits stand side by side, the last on the left.
-        let (rows, columns) = match self.drawn.leds_per_line {
-            _ if picture.digits => (-columns, rows),
-            per_line if picture.rows == 1 => (0, columns.saturating_add(rows.saturating_mul(per_line.max(1) as i64))),
-            _ => (rows, columns),
-        };
-        self.led = LedId { row: moved(row, rows, picture.rows), column: moved(column, columns, picture.columns) };
-    }
-
     pub(super) fn select_row(&mut self, panel: Panel, row: usize) {
         match panel {
             Panel::Waves => self.channel = row,
@@ -117,20 +48,21 @@ impl App {
         self.select_row(panel, moved(row, rows, count));
     }
 
-    pub(super) fn move_to_extreme(&mut self, way: Way) {
-        let (span, far) = (self.recording.span(), way.sign() * i64::from(u32::MAX));
+    pub(super) fn move_to_extreme(&mut self, direction: Direction) {
+        let span = self.recording.span();
+        let far = direction.sign() * i64::from(u32::MAX);
         match self.focus() {
-            Panel::Waves => self.seek(if way == Way::Back { span.start } else { span.end }),
+            Panel::Waves => self.seek(if direction == Direction::Back { span.start } else { span.end }),
             Panel::Leds => self.move_led(far, far),
             panel => self.move_rows(panel, far),
         }
     }
 
-    pub(super) fn move_sideways(&mut self, way: Way) {
+    pub(super) fn move_sideways(&mut self, direction: Direction) {
         match self.focus() {
-            Panel::Leds => self.move_led(0, way.sign()),
-            Panel::Findings | Panel::Timing => self.show_instance(Some(way)),
-            _ => self.nudge(way),
+            Panel::Leds => self.move_led(0, direction.sign()),
+            Panel::Findings | Panel::Timing => self.show_instance(Some(direction)),
+            _ => self.move_by_column(direction),
         }
     }
 
@@ -143,12 +75,16 @@ impl App {
         }
     }
 
-    /// The next or previous instance of the selected finding or limit; with no `way`, the first or the worst.
-    fn show_instance(&mut self, way: Option<Way>) {
+    /// The next or previous instance of the selected finding or limit; with no `direction`, the first or the worst.
+    fn show_instance(&mut self, direction: Option<Direction>) {
         let cursor = self.cursor;
-        let pick = |spans: &[Span]| match way? {
-            Way::Forward => spans.get(spans.partition_point(|span| span.start <= cursor)).or(spans.first()).copied(),
-            Way::Back => spans[..spans.partition_point(|span| span.start < cursor)].last().or(spans.last()).copied(),
+        let pick = |spans: &[Span]| match direction? {
+            Direction::Forward => {
+                spans.get(spans.partition_point(|span| span.start <= cursor)).or(spans.first()).copied()
+            }
+            Direction::Back => {
+                spans[..spans.partition_point(|span| span.start < cursor)].last().or(spans.last()).copied()
+            }
         };
         if self.focus() == Panel::Findings {
             if let Some(kind) = self.recording.marks.listed().get(self.finding) {
@@ -159,14 +95,15 @@ impl App {
         match self.timing_lines().get(self.parameter) {
             Some((_, TimingLine::Limited(row))) => match pick(&row.marks).or(row.worst.map(|worst| worst.span)) {
                 Some(span) => self.show_interval(span),
-                None => self.say(format!("the capture has no {}", row.limit.parameter.name)),
+                None => self.notify(format!("the capture has no {}", row.limit.parameter.name)),
             },
-            _ => self.say("instances are kept only for parameters with a limit; give one with --limit"),
+            _ => self.notify("instances are kept only for parameters with a limit; give one with --limit"),
         }
     }
 
     fn led_changed(&self, by: Tick) -> Option<Changed> {
-        let (plan, mut states) = (&self.recording.plan, self.recording.states());
+        let plan = &self.recording.plan;
+        let mut states = self.recording.states();
         let device = &plan.devices[self.chip];
         let explanation = Explanation::of(device, states.at(self.chip, by), by, self.led, plan.scale)?;
         let field = explanation.last_changed.map(|slot| device.description.map.field_at(slot));
@@ -174,8 +111,10 @@ impl App {
     }
 
     fn register_changed(&self, by: Tick) -> Option<Changed> {
-        let (place, mut states) = (*self.places.get(self.register)?, self.recording.states());
-        let (map, state) = (&self.recording.plan.devices[self.chip].description.map, states.at(self.chip, by));
+        let place = *self.places.get(self.register)?;
+        let mut states = self.recording.states();
+        let map = &self.recording.plan.devices[self.chip].description.map;
+        let state = states.at(self.chip, by);
         let fields = map.fields_of(place.register).iter();
         fields.filter_map(|field| state.slot(field.slot(place.index)).since).map(|(tick, _)| (tick, Some(place))).max()
     }
@@ -184,22 +123,23 @@ impl App {
     fn go_to_change(&mut self, changed: fn(&App, Tick) -> Option<Changed>) {
         let latest = changed(self, self.cursor).filter(|change| !self.is_at(*change));
         let Some(change) = latest.or_else(|| changed(self, self.cursor + Ticks(-1))) else {
-            return self.say("nothing earlier in the capture changed it");
+            return self.notify("nothing earlier in the capture changed it");
         };
         self.seek(change.0);
-        if let Some((frame, access)) = self.write_behind(change) {
-            (self.frame, self.access) = (Some(frame), Some(access));
+        if let Some((frame, access)) = self.write_causing(change) {
+            self.frame = Some(frame);
+            self.access = Some(access);
         }
-        self.frame_the_cursor();
+        self.zoom_to_cursor();
     }
 
     fn is_at(&self, change: Changed) -> bool {
         change.0 == self.cursor
-            && self.write_behind(change).is_none_or(|write| Some(write) == self.frame.zip(self.access))
+            && self.write_causing(change).is_none_or(|write| Some(write) == self.frame.zip(self.access))
     }
 
     /// The frame and the access that made a change. With several buses, later frames may have begun by then.
-    fn write_behind(&self, (tick, place): Changed) -> Option<(usize, usize)> {
+    fn write_causing(&self, (tick, place): Changed) -> Option<(usize, usize)> {
         const MOST_OVERLAPPING: usize = 256;
         (0..=self.recording.frame_at(tick)?).rev().take(MOST_OVERLAPPING).find_map(|position| {
             let frame = self.recording.frame(position);

@@ -2,19 +2,11 @@
 
 use std::time::Instant;
 
-use super::{App, Mode};
-use crate::tui::action::{Action, Way};
-use crate::tui::query::{Hit, Search};
+use super::keys::Action;
+use crate::tui::state::{App, Direction, Hit, Mode, Question, Search};
 use crate::units::{Seconds, Tick, Ticks};
 
 const LONGEST_INPUT: usize = 200;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Question {
-    Search,
-    Filter,
-    Time,
-}
 
 impl App {
     pub(super) fn ask(&mut self, question: Question) {
@@ -30,9 +22,10 @@ impl App {
             Action::EraseAll => text.clear(),
             Action::Dismiss => self.mode = Mode::Browse,
             Action::Enter => {
-                let (question, text) = (*question, text.trim().to_owned());
+                let question = *question;
+                let text = text.trim().to_owned();
                 self.mode = Mode::Browse;
-                self.answer(question, &text).unwrap_or_else(|complaint| self.say(complaint));
+                self.answer(question, &text).unwrap_or_else(|complaint| self.notify(complaint));
             }
             _ => {}
         }
@@ -43,16 +36,16 @@ impl App {
         match question {
             Question::Search => {
                 self.search = search()?.or(self.search.take());
-                self.next_hit(Way::Forward);
+                self.next_hit(Direction::Forward);
             }
             Question::Filter => self.filter = search()?,
             Question::Time if text.is_empty() => {}
             Question::Time => {
                 let tick = self.tick_of(text)?;
                 self.seek(tick);
-                self.frame_the_cursor();
+                self.zoom_to_cursor();
                 if tick < self.cursor {
-                    self.say("that lies before the first sample");
+                    self.notify("that lies before the first sample");
                 }
             }
         }
@@ -70,33 +63,30 @@ impl App {
         Ok(if relative { self.cursor + Ticks(timebase.ticks_in(time).round() as i64) } else { timebase.tick_at(time) })
     }
 
-    pub fn is_searching(&self) -> bool {
-        self.filter.iter().chain(&self.search).any(|search| !search.is_done(&self.recording))
-    }
-
     pub fn search_until(&mut self, deadline: Instant) {
         if let Some(search) =
             self.filter.iter_mut().chain(&mut self.search).find(|search| !search.is_done(&self.recording))
         {
             search.scan(&self.recording, deadline);
         }
-        if let Some(way) = self.awaited_hit.take().filter(|_| self.search.is_some()) {
-            self.next_hit(way);
+        if let Some(direction) = self.awaited_hit.take().filter(|_| self.search.is_some()) {
+            self.next_hit(direction);
         }
     }
 
     /// It wraps around, and skips what the filter hides.
-    pub(super) fn next_hit(&mut self, way: Way) {
-        let Some(search) = &self.search else { return self.say("nothing is being searched for; press /") };
-        let (done, here) = (search.is_done(&self.recording), self.frame);
+    pub(super) fn next_hit(&mut self, direction: Direction) {
+        let Some(search) = &self.search else { return self.notify("nothing is being searched for; press /") };
+        let done = search.is_done(&self.recording);
+        let here = self.frame;
         let listed = |hit: &&Hit| self.filter.as_ref().is_none_or(|filter| filter.has(hit.frame));
-        let hit = match way {
-            Way::Forward => {
+        let hit = match direction {
+            Direction::Forward => {
                 let (before, after) = search.hits.split_at(here.map_or(0, |here| search.hits_before(here + 1)));
                 after.iter().find(listed).or_else(|| before.iter().filter(|_| done).find(listed))
             }
-            Way::Back if !done && here > Some(search.scanned) => None,
-            Way::Back => {
+            Direction::Back if !done && here > Some(search.scanned) => None,
+            Direction::Back => {
                 let (before, after) = search.hits.split_at(search.hits_before(here.unwrap_or(0)));
                 before.iter().rfind(listed).or_else(|| after.iter().filter(|_| done).rfind(listed))
             }
@@ -104,8 +94,8 @@ impl App {
         match hit.copied() {
             Some(Hit { frame, access: Some(access) }) => self.select_access(frame, access),
             Some(Hit { frame, access: None }) => self.select_frame(frame),
-            None if self.is_searching() => self.awaited_hit = Some(way),
-            None => self.say(format!("no frame matches {}", search.text)),
+            None if self.is_searching() => self.awaited_hit = Some(direction),
+            None => self.notify(format!("no frame matches {}", search.text)),
         }
     }
 }

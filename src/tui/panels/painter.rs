@@ -6,11 +6,10 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::tui::app::{Drawn, Target};
-use crate::tui::layout::Panel;
+use crate::tui::state::{Drawn, Panel, Target};
 use crate::tui::theme::Theme;
 
-pub struct Pen<'a> {
+pub struct Painter<'a> {
     pub buffer: &'a mut Buffer,
     pub drawn: &'a mut Drawn,
     pub theme: Theme,
@@ -58,7 +57,7 @@ pub fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-impl Pen<'_> {
+impl Painter<'_> {
     pub fn target(&mut self, area: Rect, target: Target) {
         self.drawn.targets.push((area, target));
     }
@@ -86,9 +85,9 @@ impl Pen<'_> {
         // What lay there must not lend its weight or colour to the text.
         for position in (Rect { width, height: 1, ..area }).positions() {
             let cell = &mut self.buffer[position];
-            let paper = cell.bg;
+            let background = cell.bg;
             cell.reset();
-            cell.bg = paper;
+            cell.bg = background;
         }
         self.buffer.set_line(area.x, area.y, &line, area.width);
         if line.width() > area.width.into() {
@@ -117,7 +116,8 @@ impl Pen<'_> {
 
     /// The first row to show of `count`, scrolled as little as keeps `selected` and a neighbour in view.
     pub fn scroll(&mut self, panel: Panel, height: u16, count: usize, selected: usize) -> usize {
-        let (height, first) = (usize::from(height).max(1), &mut self.drawn.scroll[panel as usize]);
+        let height = usize::from(height).max(1);
+        let first = &mut self.drawn.scroll[panel as usize];
         let context = usize::from(height > 3);
         *first = (*first).max((selected + context + 1).saturating_sub(height)).min(selected.saturating_sub(context));
         *first = (*first).min(count.saturating_sub(height));

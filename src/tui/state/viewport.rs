@@ -26,6 +26,10 @@ impl Viewport {
         viewport
     }
 
+    pub fn set_capture(&mut self, capture: Span) {
+        self.capture = capture;
+    }
+
     fn zooms(&self) -> RangeInclusive<f64> {
         let closest = self.sample / COLUMNS_PER_SAMPLE;
         closest..=closest.max(2.0 * self.capture.length().0 as f64 / self.width())
@@ -98,7 +102,8 @@ impl Viewport {
 
     /// Scrolls if `tick` is out of view: just enough for a near one, to the middle for a far one.
     pub fn reveal(&mut self, tick: Tick) {
-        let (column, width) = (self.column_of(tick) as f64, self.width());
+        let column = self.column_of(tick) as f64;
+        let width = self.width();
         if !(-width / 4.0..width * 1.25).contains(&column) {
             self.place(tick, width / 2.0);
         } else if !(0.0..width).contains(&column) {

@@ -1,36 +1,24 @@
 //! Moving the one cursor, and keeping the waveform on it.
 
-use super::{App, Zoom};
 use crate::device::Access;
-use crate::tui::action::Way;
-use crate::tui::layout::Panel;
 use crate::tui::recording::Mark;
+use crate::tui::state::{App, Direction, Panel, Zoom};
 use crate::units::{Span, Tick, Ticks};
 
 /// With this many columns for a bit, every clock edge has its own.
 const COLUMNS_PER_BIT: usize = 3;
 
 impl App {
-    /// Leaves the waveform where it is.
-    pub(super) fn put_cursor(&mut self, tick: Tick) {
-        self.cursor = tick.max(self.recording.span().start);
-        self.frame = self.recording.frame_at(self.cursor);
-        self.access = self
-            .entry()
-            .filter(|frame| !frame.accesses.is_empty())
-            .map(|frame| frame.accesses.partition_point(|access| access.span.start <= self.cursor).saturating_sub(1));
-    }
-
     /// The user's own move, which ends playback.
     pub(super) fn seek(&mut self, tick: Tick) {
         self.playback.pause();
-        self.put_cursor(tick);
+        self.set_cursor(tick);
         self.viewport.reveal(self.cursor);
     }
 
     /// The moment and the access at which a frame has done all that it does. In a burst that is the last write to
     /// change anything, which is more worth seeing than those after it.
-    pub(super) fn landing(&self, position: usize) -> (Tick, Option<usize>) {
+    pub(super) fn moment_of_effect(&self, position: usize) -> (Tick, Option<usize>) {
         let frame = self.recording.frame(position);
         let matters = |access: &Access| {
             let map = &self.recording.plan.devices[access.device].description.map;
@@ -46,21 +34,22 @@ impl App {
     }
 
     pub(super) fn select_frame(&mut self, position: usize) {
-        let (tick, access) = self.landing(position);
+        let (tick, access) = self.moment_of_effect(position);
         self.select(tick, position, access);
     }
 
     fn select(&mut self, tick: Tick, frame: usize, access: Option<usize>) {
         self.seek(tick);
         // The next frame may begin in the same tick, or overlap on another bus.
-        (self.frame, self.access) = (Some(frame), access);
+        self.frame = Some(frame);
+        self.access = access;
         let addressed = access.map(|access| self.recording.frame(frame).accesses[access].device);
         if let Some(chip) =
             addressed.filter(|chip| *chip != self.chip && !matches!(self.focus(), Panel::Leds | Panel::Registers))
         {
             self.select_chip(chip);
         }
-        self.frame_the_cursor();
+        self.zoom_to_cursor();
     }
 
     pub(super) fn select_access(&mut self, frame: usize, access: usize) {
@@ -70,10 +59,11 @@ impl App {
     }
 
     /// Shows the selected frame, or as many of its words near the cursor as can be read bit by bit.
-    pub(super) fn frame_the_cursor(&mut self) {
+    pub(super) fn zoom_to_cursor(&mut self) {
         let Some(frame) = self.entry().filter(|frame| self.cursor <= frame.settled()) else { return };
         let room = (usize::from(self.viewport.columns) / (COLUMNS_PER_BIT * frame.word_bits as usize)).max(3);
-        let (words, mut span) = (frame.words, frame.span);
+        let words = frame.words;
+        let mut span = frame.span;
         if self.zoom == Zoom::Automatic && words.len() > room {
             let here = words.partition_point(|word| word.span.end < self.cursor);
             let first = here.saturating_sub(room / 2).min(words.len() - room);
@@ -97,28 +87,29 @@ impl App {
         self.viewport.show(span, 0.04);
         self.zoom = Zoom::Automatic;
         if self.viewport.span() == before {
-            self.frame_the_cursor();
+            self.zoom_to_cursor();
         }
     }
 
-    pub(super) fn zoom_about(&mut self, anchor: Tick, way: Way) {
+    pub(super) fn zoom_about(&mut self, anchor: Tick, direction: Direction) {
         self.zoom = Zoom::Chosen;
-        self.viewport.zoom(if way == Way::Forward { 0.5 } else { 2.0 }, anchor);
+        self.viewport.zoom(if direction == Direction::Forward { 0.5 } else { 2.0 }, anchor);
     }
 
     /// By half a screen, with the cursor.
-    pub(super) fn pan(&mut self, way: Way) {
+    pub(super) fn pan(&mut self, direction: Direction) {
         let before = self.viewport.span().start;
-        self.viewport.pan(way.sign() as f64 * f64::from(self.viewport.columns) / 2.0);
+        self.viewport.pan(direction.sign() as f64 * f64::from(self.viewport.columns) / 2.0);
         self.seek(self.cursor + (self.viewport.span().start - before));
     }
 
     /// By a column, and at least a sample. It stops on the selected channel's edge in that column.
-    pub(super) fn nudge(&mut self, way: Way) {
-        let sample = Ticks((self.recording.plan.scale.period.round() as i64).max(1) * way.sign());
-        let (column, by_sample) = (self.viewport.column_of(self.cursor) + way.sign(), self.cursor + sample);
+    pub(super) fn move_by_column(&mut self, direction: Direction) {
+        let sample = Ticks((self.recording.plan.scale.period.round() as i64).max(1) * direction.sign());
+        let column = self.viewport.column_of(self.cursor) + direction.sign();
+        let by_sample = self.cursor + sample;
         let by_column = self.tick_in(column);
-        self.seek(if way == Way::Forward { by_column.max(by_sample) } else { by_column.min(by_sample) });
+        self.seek(if direction == Direction::Forward { by_column.max(by_sample) } else { by_column.min(by_sample) });
     }
 
     /// An edge in that column, the selected channel's first, or else the column's start.
@@ -126,16 +117,20 @@ impl App {
         let span = self.viewport.span_of(column);
         let channels = self.rows.channels.get(self.channel).into_iter().chain(&self.rows.channels);
         let mut edges =
-            channels.filter_map(|channel| self.recording.traces[channel.lane].edge_after(span.start + Ticks(-1)));
+            channels.filter_map(|channel| self.recording.edges.traces[channel.lane].edge_after(span.start + Ticks(-1)));
         edges.find(|edge| *edge <= span.end).unwrap_or(span.start)
     }
 
-    pub(super) fn next_edge(&mut self, way: Way) {
+    pub(super) fn next_edge(&mut self, direction: Direction) {
         let Some(channel) = self.rows.channels.get(self.channel) else { return };
-        let trace = &self.recording.traces[channel.lane];
-        match if way == Way::Forward { trace.edge_after(self.cursor) } else { trace.edge_before(self.cursor) } {
+        let trace = &self.recording.edges.traces[channel.lane];
+        match if direction == Direction::Forward {
+            trace.edge_after(self.cursor)
+        } else {
+            trace.edge_before(self.cursor)
+        } {
             Some(edge) => self.seek(edge),
-            None => self.say(format!("no more edges on {}", channel.name)),
+            None => self.notify(format!("no more edges on {}", channel.name)),
         }
     }
 
@@ -147,7 +142,7 @@ impl App {
             self.viewport.show(span, 1.5);
         } else {
             self.zoom = Zoom::Automatic;
-            self.frame_the_cursor();
+            self.zoom_to_cursor();
         }
     }
 
@@ -162,21 +157,21 @@ impl App {
         }
     }
 
-    pub(super) fn next_mark(&mut self, way: Way) {
+    pub(super) fn next_mark(&mut self, direction: Direction) {
         let all = &self.recording.marks.all;
-        // Several findings can start in one tick; the selected one tells which of them is being shown.
+        // Several findings can start in one tick; the selected one is_listed which of them is being shown.
         let here = (self.cursor, self.finding);
-        let next = match way {
-            Way::Forward => {
+        let next = match direction {
+            Direction::Forward => {
                 let is_listed =
                     |mark: &&Mark| mark.span.start > here.0 || mark.kind < self.recording.marks.listed().len();
                 all[all.partition_point(|mark| (mark.span.start, mark.kind) <= here)..].iter().find(is_listed)
             }
-            Way::Back => all[..all.partition_point(|mark| (mark.span.start, mark.kind) < here)].last(),
+            Direction::Back => all[..all.partition_point(|mark| (mark.span.start, mark.kind) < here)].last(),
         };
-        match next.or(if way == Way::Forward { all.first() } else { all.last() }) {
+        match next.or(if direction == Direction::Forward { all.first() } else { all.last() }) {
             Some(mark) => self.show_mark(*mark),
-            None => self.say("no findings"),
+            None => self.notify("no findings"),
         }
     }
 }

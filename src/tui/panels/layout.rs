@@ -2,29 +2,8 @@
 
 use ratatui::layout::{Rect, Size};
 
-use super::app::App;
-use super::panels::{leds, waves};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Panel {
-    Frames,
-    Leds,
-    Fields,
-    Registers,
-    Findings,
-    Timing,
-    Waves,
-}
-
-impl Panel {
-    /// In the order of their number keys.
-    pub const ALL: [Panel; 7] =
-        [Panel::Frames, Panel::Leds, Panel::Fields, Panel::Registers, Panel::Findings, Panel::Timing, Panel::Waves];
-
-    pub fn name(self) -> &'static str {
-        ["Frames", "LEDs", "Fields", "Registers", "Findings", "Timing", "Waves"][self as usize]
-    }
-}
+use super::{leds, waves};
+use crate::tui::state::{App, Panel};
 
 /// A part of the screen, which some panels may share.
 pub struct Pane {

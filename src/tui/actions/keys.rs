@@ -3,20 +3,7 @@
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position, Size};
 
-use super::app::{Mode, Question};
-use super::layout::Panel;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Way {
-    Back,
-    Forward,
-}
-
-impl Way {
-    pub fn sign(self) -> i64 {
-        if self == Way::Back { -1 } else { 1 }
-    }
-}
+use crate::tui::state::{Direction, Mode, Panel, Question};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Marker {
@@ -32,26 +19,26 @@ pub enum Action {
     Help,
     Resize(Size),
     Focus(Panel),
-    NextPanel(Way),
+    NextPanel(Direction),
     Maximise,
-    NextChip(Way),
+    NextChip(Direction),
     /// Up and down, left and right, and the like, mean what the focused panel makes of them.
-    Vertical(Way),
-    Horizontal(Way),
-    Page(Way),
-    Extreme(Way),
+    Vertical(Direction),
+    Horizontal(Direction),
+    Page(Direction),
+    Extreme(Direction),
     Enter,
-    Pan(Way),
+    Pan(Direction),
     /// Forward is closer.
-    Zoom(Way),
+    Zoom(Direction),
     ZoomToCapture,
-    NextEdge(Way),
-    NextFinding(Way),
-    NextHit(Way),
+    NextEdge(Direction),
+    NextFinding(Direction),
+    NextHit(Direction),
     Mark(Marker),
     Play,
-    Speed(Way),
-    Step(Way),
+    Speed(Direction),
+    Step(Direction),
     Ask(Question),
     Type(char),
     Erase,
@@ -59,7 +46,7 @@ pub enum Action {
     Press(MouseButton, Position),
     Drag(Position),
     Release,
-    Wheel(Way, Position),
+    Wheel(Direction, Position),
 }
 
 impl Action {
@@ -75,11 +62,12 @@ impl Action {
 
 fn of_key(key: KeyEvent, mode: &Mode) -> Option<Action> {
     use Action::*;
+    use Direction::{Back, Forward};
     use KeyCode::Char;
-    use Way::{Back, Forward};
     // AltGr arrives as Ctrl and Alt together, and types a character.
     let control = key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
-    let (shift, typing) = (key.modifiers.contains(KeyModifiers::SHIFT), matches!(mode, Mode::Prompt { .. }));
+    let shift = key.modifiers.contains(KeyModifiers::SHIFT);
+    let typing = matches!(mode, Mode::Prompt { .. });
     Some(match key.code {
         Char('c') if control => Quit,
         KeyCode::Esc => Dismiss,
@@ -141,10 +129,10 @@ fn of_mouse(mouse: MouseEvent) -> Option<Action> {
         MouseEventKind::Down(button) => Action::Press(button, at),
         MouseEventKind::Drag(_) => Action::Drag(at),
         MouseEventKind::Up(_) => Action::Release,
-        MouseEventKind::ScrollUp => Action::Wheel(Way::Back, at),
-        MouseEventKind::ScrollDown => Action::Wheel(Way::Forward, at),
-        MouseEventKind::ScrollLeft => Action::Pan(Way::Back),
-        MouseEventKind::ScrollRight => Action::Pan(Way::Forward),
+        MouseEventKind::ScrollUp => Action::Wheel(Direction::Back, at),
+        MouseEventKind::ScrollDown => Action::Wheel(Direction::Forward, at),
+        MouseEventKind::ScrollLeft => Action::Pan(Direction::Back),
+        MouseEventKind::ScrollRight => Action::Pan(Direction::Forward),
         MouseEventKind::Moved => return None,
     })
 }

@@ -1,0 +1,248 @@
+//! The view's whole state, and what follows from it.
+
+use ratatui::layout::Size;
+
+use super::direction::Direction;
+use super::drawn::{Drawn, Gesture};
+use super::notes;
+use super::panel::Panel;
+use super::playback::Playback;
+use super::query::Search;
+use super::rows::Rows;
+use super::viewport::Viewport;
+use crate::device::{Place, State};
+use crate::emulator::{Explanation, LedId, Picture};
+use crate::timing::{Measured, Row};
+use crate::tui::recording::{Entry, Recording};
+use crate::tui::theme::Theme;
+use crate::units::Tick;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Question {
+    Search,
+    Filter,
+    Time,
+}
+
+/// One line of the timing table.
+#[derive(Clone, Copy)]
+pub enum TimingLine<'a> {
+    Limited(&'a Row),
+    Unlimited(&'a Measured),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Mode {
+    Browse,
+    Help,
+    Prompt { question: Question, text: String },
+}
+
+/// Who chooses how much time the waveform shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Zoom {
+    /// It fits each frame that is selected.
+    Automatic,
+    Chosen,
+}
+
+/// A chip at the cursor.
+pub struct Chip {
+    pub state: State,
+    pub picture: Picture,
+}
+
+pub struct App {
+    pub recording: Recording,
+    pub theme: Theme,
+    pub mode: Mode,
+    /// Shown in place of the hints until the next action.
+    pub notice: Option<String>,
+    /// What the user should know about how the capture was read.
+    pub notes: Vec<String>,
+
+    pub cursor: Tick,
+    /// The frame at or before the cursor, and the access in it.
+    pub frame: Option<usize>,
+    pub access: Option<usize>,
+    /// Per device; brought to the cursor by [`App::update_chips`].
+    pub chips: Vec<Chip>,
+    chips_at: Option<Tick>,
+    /// Per device, at the capture's end. They size the LED panel, so that it holds still.
+    pub last_pictures: Vec<Picture>,
+    pub markers: [Option<Tick>; 2],
+    pub playback: Playback,
+
+    pub viewport: Viewport,
+    pub zoom: Zoom,
+    pub rows: Rows,
+
+    /// Every panel, the one with the focus first and then by their last use.
+    pub recent: [Panel; 7],
+    pub maximised: bool,
+    /// What is selected in each panel.
+    pub channel: usize,
+    pub chip: usize,
+    pub led: LedId,
+    pub register: usize,
+    pub finding: usize,
+    pub parameter: usize,
+    /// The selected chip's registers, by page and address.
+    pub places: Vec<Place>,
+
+    pub search: Option<Search>,
+    pub filter: Option<Search>,
+    /// A jump to a hit that waits for the search to get that far.
+    pub awaited_hit: Option<Direction>,
+
+    pub drawn: Drawn,
+    pub gesture: Option<Gesture>,
+}
+
+impl App {
+    pub fn new(recording: Recording, screen: Size, theme: Theme) -> App {
+        use Panel::*;
+        let plan = recording.plan.clone();
+        let span = recording.span();
+        let rows = Rows::of(&recording);
+        App {
+            theme,
+            mode: Mode::Browse,
+            notice: notes::notice(&recording),
+            notes: notes::notes(&recording),
+            cursor: span.start,
+            frame: None,
+            access: None,
+            chips: Vec::new(),
+            chips_at: None,
+            last_pictures: last_pictures(&recording),
+            markers: [None; 2],
+            playback: Playback::default(),
+            viewport: Viewport::new(span, plan.scale.period, rows.plot_width(screen.width)),
+            zoom: Zoom::Automatic,
+            rows,
+            recent: match (recording.frame_count(), recording.marks.listed().len()) {
+                (0, _) => [Waves, Findings, Frames, Fields, Leds, Registers, Timing],
+                (_, 0) => [Frames, Waves, Fields, Leds, Registers, Timing, Findings],
+                _ => [Frames, Waves, Fields, Leds, Findings, Registers, Timing],
+            },
+            maximised: false,
+            channel: 0,
+            chip: 0,
+            led: LedId::default(),
+            register: 0,
+            finding: 0,
+            parameter: 0,
+            places: Vec::new(),
+            search: None,
+            filter: None,
+            awaited_hit: None,
+            drawn: Drawn::default(),
+            gesture: None,
+            recording,
+        }
+    }
+
+    /// Takes in what was added to the recording. The frames from position `changed` on are new or have moved.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no command follows a stream yet"))]
+    pub fn take_in_growth(&mut self, changed: usize) {
+        self.viewport.set_capture(self.recording.span());
+        self.rows = Rows::of(&self.recording);
+        self.notes = notes::notes(&self.recording);
+        self.last_pictures = last_pictures(&self.recording);
+        self.search.iter_mut().chain(&mut self.filter).for_each(|search| search.forget_from(changed));
+        self.chips_at = None;
+        if self.frame.is_none_or(|frame| frame + 1 >= changed) {
+            self.set_cursor(self.cursor);
+        }
+    }
+
+    /// Leaves the waveform where it is.
+    pub fn set_cursor(&mut self, tick: Tick) {
+        self.cursor = tick.max(self.recording.span().start);
+        self.frame = self.recording.frame_at(self.cursor);
+        self.access = self
+            .entry()
+            .filter(|frame| !frame.accesses.is_empty())
+            .map(|frame| frame.accesses.partition_point(|access| access.span.start <= self.cursor).saturating_sub(1));
+    }
+
+    pub fn focus(&self) -> Panel {
+        self.recent[0]
+    }
+
+    pub fn has(&self, panel: Panel) -> bool {
+        !matches!(panel, Panel::Leds | Panel::Registers) || !self.recording.plan.devices.is_empty()
+    }
+
+    pub fn entry(&self) -> Option<Entry<'_>> {
+        self.frame.map(|frame| self.recording.frame(frame))
+    }
+
+    /// Whether the screen changes with no key pressed.
+    pub fn is_busy(&self) -> bool {
+        self.playback.is_playing() || self.is_searching()
+    }
+
+    /// Brings the chips to the cursor.
+    pub fn update_chips(&mut self) {
+        if self.chips_at.replace(self.cursor) == Some(self.cursor) {
+            return;
+        }
+        let mut states = self.recording.states();
+        let chip = |(position, device): (usize, &std::sync::Arc<_>)| {
+            let state = states.at(position, self.cursor).clone();
+            Chip { picture: Picture::of(device, &state, self.cursor), state }
+        };
+        self.chips = self.recording.plan.devices.iter().enumerate().map(chip).collect();
+    }
+
+    /// Of the selected LED.
+    pub fn explanation(&self) -> Option<Explanation> {
+        let plan = &self.recording.plan;
+        let chip = self.chips.get(self.chip)?;
+        Explanation::of(&plan.devices[self.chip], &chip.state, self.cursor, self.led, plan.scale)
+    }
+
+    pub fn is_searching(&self) -> bool {
+        self.filter.iter().chain(&self.search).any(|search| !search.is_done(&self.recording))
+    }
+
+    /// Each with its bus.
+    pub fn timing_lines(&self) -> Vec<(usize, TimingLine<'_>)> {
+        let mut lines = Vec::new();
+        for (bus, report) in self.recording.timing().iter().enumerate() {
+            lines.extend(report.rows.iter().map(|row| (bus, TimingLine::Limited(row))));
+            lines.extend(report.unlimited.iter().map(|seen| (bus, TimingLine::Unlimited(seen))));
+        }
+        lines
+    }
+
+    /// How many frames the list shows, and the row of the last one at or before the cursor.
+    pub fn listed_frames(&self) -> (usize, Option<usize>) {
+        match &self.filter {
+            Some(filter) => {
+                (filter.hits.len(), self.frame.and_then(|frame| filter.hits_before(frame + 1).checked_sub(1)))
+            }
+            None => (self.recording.frame_count(), self.frame),
+        }
+    }
+
+    pub fn frame_in_row(&self, row: usize) -> usize {
+        self.filter.as_ref().map_or(row, |filter| filter.hits[row].frame)
+    }
+
+    /// The selected register; until the panel has the focus, the one that the access at the cursor went to.
+    pub fn shown_register(&self) -> usize {
+        let access = self.entry().zip(self.access).map(|(frame, access)| frame.accesses[access]);
+        let touched = access.filter(|access| access.device == self.chip && self.focus() != Panel::Registers);
+        touched
+            .and_then(|access| self.places.iter().position(|place| Some(*place) == access.place))
+            .unwrap_or(self.register)
+    }
+}
+
+fn last_pictures(recording: &Recording) -> Vec<Picture> {
+    let chips = recording.plan.devices.iter().zip(&recording.histories);
+    chips.map(|(device, history)| Picture::of(device, history.latest(), recording.span().end)).collect()
+}
