@@ -46,7 +46,8 @@ struct View {
 
 impl View {
     fn read_until(&mut self, marks: &[&[u8]]) {
-        let (mut seen, mut chunk) = (Vec::new(), vec![0; 1 << 16]);
+        let mut seen = Vec::new();
+        let mut chunk = vec![0; 1 << 16];
         for mark in marks {
             loop {
                 if let Some(at) = memchr::memmem::find(&seen, mark) {
@@ -88,7 +89,8 @@ fn run(capture: &Path, chip: &str) -> Run {
     for (name, value) in [("TERM", "xterm-256color"), ("COLORTERM", "truecolor"), ("NO_COLOR", "")] {
         command.env(name, value);
     }
-    let (started, mut child) = (Instant::now(), pty.slave.spawn_command(command).unwrap());
+    let started = Instant::now();
+    let mut child = pty.slave.spawn_command(command).unwrap();
     drop(pty.slave);
     let mut view = View { keyboard: pty.master.take_writer().unwrap(), screen: pty.master.try_clone_reader().unwrap() };
     view.read_until(&[b"paused", END_OF_REDRAW]);
@@ -120,7 +122,9 @@ fn measure(name: &str, script: &str, chip: &str) {
     };
     let mut keys: Vec<f64> = (0..runs[0].keys.len()).map(|key| middle(&|run| run.keys[key]) * 1e3).collect();
     keys.sort_by(f64::total_cmp);
-    let (loading, median, slowest) = (middle(&|run| run.loading), keys[keys.len() / 2], keys[keys.len() - 1]);
+    let loading = middle(&|run| run.loading);
+    let median = keys[keys.len() / 2];
+    let slowest = keys[keys.len() - 1];
     let memory = runs.iter().filter_map(|run| run.megabytes).max().map_or("?".to_owned(), |peak| peak.to_string());
     println!("| {name} | {edges} | {loading:.1} s | {median:.1} ms | {slowest:.1} ms | {memory} MB |");
 }

@@ -92,7 +92,8 @@ impl fmt::Display for Error {
         if let Some(Excerpt { line, before, marked, after }) = excerpt {
             let width = |text: &str| unicode_width::UnicodeWidthStr::width(text);
             let shown = format!("{before}{marked}{after}").replace("##[", "## ");
-            let (indent, carets) = (" ".repeat(width(before)), "^".repeat(width(marked).max(1)));
+            let indent = " ".repeat(width(before));
+            let carets = "^".repeat(width(marked).max(1));
             write!(f, "\n{line:>5} | {shown}\n      | {indent}{carets}")?;
         }
         help.iter().try_for_each(|help| write!(f, "\n  help: {}", printable(help)))

@@ -25,7 +25,9 @@ pub fn sniff_encoding(start: &[u8]) -> (&'static Encoding, usize) {
     }
     let sample = &start[..start.len().min(512)];
     let zeros = |offset: usize| sample.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
-    let (even, odd, pairs) = (zeros(0), zeros(1), sample.len() / 2);
+    let even = zeros(0);
+    let odd = zeros(1);
+    let pairs = sample.len() / 2;
     let encoding = match std::str::from_utf8(start) {
         _ if odd > pairs / 2 && even <= pairs / 8 => UTF_16LE,
         _ if even > pairs / 2 && odd <= pairs / 8 => UTF_16BE,

@@ -55,8 +55,10 @@ struct Session {
 
 impl Session {
     fn start(line: &str) -> Session {
-        let ((master, child), (sender, output)) = (spawn(line, true), mpsc::channel());
-        let (mut reader, mut chunk) = (master.try_clone_reader().unwrap(), [0; 4096]);
+        let (master, child) = spawn(line, true);
+        let (sender, output) = mpsc::channel();
+        let mut reader = master.try_clone_reader().unwrap();
+        let mut chunk = [0; 4096];
         thread::spawn(move || {
             while reader
                 .read(&mut chunk)
@@ -220,7 +222,9 @@ fn no_thread_wakes_while_it_is_idle() {
 #[rstest]
 fn it_ends_when_the_terminal_goes_away(#[values(true, false)] controlling: bool) {
     let (master, mut child) = spawn(HEARTBEAT, controlling);
-    let (mut reader, mut seen, mut chunk) = (master.try_clone_reader().unwrap(), String::new(), [0; 4096]);
+    let mut reader = master.try_clone_reader().unwrap();
+    let mut seen = String::new();
+    let mut chunk = [0; 4096];
     while !seen.contains("help") {
         let length = reader.read(&mut chunk).unwrap();
         assert!(length > 0, "{seen}");

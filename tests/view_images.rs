@@ -55,7 +55,8 @@ fn a_gif_shows_each_picture_for_its_time(
     let mut options = gif::DecodeOptions::new();
     options.set_color_output(gif::ColorOutput::RGBA);
     let mut decoder = options.read_info(made(script, arguments, "a.gif")).unwrap();
-    let (width, mut seen) = (usize::from(decoder.width()), Vec::new());
+    let width = usize::from(decoder.width());
+    let mut seen = Vec::new();
     let mut canvas = vec![0; width * usize::from(decoder.height()) * 4];
     while let Some(frame) = decoder.read_next_frame().unwrap() {
         let opaque = canvas.chunks_mut(4).zip(frame.buffer.chunks(4)).filter(|(_, new)| new[3] > 0);

@@ -8,7 +8,7 @@ use crate::emulator::LedId;
 use crate::error::{Error, Result};
 use crate::gate::Settings;
 use crate::output::write_atomically;
-use crate::report::image::{self, Film, Shooting};
+use crate::report::image::{self, Animation, AnimationOptions};
 use crate::report::replay::{self, Asked};
 use crate::units::Seconds;
 
@@ -98,15 +98,15 @@ fn animate(args: &Args, settings: &Settings, path: &Path, inputs: &[&Path]) -> R
         return Err(Error::new("--at is one moment, and a GIF shows many").help("use --from and --to, or write a .png"));
     }
     let GifFlags { from, to, fps, speed } = args.gif;
-    let shooting = Shooting { from, to, frames_per_second: fps.unwrap_or(25), speed: speed.unwrap_or(1.0) };
+    let options = AnimationOptions { from, to, frames_per_second: fps.unwrap_or(25), speed: speed.unwrap_or(1.0) };
     let pipeline = open(args, settings)?;
     let plan = pipeline.plan().clone();
-    let mut film = Film::new(&plan, shooting)?;
-    let outcome = read(pipeline, &mut film)?;
-    console::notes_after(&plan, &outcome, std::mem::take(&mut film.findings));
+    let mut animation = Animation::new(&plan, options)?;
+    let outcome = read(pipeline, &mut animation)?;
+    console::notes_after(&plan, &outcome, std::mem::take(&mut animation.findings));
     needs_a_chip(&plan)?;
-    let frames = film.finish(outcome.ending.span)?;
-    write_atomically(path, inputs, |out| film.write(frames, out))?;
+    let frames = animation.finish(outcome.ending.span)?;
+    write_atomically(path, inputs, |out| animation.write(frames, out))?;
     if frames < 4 {
         console::note("the GIF has hardly any frames; slow it down, as with --speed 0.001, or give a later --to");
     }

@@ -22,16 +22,18 @@ pub struct Explanation {
     pub last_changed: Option<SlotId>,
 }
 
-struct Witness<'a> {
+/// Finds what the expressions of one LED read, and puts it in words.
+struct ReadTrace<'a> {
     device: &'a Device,
     scope: Scope<'a>,
     scale: Scale,
 }
 
-impl Witness<'_> {
+impl ReadTrace<'_> {
     /// What `formula` reads, once each.
     fn sources(&self, formula: &Formula) -> Vec<Source> {
-        let (trace, mut sources) = (RefCell::new(Vec::new()), Vec::new());
+        let trace = RefCell::new(Vec::new());
+        let mut sources = Vec::new();
         Scope { trace: Some(&trace), ..self.scope }.eval(formula);
         for source in trace.take() {
             if !sources.contains(&source) {
@@ -54,7 +56,8 @@ impl Witness<'_> {
     }
 
     fn slot(&self, id: SlotId, with_time: bool) -> String {
-        let (slot, name) = (self.scope.state.slot(id), self.device.slot_name(id, self.scope.state));
+        let slot = self.scope.state.slot(id);
+        let name = self.device.slot_name(id, self.scope.state);
         let history = match slot.since.map(|(tick, cause)| (self.scale.show_time(tick), cause)) {
             _ if !slot.known => " (assumed)".to_owned(),
             _ if !with_time => String::new(),
@@ -78,7 +81,8 @@ impl Witness<'_> {
         let fact = |source: &Source| match *source {
             Source::Slot(slot) => Some(self.slot(slot, with_times)),
             Source::Pin(position) => {
-                let (spec, pin) = (&self.device.description.pins[position], self.scope.state.pin(position)?);
+                let spec = &self.device.description.pins[position];
+                let pin = self.scope.state.pin(position)?;
                 let level = match (spec.role, pin.value != 0.0) {
                     (PinRole::Clock, true) => format!("at {}", Hertz(pin.value)),
                     (PinRole::Clock, false) => "not ticking".to_owned(),
@@ -105,36 +109,40 @@ fn join(headline: &str, facts: &str) -> String {
 impl Explanation {
     /// `None` if the chip has no such LED.
     pub fn of(device: &Device, state: &State, now: Tick, id: LedId, scale: Scale) -> Option<Explanation> {
-        let (leds, scope) = (device.description.leds.as_ref()?, aimed_at(&device.scope(state, now), id));
+        let leds = device.description.leds.as_ref()?;
+        let scope = aimed_at(&device.scope(state, now), id);
         let (rows, columns) = shape(leds, &scope);
         if id.row >= rows || id.column >= columns {
             return None;
         }
-        let (witness, led) = (Witness { device, scope, scale }, led(leds, &scope));
-        let (mut lines, mut last_change) = (Vec::new(), None);
+        let reads = ReadTrace { device, scope, scale };
+        let led = led(leds, &scope);
+        let mut lines = Vec::new();
+        let mut last_change = None;
         for need in leds.needs.iter().filter(|need| led.is_lit() || !scope.holds(&need.when)) {
-            let sources = witness.sources(&need.when);
-            last_change = last_change.max(witness.last_change(&sources));
+            let sources = reads.sources(&need.when);
+            last_change = last_change.max(reads.last_change(&sources));
             if !led.is_lit() {
                 let fallback =
                     if sources.is_empty() { format!("{} does not hold", need.when.text) } else { String::new() };
                 lines.push(join(
                     &need.otherwise.as_ref().map_or(fallback, |text| text.fill(&scope)),
-                    &witness.facts(&sources, true),
+                    &reads.facts(&sources, true),
                 ));
             }
         }
         for factor in &leds.factors {
-            let (value, sources) = (scope.eval(&factor.value).number, witness.sources(&factor.value));
+            let value = scope.eval(&factor.value).number;
+            let sources = reads.sources(&factor.value);
             if led.is_lit() || !(value > 0.0 && value.is_finite()) {
-                last_change = last_change.max(witness.last_change(&sources));
+                last_change = last_change.max(reads.last_change(&sources));
                 let shown = factor.unit.map_or_else(|| significant(value, 4), |unit| si(value, unit, 4));
                 let headline = match (led.is_lit(), lines.is_empty()) {
                     (true, first) => format!("{} {shown}, {}", if first { "=" } else { "×" }, factor.name),
                     (false, _) if value == 0.0 => format!("{} is 0", factor.name),
                     (false, _) => format!("{} is {value}, a mistake in the description", factor.name),
                 };
-                lines.push(join(&headline, &witness.facts(&sources, !led.is_lit())));
+                lines.push(join(&headline, &reads.facts(&sources, !led.is_lit())));
             }
         }
         let label = leds.label.as_ref().map(|label| label.fill(&scope)).unwrap_or_default();
@@ -152,16 +160,16 @@ impl Explanation {
         scale: Scale,
     ) -> Option<Explanation> {
         let leds = device.description.leds.as_ref().filter(|_| picture.lit() == 0)?;
-        let obstacles = |id: &LedId| {
-            let witness = Witness { device, scope: aimed_at(&device.scope(state, now), *id), scale };
+        let reasons_to_be_dark = |id: &LedId| {
+            let reads = ReadTrace { device, scope: aimed_at(&device.scope(state, now), *id), scale };
             let formulas =
                 leds.needs.iter().map(|need| &need.when).chain(leds.factors.iter().map(|factor| &factor.value));
-            let unmet: Vec<&Formula> = formulas.filter(|formula| !witness.scope.holds(formula)).collect();
+            let unmet: Vec<&Formula> = formulas.filter(|formula| !reads.scope.holds(formula)).collect();
             let is_lost = |source: &Source| matches!(source, Source::Slot(slot) if state.slot(*slot).lost.is_some());
-            let lost = unmet.iter().filter(|formula| witness.sources(formula).iter().any(is_lost)).count();
+            let lost = unmet.iter().filter(|formula| reads.sources(formula).iter().any(is_lost)).count();
             (unmet.len() - lost, unmet.len())
         };
-        Explanation::of(device, state, now, picture.ids().min_by_key(obstacles)?, scale)
+        Explanation::of(device, state, now, picture.ids().min_by_key(reasons_to_be_dark)?, scale)
     }
 
     /// Such as `LED 2,5 (SW3 LED6): 1.016 mA`.

@@ -1,11 +1,15 @@
 //! LEDs as a function of a chip's state and the time.
 
+mod colour;
 mod explain;
-mod look;
+mod layout;
 mod picture;
+mod segment;
 mod total;
 
+pub use colour::Rgb;
 pub use explain::Explanation;
-pub use look::Rgb;
+pub use layout::{Block, Folding, Layout, Light, Output, side_by_side};
 pub use picture::{Led, LedId, Picture};
+pub use segment::{Corner, Segment};
 pub use total::{Peak, TotalMeter};

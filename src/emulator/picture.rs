@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use super::colour::perceived;
 use crate::device::{Colour, Device, Leds, MOST_LEDS, Scope, Source, State, Variables};
 use crate::units::{Milliamps, Tick, Volts};
 
@@ -84,12 +85,14 @@ pub(super) fn led(leds: &Leds, scope: &Scope) -> Led {
     let needs = leds.needs.iter().map(|need| scope.eval(&need.when)).map(|met| (f64::from(met.is_true()), met.assumed));
     let factors =
         leds.factors.iter().map(|factor| scope.eval(&factor.value)).map(|value| (value.number, value.assumed));
-    let (mut amperes, mut assumed) = (1.0, false);
+    let mut amperes = 1.0;
+    let mut assumed = false;
     for (factor, factor_assumed) in needs.chain(factors) {
         if factor == 0.0 && !factor_assumed {
             return Led { current: Milliamps(0.0), assumed: false };
         }
-        (amperes, assumed) = (amperes * factor, assumed || factor_assumed);
+        amperes *= factor;
+        assumed |= factor_assumed;
     }
     // An impossible current is a mistake in the description, and nothing may be concluded from it.
     let possible = (0.0..1e12).contains(&amperes);
@@ -102,7 +105,8 @@ pub(super) fn reads_running_timer(sources: &[Source], state: &State) -> bool {
 
 impl Picture {
     pub fn of(device: &Device, state: &State, now: Tick) -> Picture {
-        let (description, scope) = (&device.description, device.scope(state, now));
+        let description = &device.description;
+        let scope = device.scope(state, now);
         let rail = |(name, volts): &(String, _)| {
             let value = scope.eval(volts);
             Rail { name: name.clone(), voltage: Volts(value.number), assumed: value.assumed }
@@ -142,6 +146,32 @@ impl Picture {
     /// By row and then column.
     pub fn currents(&self) -> Vec<Vec<Milliamps>> {
         self.leds.chunks(self.columns.max(1)).map(|row| row.iter().map(|led| led.current).collect()).collect()
+    }
+
+    /// How bright one LED looks, from 0 to 1.
+    pub fn brightness(&self, id: LedId) -> f64 {
+        perceived(self.share(id))
+    }
+
+    /// One character for an LED: `.` when dark, else its current in fifteenths of full, as a hex digit from 1.
+    pub fn symbol(&self, id: LedId) -> char {
+        match self.share(id) {
+            0.0 => '.',
+            share => char::from(b"0123456789ABCDEF"[((share * 15.0).round() as usize).clamp(1, 15)]),
+        }
+    }
+
+    /// One row of symbols, with a space between pixels.
+    pub fn symbols(&self, row: usize) -> String {
+        let symbols: Vec<char> = (0..self.columns).map(|column| self.symbol(LedId { row, column })).collect();
+        symbols.chunks(self.colours.len().max(1)).map(String::from_iter).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Its current as a share of the full one.
+    pub(super) fn share(&self, id: LedId) -> f64 {
+        self.led(id)
+            .filter(|led| led.is_lit())
+            .map_or(0.0, |led| (led.current.0 / self.full.0.max(led.current.0)).max(f64::MIN_POSITIVE))
     }
 
     pub fn lit(&self) -> usize {

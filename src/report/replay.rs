@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::style::Tone;
+use super::style::{Palette, Tone};
 use super::table::indented;
-use super::{JSON_VERSION, Palette, json_text, leds};
+use super::{JSON_VERSION, json_text, leds};
 use crate::analysis::{ChipReplay, Plan};
-use crate::emulator::{Explanation, Picture};
+use crate::emulator::{Explanation, Layout, Picture};
 use crate::text::counted;
 
 /// An LED that the user asked about, with the position of its chip.
@@ -28,7 +28,7 @@ fn chip_text(chip: &ChipReplay, asked: &[&Explanation], plan: &Plan, palette: Pa
         text += "its description has no [leds]\n";
     } else {
         text += &format!("{} of {} lit\n\n", picture.lit(), counted(picture.leds.len() as u64, "LED"));
-        text += &(indented(leds::text_lines(picture, palette)) + "\n");
+        text += &(indented(leds::text_lines(&Layout::of_chip(0, picture), &[picture], palette)) + "\n");
     }
     let mut lines = Vec::new();
     if palette == Palette::Plain && picture.lit() > 0 && !picture.digits {

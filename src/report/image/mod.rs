@@ -1,14 +1,14 @@
 //! The LEDs as a PNG at one moment, or as a GIF over a stretch of time.
 
+mod animation;
 mod canvas;
-mod film;
 
 use std::io::Write;
 use std::path::Path;
 
-pub use film::{Film, Shooting};
+pub use animation::{Animation, AnimationOptions};
 
-use self::canvas::{Board, Look};
+use self::canvas::{Canvas, Snapshot};
 use crate::analysis::ChipReplay;
 use crate::error::{Error, Result};
 
@@ -31,11 +31,11 @@ impl Format {
 }
 
 pub fn write_png(chips: &[ChipReplay], out: impl Write) -> Result<()> {
-    let looks: Vec<Look> = chips.iter().map(|chip| Look::of(&chip.picture)).collect();
-    let board = Board::new(chips.iter().zip(&looks).map(|(chip, look)| (&*chip.device, look.size())))?;
-    let mut encoder = png::Encoder::new(out, board.width.into(), board.height.into());
+    let snapshots: Vec<Snapshot> = chips.iter().map(|chip| Snapshot::of_chip(&chip.picture)).collect();
+    let canvas = Canvas::new(chips.iter().zip(&snapshots).map(|(chip, snapshot)| (&*chip.device, snapshot.size())))?;
+    let mut encoder = png::Encoder::new(out, canvas.width.into(), canvas.height.into());
     encoder.set_color(png::ColorType::Rgb);
     let mut writer = encoder.write_header().map_err(Error::new)?;
-    writer.write_image_data(board.paint(&looks, 255.0).as_flattened()).map_err(Error::new)?;
+    writer.write_image_data(canvas.paint(&snapshots, 255.0).as_flattened()).map_err(Error::new)?;
     writer.finish().map_err(Error::new)
 }

@@ -48,7 +48,7 @@ impl App {
             (None, Some((Some(frame), _))) => self.select_frame(frame),
             (None, None) => match self.recording.frame_count().checked_sub(1) {
                 // Chips that never light are best explained once everything has been sent.
-                Some(last) if !self.last_pictures.is_empty() => self.select_frame(last),
+                Some(last) if !self.last_chips.is_empty() => self.select_frame(last),
                 Some(_) => self.select_frame(first_finding.unwrap_or(0)),
                 None => {}
             },
@@ -81,7 +81,7 @@ impl App {
         let frames = (0..count).rev().step_by(count.div_ceil(FRAMES_TRIED).max(1)).rev();
         let mut moments: Vec<_> = frames.map(|frame| (Some(frame), recording.frame(frame).settled())).collect();
         if let Some(timebase) =
-            recording.plan.scale.timebase.filter(|_| self.last_pictures.iter().any(|last| last.animated))
+            recording.plan.scale.timebase.filter(|_| self.last_chips.iter().any(|last| last.picture.animated))
         {
             let last = moments.last().map_or(recording.span().start, |(_, tick)| *tick);
             let apart = timebase.ticks_in(MOMENTS_TRIED.1);

@@ -2,7 +2,7 @@
 
 use crate::device::Place;
 use crate::emulator::LedId;
-use crate::tui::state::{App, Direction, Panel, cycled, moved};
+use crate::tui::state::{App, Chip, Direction, Panel, cycled, moved};
 
 impl App {
     pub(super) fn notify(&mut self, notice: impl Into<String>) {
@@ -40,14 +40,19 @@ impl App {
     }
 
     pub(super) fn move_led(&mut self, rows: i64, columns: i64) {
-        let Some(picture) = self.chips.get(self.chip).map(|chip| &chip.picture) else { return };
+        let Some(Chip { picture, layout, .. }) = self.chips.get(self.chip) else { return };
         let LedId { row, column } = self.led;
-        // Up and down follow a strip as it is folded on screen; digits stand side by side, the last on the left.
-        let (rows, columns) = match self.drawn.leds_per_line {
-            _ if picture.digits => (-columns, rows),
-            per_line if picture.rows == 1 => (0, columns.saturating_add(rows.saturating_mul(per_line.max(1) as i64))),
-            _ => (rows, columns),
+        // Up and down go through a digit's segments, and follow a strip as it is folded on screen.
+        let (row, column) = match layout.light_of(self.chip, self.led) {
+            Some(light) if layout.has_digits => {
+                (layout.outputs(layout.beside(light, columns))[0].led.row, moved(column, rows, picture.columns))
+            }
+            _ if layout.is_strip() => {
+                let lines = rows.saturating_mul(self.drawn.leds_per_line.max(1) as i64);
+                (0, moved(column, columns.saturating_add(lines), picture.columns))
+            }
+            _ => (moved(row, rows, picture.rows), moved(column, columns, picture.columns)),
         };
-        self.led = LedId { row: moved(row, rows, picture.rows), column: moved(column, columns, picture.columns) };
+        self.led = LedId { row, column };
     }
 }

@@ -11,7 +11,7 @@ use super::query::Search;
 use super::rows::Rows;
 use super::viewport::Viewport;
 use crate::device::{Place, State};
-use crate::emulator::{Explanation, LedId, Picture};
+use crate::emulator::{Explanation, Layout, LedId, Picture};
 use crate::timing::{Measured, Row};
 use crate::tui::recording::{Entry, Recording};
 use crate::tui::theme::Theme;
@@ -46,10 +46,11 @@ pub enum Zoom {
     Chosen,
 }
 
-/// A chip at the cursor.
+/// A chip at one moment.
 pub struct Chip {
     pub state: State,
     pub picture: Picture,
+    pub layout: Layout,
 }
 
 pub struct App {
@@ -69,7 +70,7 @@ pub struct App {
     pub chips: Vec<Chip>,
     chips_at: Option<Tick>,
     /// Per device, at the capture's end. They size the LED panel, so that it holds still.
-    pub last_pictures: Vec<Picture>,
+    pub last_chips: Vec<Chip>,
     pub markers: [Option<Tick>; 2],
     pub playback: Playback,
 
@@ -115,7 +116,7 @@ impl App {
             access: None,
             chips: Vec::new(),
             chips_at: None,
-            last_pictures: last_pictures(&recording),
+            last_chips: chips_at(&recording, span.end),
             markers: [None; 2],
             playback: Playback::default(),
             viewport: Viewport::new(span, plan.scale.period, rows.plot_width(screen.width)),
@@ -149,7 +150,7 @@ impl App {
         self.viewport.set_capture(self.recording.span());
         self.rows = Rows::of(&self.recording);
         self.notes = notes::notes(&self.recording);
-        self.last_pictures = last_pictures(&self.recording);
+        self.last_chips = chips_at(&self.recording, self.recording.span().end);
         self.search.iter_mut().chain(&mut self.filter).for_each(|search| search.forget_from(changed));
         self.chips_at = None;
         if self.frame.is_none_or(|frame| frame + 1 >= changed) {
@@ -186,15 +187,9 @@ impl App {
 
     /// Brings the chips to the cursor.
     pub fn update_chips(&mut self) {
-        if self.chips_at.replace(self.cursor) == Some(self.cursor) {
-            return;
+        if self.chips_at.replace(self.cursor) != Some(self.cursor) {
+            self.chips = chips_at(&self.recording, self.cursor);
         }
-        let mut states = self.recording.states();
-        let chip = |(position, device): (usize, &std::sync::Arc<_>)| {
-            let state = states.at(position, self.cursor).clone();
-            Chip { picture: Picture::of(device, &state, self.cursor), state }
-        };
-        self.chips = self.recording.plan.devices.iter().enumerate().map(chip).collect();
     }
 
     /// Of the selected LED.
@@ -242,7 +237,14 @@ impl App {
     }
 }
 
-fn last_pictures(recording: &Recording) -> Vec<Picture> {
-    let chips = recording.plan.devices.iter().zip(&recording.histories);
-    chips.map(|(device, history)| Picture::of(device, history.latest(), recording.span().end)).collect()
+/// Every chip at one moment.
+fn chips_at(recording: &Recording, tick: Tick) -> Vec<Chip> {
+    let mut states = recording.states();
+    let mut chips = Vec::new();
+    for (position, device) in recording.plan.devices.iter().enumerate() {
+        let state = states.at(position, tick).clone();
+        let picture = Picture::of(device, &state, tick);
+        chips.push(Chip { layout: Layout::of_chip(position, &picture), picture, state });
+    }
+    chips
 }

@@ -10,7 +10,7 @@ mod query;
 mod rows;
 mod viewport;
 
-pub use app::{App, Mode, Question, TimingLine, Zoom};
+pub use app::{App, Chip, Mode, Question, TimingLine, Zoom};
 pub use direction::{Direction, cycled, moved};
 pub use drawn::{Drawn, Gesture, GestureKind, Target};
 pub use panel::Panel;

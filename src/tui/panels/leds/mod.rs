@@ -10,54 +10,50 @@ use self::tile::{Dots, Tile};
 use super::frames::chip_prefix;
 use super::painter::{Painter, below, right_of, wrapped};
 use super::why;
-use crate::emulator::{Explanation, Picture};
-use crate::tui::state::{App, Panel};
+use crate::emulator::{Block, Explanation, Picture, side_by_side};
+use crate::tui::state::{App, Chip, Panel};
 
 /// Kept under the LEDs for their totals and rails.
 fn status_lines(app: &App) -> u16 {
-    1 + app.last_pictures.iter().map(|picture| picture.rails.len().div_ceil(2).min(4)).max().unwrap_or(0) as u16
+    1 + app.last_chips.iter().map(|chip| chip.picture.rails.len().div_ceil(2).min(4)).max().unwrap_or(0) as u16
 }
 
 /// The chips' tiles in rows, each with its place.
-struct Arrangement {
-    tiles: Vec<(Tile, usize, usize)>,
+struct Arrangement<'a> {
+    tiles: Vec<(Tile<'a>, usize, usize)>,
     width: usize,
     height: usize,
 }
 
-impl Arrangement {
-    fn with(dots: Dots, app: &App, pictures: &[&Picture], room: Size) -> Arrangement {
-        let captioned = usize::from(pictures.len() > 1);
-        let (mut all, mut x, mut y) = (Arrangement { tiles: Vec::new(), width: 0, height: 0 }, 0, 0);
-        for (picture, device) in pictures.iter().zip(&app.recording.plan.devices) {
-            let tile = Tile::new(picture, dots, room.width.into());
-            // The chips of a chain join up, as their modules do.
-            x += usize::from(x > 0 && device.chain.0 == 0);
-            if x > 0 && x + tile.width > room.width.into() {
-                (x, y) = (0, all.height);
-            }
-            (all.width, all.height) = (all.width.max(x + tile.width), all.height.max(y + captioned + tile.height));
-            all.tiles.push((tile, x, y + captioned));
-            x += tile.width;
-        }
-        all
+impl<'a> Arrangement<'a> {
+    fn with(dots: Dots, app: &App, chips: &'a [Chip], room: Size) -> Arrangement<'a> {
+        let caption = usize::from(chips.len() > 1);
+        let tiles: Vec<Tile> = chips.iter().map(|chip| Tile::new(&chip.layout, dots, room.width.into())).collect();
+        let blocks = tiles.iter().zip(&app.recording.plan.devices).map(|(tile, device)| Block {
+            width: tile.width,
+            height: caption + tile.height,
+            is_chained: device.chain.0 > 0,
+        });
+        let (corners, (width, height)) = side_by_side(blocks, room.width.into(), 0);
+        let tiles = tiles.into_iter().zip(corners).map(|(tile, (x, y))| (tile, x, y + caption)).collect();
+        Arrangement { tiles, width, height }
     }
 
     /// With the largest dots that fit; a matrix is folded only as a last resort.
-    fn best(app: &App, pictures: &[&Picture], room: Size) -> Arrangement {
+    fn best(app: &App, chips: &'a [Chip], room: Size) -> Arrangement<'a> {
         let choices: &[Dots] =
             if app.theme.has_colour() { &[Dots::Large, Dots::Round, Dots::Dense] } else { &[Dots::Symbols] };
-        let mut tried = choices.iter().map(|dots| Arrangement::with(*dots, app, pictures, room));
+        let mut tried = choices.iter().map(|dots| Arrangement::with(*dots, app, chips, room));
         let fits =
-            |all: &Arrangement| all.height <= room.height.into() && all.tiles.iter().all(|(tile, ..)| tile.is_whole);
-        tried.find(fits).unwrap_or_else(|| Arrangement::with(choices[choices.len() - 1], app, pictures, room))
+            |all: &Arrangement| all.height <= room.height.into() && all.tiles.iter().all(|(tile, ..)| tile.is_whole());
+        tried.find(fits).unwrap_or_else(|| Arrangement::with(choices[choices.len() - 1], app, chips, room))
     }
 }
 
 /// With its title, and within `most`.
 pub fn wanted_size(app: &App, most: Size) -> Size {
     let room = Size::new(most.width, most.height.saturating_sub(1 + status_lines(app)));
-    let all = Arrangement::best(app, &app.last_pictures.iter().collect::<Vec<_>>(), room);
+    let all = Arrangement::best(app, &app.last_chips, room);
     Size::new(
         all.width.min(most.width.into()) as u16,
         all.height.min(room.height.into()) as u16 + 1 + status_lines(app),
@@ -69,30 +65,31 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect, alone: bool) -> Line<'
     let pictures: Vec<&Picture> = app.chips.iter().map(|chip| &chip.picture).collect();
     let kept = if alone { (area.height / 3).min(7) } else { status_lines(app) };
     let room = Size::new(area.width, area.height.saturating_sub(kept).max(area.height.min(1)));
-    let all = Arrangement::best(app, &pictures, room);
+    let all = Arrangement::best(app, &app.chips, room);
     let width = all.width.min(area.width.into()) as u16;
     let board = Rect { width, height: all.height.min(room.height.into()) as u16, ..area };
 
     let (tile, _, top) = all.tiles[app.chip];
-    let first = painter.scroll(Panel::Leds, board.height, all.height, top + tile.line_of(pictures[app.chip], app.led));
-    painter.drawn.leds_per_line = tile.leds_per_line(pictures[app.chip]);
+    let first = painter.scroll(Panel::Leds, board.height, all.height, top + tile.line_of(app.chip, app.led));
+    painter.drawn.leds_per_line = tile.leds_per_line();
     for (chip, &(tile, x, y)) in all.tiles.iter().enumerate() {
-        let (place, y) =
-            (Rect { width: tile.width.min(width.into()) as u16, ..right_of(board, x as u16) }, y as i64 - first as i64);
+        let place = Rect { width: tile.width.min(width.into()) as u16, ..right_of(board, x as u16) };
+        let y = y as i64 - first as i64;
         if pictures.len() > 1 && y >= 1 {
             let (pointer, style) =
                 if chip == app.chip { ("▸", app.theme.accent()) } else { (" ", app.theme.quiet()) };
             let label = format!("{pointer}{}", chip_prefix(&app.recording.plan, chip).trim_end());
             painter.line(below(place, y.min(u16::MAX.into()) as u16 - 1), Line::styled(label, style));
         }
-        let selected = (chip == app.chip && app.focus() == Panel::Leds).then_some(app.led);
-        tile.draw(painter, (chip, pictures[chip]), selected, place, y);
+        let selected = (app.focus() == Panel::Leds).then_some((app.chip, app.led));
+        tile.draw(painter, &pictures, selected, place, y);
     }
     let rest = painter.lines(below(area, board.height), status(app, area.width));
     if alone {
         why::draw(painter, app, rest);
     } else if app.focus() != Panel::Leds && !app.playback.is_playing() {
-        let (beneath, within) = (why_dark(app, area.width), why_dark(app, board.width));
+        let beneath = why_dark(app, area.width);
+        let within = why_dark(app, board.width);
         // A dark board has room for the reason, if there is none beneath it.
         if beneath.len() <= rest.height.into() || pictures.len() > 1 || board.height <= rest.height {
             painter.lines(rest, beneath);
@@ -109,7 +106,8 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect, alone: bool) -> Line<'
 
 /// The selected chip's totals and rails.
 fn status(app: &App, width: u16) -> Vec<Line<'static>> {
-    let (picture, theme) = (&app.chips[app.chip].picture, app.theme);
+    let picture = &app.chips[app.chip].picture;
+    let theme = app.theme;
     let assumed = if picture.leds.iter().any(|led| led.assumed) { ", assumed" } else { "" };
     let totals = match picture.leds.len() {
         0 => " its description has no LEDs".to_owned(),
@@ -133,7 +131,8 @@ fn status(app: &App, width: u16) -> Vec<Line<'static>> {
 
 /// Why the selected chip is dark, if it is.
 fn why_dark(app: &App, width: u16) -> Vec<Line<'static>> {
-    let (plan, chip) = (&app.recording.plan, &app.chips[app.chip]);
+    let plan = &app.recording.plan;
+    let chip = &app.chips[app.chip];
     // The search for the most telling LED is too slow for a long strip, where one reason is as good as another.
     let explanation = match chip.picture.leds.len() {
         ..=1024 => {
