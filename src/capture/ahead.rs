@@ -36,7 +36,9 @@ impl ReadAhead {
         let (outbox, messages) = sync_channel(BATCHES_AHEAD);
         let (spent_batches, spares) = channel::<Vec<Step>>();
         let wanted = Arc::new(AtomicU64::new(u64::MAX));
-        let (progress, ending, lanes) = (source.progress(), source.ending(), Arc::clone(&wanted));
+        let progress = source.progress();
+        let ending = source.ending();
+        let lanes = Arc::clone(&wanted);
         let mut next = move || {
             let mut batch = spares.try_recv().unwrap_or_default();
             for _ in 0..QUIET_READS {
@@ -82,7 +84,10 @@ impl StepSource for ReadAhead {
                 // The reader may have finished, and then needs no spare.
                 let _ = self.spent_batches.send(std::mem::replace(batch, steps));
             }
-            Message::End(ending) => (self.ending, self.ended) = (ending, true),
+            Message::End(ending) => {
+                self.ending = ending;
+                self.ended = true;
+            }
         }
         Ok(!self.ended)
     }

@@ -32,7 +32,9 @@ pub fn read(capture: Capture) -> Result<Reading> {
 
 pub fn read_probes(capture: Capture, probes: &[Probe]) -> Result<Reading> {
     let header = capture.header().clone();
-    let (mut source, mut steps, mut batch) = (capture.stream(probes)?, Vec::new(), Vec::new());
+    let mut source = capture.stream(probes)?;
+    let mut steps = Vec::new();
+    let mut batch = Vec::new();
     while source.read(&mut batch)? {
         steps.extend_from_slice(&batch);
     }
@@ -78,7 +80,8 @@ pub fn zip(members: &[(&str, &[u8])], method: CompressionMethod) -> Vec<u8> {
 /// If the flate2 crate can inflate `packed`, our inflater must give the same bytes and the same checksum.
 pub fn inflate_like_flate2(packed: &[u8], unit: usize) {
     const MOST: usize = 1 << 20;
-    let (mut theirs, mut expected) = (flate2::Decompress::new(false), Vec::with_capacity(MOST));
+    let mut theirs = flate2::Decompress::new(false);
+    let mut expected = Vec::with_capacity(MOST);
     let is_valid = matches!(
         theirs.decompress_vec(packed, &mut expected, flate2::FlushDecompress::Finish),
         Ok(flate2::Status::StreamEnd)
@@ -86,7 +89,8 @@ pub fn inflate_like_flate2(packed: &[u8], unit: usize) {
     let size = if is_valid { expected.len() } else { MOST };
     let series = Series::deflated(Stored::from_memory(packed.to_vec()), size as u64, crc32fast::hash(&expected));
 
-    let (mut pieces, mut ours) = (series.pieces(unit), Vec::new());
+    let mut pieces = series.pieces(unit);
+    let mut ours = Vec::new();
     let ended = loop {
         match pieces.next() {
             Ok(Piece::Bytes(bytes)) => ours.extend_from_slice(bytes),

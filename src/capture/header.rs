@@ -70,7 +70,8 @@ impl Sampling {
     /// Ticks by which a measured interval can differ from the true one: a sample, and a `digit` more where the
     /// timestamps are rounded.
     pub fn doubt(self, timebase: Option<Timebase>, digit: Ticks) -> f64 {
-        let (period, digit) = (self.period(timebase), digit.0 as f64);
+        let period = self.period(timebase);
+        let digit = digit.0 as f64;
         if period % digit == 0.0 { period } else { period + digit }
     }
 }
@@ -78,7 +79,7 @@ impl Sampling {
 /// A protocol analyzer that the capture program had set up, in `--bus` terms.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AnalyzerSetting {
-    /// `i2c` or `spi`.
+    /// `i2c`, `spi` or `uart`.
     pub bus: &'static str,
     /// Such as `("clk", channel)`.
     pub wires: Vec<(&'static str, ChannelId)>,
@@ -87,13 +88,13 @@ pub struct AnalyzerSetting {
 }
 
 impl AnalyzerSetting {
-    /// `None` unless `wires` begins with the clock and has a data line.
+    /// `None` unless `wires` begins with the clock and has a data line, or is a UART's.
     pub(super) fn usable(
         bus: &'static str,
         wires: Vec<(&'static str, ChannelId)>,
         options: Vec<(&'static str, String)>,
     ) -> Option<AnalyzerSetting> {
-        let usable = matches!(wires[..], [("scl" | "clk", _), ("sda" | "mosi" | "miso", _), ..]);
+        let usable = matches!(wires[..], [("scl" | "clk", _), ("sda" | "mosi" | "miso", _), ..] | [("rx", _)]);
         usable.then_some(AnalyzerSetting { bus, wires, options })
     }
 }
@@ -122,8 +123,16 @@ impl Header {
         timebase: Option<Timebase>,
         sampling: Sampling,
     ) -> Header {
-        let (source, analyzers, notes) = Default::default();
-        Header { source, format, channels, timebase, sampling, digit: Ticks(1), analyzers, notes }
+        Header {
+            source: String::new(),
+            format,
+            channels,
+            timebase,
+            sampling,
+            digit: Ticks(1),
+            analyzers: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     /// For data with one tick per sample.
@@ -143,7 +152,8 @@ impl Header {
 
     /// Finds a channel by its name, else by its name in any letter case, else by its number.
     pub fn find(&self, wanted: &str) -> Result<ChannelId> {
-        let (lower_case, number) = (wanted.to_lowercase(), wanted.parse::<usize>().ok());
+        let lower_case = wanted.to_lowercase();
+        let number = wanted.parse::<usize>().ok();
         let tests: [&dyn Fn(&Channel) -> bool; 4] = [
             &|channel| channel.name == wanted,
             &|channel| channel.aliases.iter().any(|alias| alias == wanted),

@@ -38,7 +38,8 @@ impl Stored {
     pub fn spool(mut stream: impl Read) -> Result<(Stored, Option<Error>)> {
         let no_room = |error| Error::new(format!("cannot copy the input to a temporary file: {}", Error::from(error)));
         let mut file = tempfile::tempfile().map_err(no_room)?;
-        let (mut chunk, mut total) = (Vec::new(), 0);
+        let mut chunk = Vec::new();
+        let mut total = 0;
         loop {
             chunk.clear();
             let outcome = stream.by_ref().take(1 << 18).read_to_end(&mut chunk);
@@ -69,7 +70,8 @@ impl Read for Stored {
         if wanted == 0 {
             return Ok(0);
         }
-        let (buffer, offset) = (&mut buffer[..wanted], self.start + self.position);
+        let buffer = &mut buffer[..wanted];
+        let offset = self.start + self.position;
         let count = match &*self.store {
             #[cfg(unix)]
             Store::File(file) => std::os::unix::fs::FileExt::read_at(file, buffer, offset)?,

@@ -37,9 +37,13 @@ pub fn open(file: &Stored, options: &OpenOptions) -> Result<Option<Opened>> {
 
     let mut offset = (length + MARK.len()) as u64;
     let mut fields = fields_at(offset, 32);
-    let (samples, rate, _trigger, most_channels) = (tick(fields.u64()?)?, fields.u64()?, fields.u64()?, fields.u64()?);
+    let samples = tick(fields.u64()?)?;
+    let rate = fields.u64()?;
+    let _trigger = fields.u64()?;
+    let most_channels = fields.u64()?;
     offset += 32;
-    let (mut channels, mut blocks) = (Vec::new(), Vec::new());
+    let mut channels = Vec::new();
+    let mut blocks = Vec::new();
     while offset < file.length() && (blocks.len() as u64) < most_channels.min(256) {
         let mut fields = fields_at(offset, 16);
         let mut read = || -> Result<_> { Ok((fields.u32()?, fields.bytes()?, fields.u64()?)) };

@@ -1,5 +1,7 @@
 //! Cells as numbers, times and levels, in the spellings of capture programs and spreadsheets.
 
+use chrono::DateTime;
+
 /// `mantissa` × 10^`exponent`, exactly as printed: a float would lose the nanoseconds of a long capture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Decimal {
@@ -11,7 +13,8 @@ pub struct Decimal {
 const FULL: i64 = i64::MAX / 10 - 1;
 
 const POWERS: [i64; 19] = {
-    let (mut powers, mut index) = ([1; 19], 1);
+    let mut powers = [1; 19];
+    let mut index = 1;
     while index < powers.len() {
         powers[index] = powers[index - 1] * 10;
         index += 1;
@@ -48,10 +51,13 @@ impl Decimal {
     pub fn plain(bytes: &[u8], mark: u8) -> Option<(Decimal, usize)> {
         let sign = usize::from(bytes.first() == Some(&b'-'));
         let (mut mantissa, mut count) = digits(&bytes[sign..])?;
-        let (mut end, mut exponent) = (sign + count, 0);
+        let mut end = sign + count;
+        let mut exponent = 0;
         if bytes.get(end) == Some(&mark) {
             let (fraction, decimals) = digits(&bytes[end + 1..])?;
-            (count, end, exponent) = (count + decimals, end + 1 + decimals, -(decimals as i32));
+            count += decimals;
+            end = end + 1 + decimals;
+            exponent = -(decimals as i32);
             mantissa = mantissa.wrapping_mul(POWERS[decimals]).wrapping_add(fraction);
         }
         (count < POWERS.len())
@@ -170,22 +176,22 @@ pub fn date_time(cell: &str) -> Option<Decimal> {
     let [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b't' | b' ', _, _, b':', _, _, b':', ..] = cell.as_bytes() else {
         return None;
     };
-    let field = |text: &str, at: usize, length: usize| text.get(at..at + length)?.parse::<u16>().ok().map(i64::from);
-    let (year, month, day) = (field(cell, 0, 4)?, field(cell, 5, 2)?, field(cell, 8, 2)?);
-    let (seconds, zone) = leading_number(cell.get(17..)?, false)?;
-    let zone_minutes = match zone.split_at_checked(1) {
-        None | Some(("Z" | "z", "")) => 0,
-        Some((sign @ ("+" | "-"), offset)) => {
-            let minutes = if offset.len() > 2 { field(offset, offset.len() - 2, 2)? } else { 0 };
-            (field(offset, 0, 2)? * 60 + minutes) * if sign == "-" { -1 } else { 1 }
-        }
-        _ => return None,
-    };
-    // Years that begin in March have their leap day last.
-    let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
-    let days = year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day - 719_469;
-    let minutes = (days * 24 + field(cell, 11, 2)?) * 60 + field(cell, 14, 2)? - zone_minutes;
-    Some(Decimal { mantissa: minutes.checked_mul(60_000_000_000)?.checked_add(seconds.in_units(-9)?)?, exponent: -9 })
+    let parsed = DateTime::parse_from_rfc3339(cell).or_else(|_| DateTime::parse_from_rfc3339(&as_rfc3339(cell)));
+    Some(Decimal { mantissa: parsed.ok()?.timestamp_nanos_opt()?, exponent: -9 })
+}
+
+/// ISO 8601 also allows a decimal comma, a zone such as `+01` or `+0100`, and no zone.
+fn as_rfc3339(cell: &str) -> String {
+    const DATE: usize = "2026-01-30T".len();
+    let zone_start = cell.rfind(['+', '-', 'Z', 'z']).filter(|at| *at > DATE).unwrap_or(cell.len());
+    let (time, zone) = cell.split_at(zone_start);
+    let mut text = time.trim_end().replace(',', ".");
+    match zone.split_at_checked(3) {
+        None => text.push('Z'),
+        Some((hours, "")) => text.extend([hours, ":00"]),
+        Some((hours, minutes)) => text.extend([hours, ":", minutes.trim_start_matches(':')]),
+    }
+    text
 }
 
 /// Volts from a number in units of 10^`unit` V. An empty cell gives NaN, and one beyond the range infinity.

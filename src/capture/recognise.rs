@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::archive::Archive;
 use super::input::Input;
+use super::refusal::unknown_format;
 use super::saleae::{self, export};
 use super::textfile::TextFile;
 use super::{OnProgress, OpenOptions, Opened, dsview, kingst, sigrok, table, vcd};
@@ -19,11 +20,6 @@ pub fn looks_like_capture(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let extension = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.').map(|(_, extension)| extension);
     !name.starts_with('.') && matches!(extension, Some("sr" | "csv" | "tsv" | "vcd" | "sal" | "dsl" | "kvdat"))
-}
-
-pub fn unknown_format() -> Error {
-    Error::new("not a capture format that busglow knows")
-        .help("it reads .sr, .sal, .dsl, .kvdat, VCD, Logic 2 binary exports, and CSV from analyzers and oscilloscopes")
 }
 
 pub fn open_path(path: &Path, options: &OpenOptions, report: OnProgress) -> Result<Opened> {

@@ -43,7 +43,8 @@ impl<S: Scanner> SampleTrack<S> {
     }
 
     fn scan_piece(&mut self, wanted: Levels, steps: &mut Vec<Step>) -> Result<bool> {
-        let (unit, per_unit) = (self.scanner.unit(), self.scanner.samples_per_unit());
+        let unit = self.scanner.unit();
+        let per_unit = self.scanner.samples_per_unit();
         let mut scan = |units: &[u8]| {
             self.scanner.scan(units, self.next, wanted, steps);
             self.next.0 += (units.len() / unit) as i64 * per_unit;
@@ -110,8 +111,15 @@ pub struct WordScanner {
 impl WordScanner {
     /// `bits` gives the lanes by their bit in a sample.
     pub fn new(unit: usize, bits: Vec<(usize, Lane)>) -> WordScanner {
-        let (lanes_of_byte, used_bytes, mask) = Default::default();
-        WordScanner { unit, bits, wanted: None, lanes_of_byte, used_bytes, mask, levels: None }
+        WordScanner {
+            unit,
+            bits,
+            wanted: None,
+            lanes_of_byte: Vec::new(),
+            used_bytes: Vec::new(),
+            mask: Vec::new(),
+            levels: None,
+        }
     }
 
     fn choose(&mut self, wanted: Levels) {
@@ -138,7 +146,8 @@ impl WordScanner {
         steps: &mut Vec<Step>,
         lanes: impl Fn(&[u8]) -> u64,
     ) -> u64 {
-        let (length, mask) = (unit * BLOCK, &self.mask[..unit * BLOCK]);
+        let length = unit * BLOCK;
+        let mask = &self.mask[..unit * BLOCK];
         let mut last = lanes(&data[..unit]);
         if self.levels != Some(last) {
             steps.push(Step { tick, levels: Levels(last) });

@@ -24,12 +24,11 @@ pub fn open(archive: &Archive, options: &OpenOptions, report: OnProgress) -> Res
         return Err(Error::new(format!("sigrok session version `{:.20}` is not known", version.trim())));
     }
     let settings = Settings::section(&archive.text("metadata")?, "device 1");
-    // Names are escaped as in a GLib key file.
-    let channel = |name: &str, number: usize| Channel::new(&name.replace("\\s", " ").replace("\\\\", "\\"), number);
+    let channel = |name: &str, number: usize| Channel::new(&unescape(name), number);
     let mut channels = Vec::new();
 
     let file = settings.get("capturefile").unwrap_or("logic-1");
-    let data = archive.member(file).unwrap_or_else(|_| archive.series(&format!("{file}-"), 1));
+    let data = whole_or_chunked(archive, file);
     let mut logic = None;
     let mut probes = settings.numbered("probe");
     if !data.is_empty() {
@@ -52,7 +51,7 @@ pub fn open(archive: &Archive, options: &OpenOptions, report: OnProgress) -> Res
     let mut series = Vec::new();
     analog::check_count(settings.numbered("analog").len())?;
     for (number, name) in settings.numbered("analog") {
-        let data = archive.series(&format!("analog-1-{number}-"), 1);
+        let data = whole_or_chunked(archive, &format!("analog-1-{number}"));
         if !data.is_empty() {
             series.push((ChannelId(channels.len()), data));
             channels.push(channel(name, number.saturating_sub(1)));
@@ -71,6 +70,21 @@ pub fn open(archive: &Archive, options: &OpenOptions, report: OnProgress) -> Res
     let slicers = analog::choose_thresholds(&mut header, &histograms, &options.thresholds)?;
     let analog = series.into_iter().filter_map(|(id, data)| Some((id, data, slicers[id.0]?))).collect();
     Ok((header, Box::new(Session { logic, bits, analog })))
+}
+
+/// Samples are one member, or several that are numbered from 1.
+fn whole_or_chunked(archive: &Archive, name: &str) -> Series {
+    archive.member(name).unwrap_or_else(|_| archive.series(&format!("{name}-"), 1))
+}
+
+/// Undoes the escapes of a GLib key file.
+fn unescape(name: &str) -> String {
+    let unescape_part = |part: &str| {
+        [(r"\s", " "), (r"\t", "\t"), (r"\n", "\n"), (r"\r", "\r")]
+            .iter()
+            .fold(part.to_owned(), |part, (escape, meaning)| part.replace(escape, meaning))
+    };
+    name.split(r"\\").map(unescape_part).collect::<Vec<_>>().join(r"\")
 }
 
 impl Reader for Session {

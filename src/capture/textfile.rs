@@ -68,7 +68,10 @@ impl TextFile {
             && let Some((stream, _)) = self.begun.take()
         {
             let (stored, failure) = Stored::spool(stream)?;
-            (self.stored, self.failure, self.gzipped, self.encoding) = (Some(stored), failure, false, (UTF_8, 0));
+            self.stored = Some(stored);
+            self.failure = failure;
+            self.gzipped = false;
+            self.encoding = (UTF_8, 0);
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Tracks: the parts of a file that are read on their own, and their merging into one stream.
 
+use super::refusal::no_samples;
 use super::{ChannelId, Ending, Header, Lane, Levels, Probe, Progress, Sampling, Step, StepSource};
 use crate::error::{Error, Result};
 use crate::units::{Span, Tick};
@@ -32,10 +33,6 @@ pub fn lanes_by_channel(probes: &[Probe]) -> Vec<(ChannelId, Levels)> {
     channels.sort();
     channels.dedup();
     channels.into_iter().map(|id| (id, Lane::carrying(Probe::Level(id), probes))).collect()
-}
-
-pub fn no_samples() -> Error {
-    Error::new("the capture holds no samples")
 }
 
 /// Damage that is known beforehand, and ends the other tracks.
@@ -105,7 +102,7 @@ impl Changes {
     }
 }
 
-struct Strand {
+struct MergedTrack {
     track: Box<dyn Track>,
     lanes: Levels,
     /// Read but not merged yet, from `taken` on.
@@ -119,7 +116,7 @@ struct Strand {
 /// The stream of one or more tracks.
 pub struct Merge {
     source: String,
-    strands: Vec<Strand>,
+    tracks: Vec<MergedTrack>,
     wanted: Levels,
     levels: Levels,
     start: Option<Tick>,
@@ -133,10 +130,11 @@ pub struct Merge {
 
 impl Merge {
     pub fn new(header: &Header, tracks: Tracks) -> Merge {
-        let strand = |(lanes, track)| Strand { track, lanes, steps: Vec::new(), taken: 0, levels: None, ended: false };
+        let merged =
+            |(lanes, track)| MergedTrack { track, lanes, steps: Vec::new(), taken: 0, levels: None, ended: false };
         Merge {
             source: header.source.clone(),
-            strands: tracks.into_iter().map(strand).collect(),
+            tracks: tracks.into_iter().map(merged).collect(),
             wanted: Levels(u64::MAX),
             levels: Levels(0),
             start: None,
@@ -148,21 +146,26 @@ impl Merge {
     }
 
     /// The track that lags most, among those with more to give.
-    fn laggard(&self) -> Option<usize> {
-        let running = |(_, strand): &(usize, &Strand)| {
-            let started = strand.levels.is_some() || !strand.steps.is_empty();
-            !strand.ended && (!started || self.cut.is_none_or(|cut| strand.track.reached() < cut))
+    fn furthest_behind(&self) -> Option<usize> {
+        let running = |(_, merged): &(usize, &MergedTrack)| {
+            let started = merged.levels.is_some() || !merged.steps.is_empty();
+            !merged.ended && (!started || self.cut.is_none_or(|cut| merged.track.reached() < cut))
         };
-        self.strands.iter().enumerate().filter(running).min_by_key(|(_, strand)| strand.lag()).map(|(index, _)| index)
+        self.tracks
+            .iter()
+            .enumerate()
+            .filter(running)
+            .min_by_key(|(_, merged)| merged.read_until())
+            .map(|(index, _)| index)
     }
 
     fn advance(&mut self, index: usize) {
-        let strand = &mut self.strands[index];
-        strand.steps.drain(..std::mem::take(&mut strand.taken));
-        let outcome = strand.track.advance(self.wanted, &mut strand.steps);
-        strand.ended = !matches!(outcome, Ok(true));
+        let merged = &mut self.tracks[index];
+        merged.steps.drain(..std::mem::take(&mut merged.taken));
+        let outcome = merged.track.advance(self.wanted, &mut merged.steps);
+        merged.ended = !matches!(outcome, Ok(true));
         if let Err(error) = outcome {
-            let reached = strand.track.reached();
+            let reached = merged.track.reached();
             self.cut = Some(self.cut.map_or(reached, |cut| cut.min(reached)));
             self.damage.push(error);
         }
@@ -170,9 +173,10 @@ impl Merge {
 
     /// Gives the starting levels, once every track has shown its own.
     fn begin(&mut self, batch: &mut Vec<Step>) {
-        for strand in &mut self.strands {
-            if let Some(first) = strand.steps.first() {
-                (strand.levels, strand.taken) = (Some(first.levels), 1);
+        for merged in &mut self.tracks {
+            if let Some(first) = merged.steps.first() {
+                merged.levels = Some(first.levels);
+                merged.taken = 1;
                 self.levels.0 |= first.levels.0;
                 self.start = Some(self.start.map_or(first.tick, |start| start.min(first.tick)));
             }
@@ -180,14 +184,14 @@ impl Merge {
         batch.extend(self.start.map(|tick| Step { tick, levels: self.levels }));
     }
 
-    fn merge_until(&mut self, horizon: Tick, batch: &mut Vec<Step>) {
+    fn merge_until(&mut self, complete_until: Tick, batch: &mut Vec<Step>) {
         self.flips.clear();
-        for strand in &mut self.strands {
-            let Some(levels) = &mut strand.levels else { continue };
-            for step in strand.steps[strand.taken..].iter().take_while(|step| step.tick <= horizon) {
+        for merged in &mut self.tracks {
+            let Some(levels) = &mut merged.levels else { continue };
+            for step in merged.steps[merged.taken..].iter().take_while(|step| step.tick <= complete_until) {
                 self.flips.push(Step { tick: step.tick, levels: Levels(step.levels.0 ^ levels.0) });
                 *levels = step.levels;
-                strand.taken += 1;
+                merged.taken += 1;
             }
         }
         // The stable sort merges the runs that are already in order.
@@ -199,9 +203,9 @@ impl Merge {
     }
 }
 
-impl Strand {
+impl MergedTrack {
     /// `None`, which sorts first, until the starting levels are known.
-    fn lag(&self) -> Option<Tick> {
+    fn read_until(&self) -> Option<Tick> {
         (self.levels.is_some() || !self.steps.is_empty()).then(|| self.track.reached())
     }
 }
@@ -209,49 +213,51 @@ impl Strand {
 impl StepSource for Merge {
     fn read(&mut self, batch: &mut Vec<Step>) -> Result<bool> {
         batch.clear();
-        let Some(laggard) = self.laggard() else {
+        let Some(furthest_behind) = self.furthest_behind() else {
             return match (self.start, self.damage.first()) {
                 (Some(_), _) => Ok(false),
                 (None, Some(damage)) => Err(damage.clone().in_file(&self.source)),
                 (None, None) => Err(no_samples().in_file(&self.source)),
             };
         };
-        self.advance(laggard);
-        if let ([only], Some(_)) = (&mut self.strands[..], self.start)
+        self.advance(furthest_behind);
+        if let ([only], Some(_)) = (&mut self.tracks[..], self.start)
             && only.taken == 0
         {
             std::mem::swap(batch, &mut only.steps);
             return Ok(true);
         }
-        let Some(horizon) = self.laggard().map_or(Some(Tick(Tick::LIMIT)), |index| self.strands[index].lag()) else {
+        let Some(complete_until) =
+            self.furthest_behind().map_or(Some(Tick(Tick::LIMIT)), |index| self.tracks[index].read_until())
+        else {
             return Ok(true);
         };
         if self.start.is_none() {
             self.begin(batch);
         }
-        self.merge_until(self.cut.map_or(horizon, |cut| cut.min(horizon)), batch);
+        self.merge_until(self.cut.map_or(complete_until, |cut| cut.min(complete_until)), batch);
         Ok(true)
     }
 
     fn narrow(&mut self, lanes: Levels) {
         self.wanted = lanes;
-        if self.strands.iter().any(|strand| strand.lanes.0 & lanes.0 != 0) {
-            for strand in &mut self.strands {
-                strand.ended |= strand.lanes.0 & lanes.0 == 0;
+        if self.tracks.iter().any(|merged| merged.lanes.0 & lanes.0 != 0) {
+            for merged in &mut self.tracks {
+                merged.ended |= merged.lanes.0 & lanes.0 == 0;
             }
         }
     }
 
     fn progress(&self) -> Progress {
-        let index = self.laggard().unwrap_or(0);
-        self.strands.get(index).map(|strand| strand.track.progress()).unwrap_or_default()
+        let index = self.furthest_behind().unwrap_or(0);
+        self.tracks.get(index).map(|merged| merged.track.progress()).unwrap_or_default()
     }
 
     fn ending(&self) -> Ending {
         let start = self.start.unwrap_or_default();
-        let end = self.cut.or(self.strands.iter().map(|strand| strand.track.reached()).max()).unwrap_or(start);
+        let end = self.cut.or(self.tracks.iter().map(|merged| merged.track.reached()).max()).unwrap_or(start);
         let mut ending = Ending::new(Span::new(start, end.max(start)), self.sampling, self.damage.clone());
-        self.strands.iter().for_each(|strand| strand.track.conclude(&mut ending));
+        self.tracks.iter().for_each(|merged| merged.track.conclude(&mut ending));
         ending.of_file(&self.source)
     }
 }

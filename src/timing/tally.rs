@@ -16,7 +16,8 @@ pub struct Extremes {
 
 impl Extremes {
     pub fn new(detailed: bool) -> Extremes {
-        let (shortest, longest) = ((Ticks(i64::MAX), Span::default()), (Ticks(i64::MIN), Span::default()));
+        let shortest = (Ticks(i64::MAX), Span::default());
+        let longest = (Ticks(i64::MIN), Span::default());
         Extremes { count: 0, shortest, longest, histogram: detailed.then(Histogram::default) }
     }
 
@@ -27,7 +28,8 @@ impl Extremes {
     /// Returns whether it is a new extreme.
     #[inline]
     pub fn add(&mut self, span: Span) -> bool {
-        let (length, before) = (span.length(), self.range());
+        let length = span.length();
+        let before = self.range();
         self.count += 1;
         if length < self.shortest.0 {
             self.shortest = (length, span);

@@ -68,7 +68,8 @@ impl Threshold {
     }
 
     pub fn judge(self, length: f64, doubt: f64) -> Verdict {
-        let (least, most) = (length - doubt, length + doubt);
+        let least = length - doubt;
+        let most = length + doubt;
         match self.wants_long {
             true if self.length == 0.0 || least >= self.length => Verdict::Pass,
             true if most < self.failing() => Verdict::Fail,

@@ -38,7 +38,8 @@ impl Bits {
         let _ = self.source.by_ref().take(1 << 15).read_to_end(&mut self.bytes);
         while self.count < 56 && self.used < self.bytes.len() {
             self.word |= u64::from(self.bytes[self.used]) << self.count;
-            (self.used, self.count) = (self.used + 1, self.count + 8);
+            self.used += 1;
+            self.count += 8;
         }
     }
 
@@ -64,9 +65,11 @@ impl Bits {
 
     /// Takes every repeat of a pattern of `length` bits, from 1 to 48, and counts them.
     pub fn take_repeats(&mut self, pattern: u64, length: u32) -> u64 {
-        let (mut repeated, mut filled) = (pattern & ((1 << length) - 1), length);
+        let mut repeated = pattern & ((1 << length) - 1);
+        let mut filled = length;
         while filled < u64::BITS {
-            (repeated, filled) = (repeated | repeated << filled, 2 * filled);
+            repeated = repeated | repeated << filled;
+            filled *= 2;
         }
         let mut total = 0;
         // Bounded, so that the caller can report progress.
@@ -99,7 +102,8 @@ impl Code {
         let length_of = |symbol: &u16| u32::from(lengths[usize::from(*symbol)]);
         let mut symbols: Vec<u16> = (0..lengths.len() as u16).filter(|symbol| length_of(symbol) > 0).collect();
         symbols.sort_by_key(length_of);
-        let (mut quick, mut counts) = (vec![0; 1 << QUICK_BITS], [0; LONGEST_CODE + 1]);
+        let mut quick = vec![0; 1 << QUICK_BITS];
+        let mut counts = [0; LONGEST_CODE + 1];
         // The next free code, in the highest bits of 16.
         let mut next = 0u32;
         for symbol in &symbols {
@@ -124,13 +128,15 @@ impl Code {
 
     fn search(&self, word: u64) -> Option<(u16, u32)> {
         // `rank` counts among the codes of one length, and then among the prefixes of longer ones.
-        let (mut rank, mut shorter) = (0, 0);
+        let mut rank = 0;
+        let mut shorter = 0;
         for (length, count) in (1..).zip(self.counts[1..].iter().map(|count| usize::from(*count))) {
             rank = 2 * rank + (word >> (length - 1) & 1) as usize;
             if rank < count {
                 return Some((self.symbols[shorter + rank], length));
             }
-            (rank, shorter) = (rank - count, shorter + count);
+            rank -= count;
+            shorter += count;
         }
         None
     }

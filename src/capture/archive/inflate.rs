@@ -50,7 +50,6 @@ pub struct Inflater {
 impl Inflater {
     /// `unit` is the length of a sample. With `None`, every byte is given.
     pub fn new(packed: Stored, unit: Option<usize>) -> Inflater {
-        let (lengths, distances, is_last_block, filled, run) = Default::default();
         let buffer = vec![0; 2 * HISTORY + 2 * PIECE + 2 * LONGEST_COPY];
         // One copy must show a whole repeat of the unit, or nothing is known to repeat.
         let unit = unit.filter(|unit| 2 * unit <= LONGEST_COPY);
@@ -58,12 +57,12 @@ impl Inflater {
             bits: Bits::new(packed),
             unit,
             block: Block::None,
-            is_last_block,
-            lengths,
-            distances,
+            is_last_block: false,
+            lengths: Code::default(),
+            distances: Code::default(),
             buffer,
-            filled,
-            run,
+            filled: 0,
+            run: (0, 0),
         }
     }
 
@@ -102,7 +101,8 @@ impl Inflater {
                 Block::Coded => self.decode(start + PIECE),
             };
             if outcome.is_none() {
-                (self.block, self.lengths) = (Block::Coded, Code::default());
+                self.block = Block::Coded;
+                self.lengths = Code::default();
                 return (self.filled > start).then_some(Output::Bytes(start..self.filled));
             }
         }
@@ -123,7 +123,9 @@ impl Inflater {
             _ => return None,
         };
         let (literals, distances) = lengths.split_at(literal_count);
-        (self.lengths, self.distances, self.block) = (Code::new(literals)?, Code::new(distances)?, Block::Coded);
+        self.lengths = Code::new(literals)?;
+        self.distances = Code::new(distances)?;
+        self.block = Block::Coded;
         Some(())
     }
 
@@ -207,7 +209,8 @@ impl Inflater {
 
     #[inline]
     fn copy(&mut self, distance: usize, length: usize) {
-        let (from, to) = (self.filled - distance, self.filled);
+        let from = self.filled - distance;
+        let to = self.filled;
         self.filled += length;
         if distance == 1 {
             let byte = self.buffer[from];

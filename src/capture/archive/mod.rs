@@ -9,20 +9,12 @@ use std::io::{BufReader, Read};
 
 use zip::{CompressionMethod, ZipArchive};
 
+use self::series::Member;
 pub use self::series::{Bytes, Piece, Pieces, Series};
 use super::input::Stored;
 use super::limits;
 use crate::error::{Error, Result};
 use crate::text::decode_document;
-
-#[derive(Clone)]
-struct Member {
-    name: String,
-    packed: Stored,
-    deflated: bool,
-    size: u64,
-    checksum: u32,
-}
 
 pub struct Archive {
     members: BTreeMap<String, Member>,
@@ -33,7 +25,9 @@ impl Archive {
         let damaged = |error| Error::new(format!("the archive is cut off or damaged ({error})"));
         let mut zip = ZipArchive::new(BufReader::with_capacity(1024, file.clone())).map_err(damaged)?;
         limits::check(zip.len() as u64, limits::ARCHIVE_MEMBERS, "archive members")?;
-        let (mut members, mut inflated, mut unclaimed) = (BTreeMap::new(), 0u64, file.length());
+        let mut members = BTreeMap::new();
+        let mut inflated = 0u64;
+        let mut unclaimed = file.length();
         for index in 0..zip.len() {
             let entry = zip.by_index_raw(index).map_err(damaged)?;
             let name = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");

@@ -6,10 +6,19 @@ use std::ops::Range;
 
 use crc32fast::Hasher;
 
-use super::Member;
 use super::inflate::{Inflater, Output};
 use crate::capture::Progress;
+use crate::capture::input::Stored;
 use crate::error::{Error, Result};
+
+#[derive(Clone)]
+pub(super) struct Member {
+    pub name: String,
+    pub packed: Stored,
+    pub deflated: bool,
+    pub size: u64,
+    pub checksum: u32,
+}
 
 #[derive(Clone)]
 pub struct Series {
@@ -21,7 +30,7 @@ pub struct Series {
 impl Series {
     /// One member outside any archive.
     #[cfg(any(test, fuzzing))]
-    pub fn deflated(packed: crate::capture::input::Stored, size: u64, checksum: u32) -> Series {
+    pub fn deflated(packed: Stored, size: u64, checksum: u32) -> Series {
         Series {
             members: [Member { name: String::new(), packed, deflated: true, size, checksum }].into(),
             missing: None,
@@ -143,7 +152,8 @@ impl Pieces {
                     continue;
                 }
             };
-            (open.size, self.done) = (open.size + count, self.done + count);
+            open.size += count;
+            self.done += count;
             return if open.size > open.member.size { Err(damaged()) } else { Ok(output) };
         }
     }
@@ -155,7 +165,8 @@ fn add_repeats(checksum: &mut Hasher, unit: &[u8], count: u64) {
     const DIRECT: u64 = 1024;
     let block = unit.repeat(DIRECT as usize);
     checksum.update(&block[..(count % DIRECT) as usize * unit.len()]);
-    let (mut power, mut blocks) = (Hasher::new(), count / DIRECT);
+    let mut power = Hasher::new();
+    let mut blocks = count / DIRECT;
     power.update(&block);
     while blocks > 0 {
         if blocks % 2 == 1 {

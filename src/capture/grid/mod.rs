@@ -1,7 +1,9 @@
 //! Works out the sample rate of a file that lists only changes: the coarsest grid that its rounded timestamps fit.
 
+mod common;
 mod remainders;
 
+use self::common::{FINEST_ROUNDED, ODDS, gcd};
 use self::remainders::Remainders;
 use super::Sampling;
 use crate::units::{Hertz, Tick, Ticks, Timebase};
@@ -14,10 +16,6 @@ const EFFORT: u32 = 1 << 20;
 const BRANCHES: f64 = 8.0;
 /// Refinements after which only exact grids are considered, so that no file can make the search run long.
 const REFINEMENTS: u32 = 24;
-/// Any timestamps at all fit a rounded grid of three digits.
-const FINEST_ROUNDED: f64 = 3.2;
-/// An exact grid is taken as it is when rounded times would fit it by less than one chance in this many.
-const ODDS: f64 = 1000.0;
 /// Two rounded timestamps put their gap off by up to a digit.
 const ROUNDING: f64 = 1.0 + 1e-6;
 
@@ -105,7 +103,9 @@ impl Grid {
         }
         gaps.sort_unstable();
         gaps.dedup();
-        let (fitted, remainders, seen) = ([0; 64], Remainders::new(), Default::default());
+        let fitted = [0; 64];
+        let remainders = Remainders::new();
+        let seen = Default::default();
         let mut grid = Grid { gaps, distinct, exact, rounded: None, refinements: 0, fitted, digit, remainders, seen };
         grid.search(f64::INFINITY);
         inner.iter().for_each(|tick| grid.note_remainder(*tick));
@@ -120,7 +120,8 @@ impl Grid {
     /// Finds the coarsest rounded grid up to `coarsest`.
     fn search(&mut self, coarsest: f64) {
         let Some(&shortest) = self.gaps.first() else { return };
-        let (digit, rounding) = (self.digit, self.digit as f64);
+        let digit = self.digit;
+        let rounding = self.digit as f64;
         if (self.exact as f64 / rounding).powi(self.distinct) >= ODDS {
             return;
         }
@@ -203,11 +204,4 @@ pub fn roundest(lowest: f64, highest: f64) -> f64 {
     let middle = (lowest + highest) / 2.0;
     let rounded = (0..16).filter_map(|digits| format!("{middle:.digits$e}").parse().ok());
     rounded.into_iter().find(|value| (lowest..=highest).contains(value)).unwrap_or(middle)
-}
-
-fn gcd(mut a: i64, mut b: i64) -> i64 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }

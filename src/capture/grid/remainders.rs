@@ -2,7 +2,7 @@
 //!
 //! It shows in the times themselves: a rate of n samples in 1,000 digits leaves only n of their remainders by 1,000.
 
-use super::{FINEST_ROUNDED, ODDS, gcd};
+use super::common::{FINEST_ROUNDED, ODDS, gcd};
 
 const CYCLE: i64 = 1000;
 /// A grid with more phases than this need not show them all.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{SESSION_TYPE, identify};
+use super::signature::{SESSION_TYPE, identify};
 use crate::capture::analog::{self, Histogram, Slicer};
 use crate::capture::events::{EventTrack, Events, Fields, step};
 use crate::capture::grid::Grid;
@@ -14,7 +14,7 @@ use crate::capture::{
     Step, limits,
 };
 use crate::error::{Error, Result};
-use crate::units::{Hertz, Seconds, Tick, Timebase};
+use crate::units::{Hertz, Seconds, Span, Tick, Timebase};
 
 /// Edges of each channel from which the sample rate is inferred.
 const EDGES_AHEAD: usize = 2048;
@@ -95,7 +95,8 @@ pub fn open_files(mut files: Vec<(String, Stored)>, options: &OpenOptions, repor
         export.slicers = analog::choose_thresholds(&mut header, &histograms, &options.thresholds)?;
     } else if header.sampling == Sampling::Unknown {
         let grid = export.infer_grid()?;
-        (header.sampling, export.grid) = (grid.sampling(timebase), Some(grid));
+        header.sampling = grid.sampling(timebase);
+        export.grid = Some(grid);
     }
     if left_out {
         header.notes.push("the analog files were left out; to use them, put them in a folder of their own".into());
@@ -113,15 +114,18 @@ struct Export {
 
 impl Export {
     fn signal(&self, index: usize, lanes: Levels, slicer: Option<Slicer>) -> Result<Signal> {
-        let (chunks, grid, timebase) = (Chunks::open(&self.files[index].1)?, self.grid.clone(), self.timebase);
-        let (chunk, next, gap) = Default::default();
-        Ok(Signal { chunks, timebase, lanes, slicer, grid, chunk, next, gap })
+        let chunks = Chunks::open(&self.files[index].1)?;
+        let grid = self.grid.clone();
+        let timebase = self.timebase;
+        let name = self.files[index].0.clone();
+        Ok(Signal { name, chunks, timebase, lanes, slicer, grid, begin: None, chunk: None, next: None, gap: None })
     }
 
     /// Up to any damage, which the stream will report.
     fn histogram(&self, index: usize, report: OnProgress) -> Histogram {
         let length = |files: &[(String, Stored)]| files.iter().map(|(_, data)| data.length()).sum::<u64>();
-        let (before, total) = (length(&self.files[..index]), Some(length(&self.files)));
+        let before = length(&self.files[..index]);
+        let total = Some(length(&self.files));
         let mut histogram = Histogram::new();
         let mut read = || -> Result<()> {
             let mut chunks = Chunks::open(&self.files[index].1)?;
@@ -172,6 +176,13 @@ struct Chunk {
     count: u64,
 }
 
+impl Chunk {
+    /// Seconds between two chunks that are still no hole.
+    fn tolerance(self) -> f64 {
+        self.rate.map_or(2e-9, |rate| 1.5 / rate.0)
+    }
+}
+
 struct Chunks {
     fields: Fields<Stored>,
     version: u32,
@@ -203,7 +214,8 @@ impl Chunks {
             } else {
                 fields.f64().and_then(|_trigger| fields.f64())?
             };
-            let (rate, count) = (rate / fields.u64()?.max(1) as f64, fields.u64()?);
+            let rate = rate / fields.u64()?.max(1) as f64;
+            let count = fields.u64()?;
             Chunk { is_high: false, rate: Some(Hertz(rate)), begin, end: begin + (count as f64 - 1.0) / rate, count }
         } else {
             let is_high = fields.u32()? != 0;
@@ -220,11 +232,14 @@ impl Chunks {
 
 /// One channel's file, as events.
 struct Signal {
+    name: String,
     chunks: Chunks,
     timebase: Timebase,
     lanes: Levels,
     slicer: Option<Slicer>,
     grid: Option<Grid>,
+    /// Of the first chunk, in seconds.
+    begin: Option<f64>,
     /// With the level and the count as they are after the last event.
     chunk: Option<Chunk>,
     /// The earliest tick of the next event; `None` between chunks.
@@ -233,6 +248,24 @@ struct Signal {
 }
 
 impl Signal {
+    fn hole(&self, from: f64, to: f64) -> Error {
+        Error::new(format!("data is missing from {:.7} to {:.7} in `{}`", Seconds(from), Seconds(to), self.name))
+    }
+
+    /// The part of `span`, which all the channels in use cover together, that lies before this one's first sample.
+    fn hole_at_start(&self, span: Span) -> Option<Error> {
+        let start = self.timebase.time(span.start).0;
+        let begin = self.begin?;
+        (begin > start + self.chunk?.tolerance()).then(|| self.hole(start, begin))
+    }
+
+    /// Likewise after its last sample. Analog channels may differ by a few samples there.
+    fn hole_at_end(&self, span: Span) -> Option<Error> {
+        let end = self.timebase.time(span.end).0;
+        let last = self.chunk.filter(|_| self.slicer.is_none() && self.next.is_none() && self.chunks.left == 0)?;
+        (end > last.end + last.tolerance()).then(|| self.hole(last.end, end))
+    }
+
     fn tick(&self, seconds: f64) -> Result<Tick> {
         let ticks = self.timebase.ticks_in(Seconds(seconds - self.timebase.time(Tick(0)).0)).round();
         // With room for the samples that are counted on from here.
@@ -255,7 +288,8 @@ impl Events for Signal {
                     }
                     return Ok(Some(step(self.tick(chunk.end)?.max(next), self.lanes, chunk.is_high)));
                 };
-                (chunk.count, chunk.is_high) = (count, !chunk.is_high);
+                chunk.count = count;
+                chunk.is_high = !chunk.is_high;
                 self.chunk = Some(chunk);
                 if let Some(slicer) = &mut self.slicer {
                     self.next = Some(Tick(next.0 + 1));
@@ -268,10 +302,11 @@ impl Events for Signal {
                 return Ok(Some(step(tick, self.lanes, chunk.is_high)));
             }
             let Some(chunk) = self.chunks.next()? else { return Ok(None) };
-            let sample = chunk.rate.map_or(0.0, |rate| 1.0 / rate.0);
-            if let Some(before) = self.chunk.replace(chunk).filter(|before| chunk.begin > before.end + 1.5 * sample) {
-                let (from, to) = (Seconds(before.end), Seconds(chunk.begin));
-                self.gap.get_or_insert_with(|| Error::new(format!("data is missing from {from:.7} to {to:.7}")));
+            self.begin.get_or_insert(chunk.begin);
+            if let Some(before) =
+                self.chunk.replace(chunk).filter(|before| chunk.begin > before.end + chunk.tolerance())
+            {
+                self.gap = self.gap.take().or_else(|| Some(self.hole(before.end, chunk.begin)));
             }
             let begin = self.tick(chunk.begin)?;
             self.next = Some(begin);
@@ -286,7 +321,8 @@ impl Events for Signal {
     }
 
     fn conclude(&self, ending: &mut Ending) {
-        ending.damage.extend(self.gap.clone());
+        let holes = [self.hole_at_start(ending.span), self.gap.clone(), self.hole_at_end(ending.span)];
+        ending.damage.extend(holes.into_iter().flatten());
         let sampling = self.grid.as_ref().map(|grid| grid.sampling(self.timebase));
         ending.sampling =
             sampling.filter(|sampling| sampling.rate() > ending.sampling.rate()).unwrap_or(ending.sampling);

@@ -2,13 +2,12 @@
 
 use serde_json::Value;
 
-use super::{SESSION_TYPE, identify};
+use super::analyzers::setting;
+use super::signature::{SESSION_TYPE, identify};
 use crate::capture::archive::{Archive, Bytes, Series};
 use crate::capture::events::{EventTrack, Events, Fields, step, tick};
 use crate::capture::track::{Tracks, lanes_by_channel};
-use crate::capture::{
-    AnalyzerSetting, Channel, ChannelId, Header, Levels, OpenOptions, Opened, Probe, Progress, Reader, Step, limits,
-};
+use crate::capture::{Channel, ChannelId, Header, Levels, OpenOptions, Opened, Probe, Progress, Reader, Step, limits};
 use crate::error::{Error, Result};
 use crate::units::{Hertz, Seconds, Tick};
 
@@ -22,7 +21,8 @@ pub fn open(archive: &Archive, options: &OpenOptions) -> Result<Opened> {
         .map_err(|error| Error::new(format!("`meta.json` is damaged: {error}")))?;
     let data = &meta["data"];
     let is_digital = |channel: &Value| channel["type"] == "Digital";
-    let (mut channels, mut members) = (Vec::new(), Vec::new());
+    let mut channels = Vec::new();
+    let mut members = Vec::new();
     limits::check(items(&meta["binData"]).len() as u64, limits::CHANNELS, "channels")?;
     for entry in items(&meta["binData"]).iter().filter(|entry| is_digital(entry)) {
         let number = channel_number(entry).ok_or_else(|| Error::new("`meta.json` lists a channel without a number"))?;
@@ -61,28 +61,6 @@ fn channel_number(channel: &Value) -> Option<usize> {
     channel["deviceChannel"].as_u64().or(channel["index"].as_u64())?.try_into().ok()
 }
 
-fn setting(analyzer: &Value, header: &Header) -> Option<AnalyzerSetting> {
-    let (bus, wires): (_, &[(&str, &'static str)]) = match analyzer["type"].as_str()? {
-        "I2C" => ("i2c", &[("SCL", "scl"), ("SDA", "sda")]),
-        "SPI" => ("spi", &[("Clock", "clk"), ("MOSI", "mosi"), ("MISO", "miso"), ("Enable", "cs")]),
-        _ => return None,
-    };
-    let value = |title: &str| {
-        let entry = items(&analyzer["settings"]).iter().find(|entry| entry["title"] == title)?;
-        entry["setting"]["value"].as_u64()
-    };
-    let wire = |(title, wire): &(&str, &'static str)| Some((*wire, header.numbered(value(title)?)?));
-    let choice = |title, key, names: [&str; 2]| Some((key, names.get(value(title)? as usize)?.to_string()));
-    let options = [
-        choice("Clock State", "cpol", ["0", "1"]),
-        choice("Clock Phase", "cpha", ["0", "1"]),
-        choice("Significant Bit", "bitorder", ["msb-first", "lsb-first"]),
-        value("Bits per Transfer").map(|bits| ("wordsize", bits.to_string())),
-        choice("Enable Line", "cs_polarity", ["active-low", "active-high"]),
-    ];
-    AnalyzerSetting::usable(bus, wires.iter().filter_map(wire).collect(), options.into_iter().flatten().collect())
-}
-
 impl Reader for Session {
     fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
         let track = |(ChannelId(index), lanes): (ChannelId, Levels)| {
@@ -117,7 +95,7 @@ impl Runs {
     fn open(member: &Series, lanes: Levels) -> Result<Runs> {
         let mut fields = Fields::new(member.bytes(), member.size());
         let (version, kind) = identify(&mut fields)?;
-        if !(1..=3).contains(&version) || kind != SESSION_TYPE {
+        if !(1..=4).contains(&version) || kind != SESSION_TYPE {
             return Err(Error::new(format!("version {version} of type {kind} is not a known layout")));
         }
         fields.bytes::<1>()?;
@@ -126,12 +104,25 @@ impl Runs {
         let mut optional = |otherwise| if fields.bytes()? == [1] { tick(fields.u64()?) } else { Ok(Tick(otherwise)) };
         let kept = (optional(0)?, optional(Tick::LIMIT)?);
         let blocks_left = fields.u64()?;
-        let (block, read, next, block_end, is_high, ended) = Default::default();
-        Ok(Runs { fields, version, rate, lanes, kept, blocks_left, block, read, next, block_end, is_high, ended })
+        Ok(Runs {
+            fields,
+            version,
+            rate,
+            lanes,
+            kept,
+            blocks_left,
+            block: Vec::new(),
+            read: 0,
+            next: Tick(0),
+            block_end: None,
+            is_high: false,
+            ended: false,
+        })
     }
 
     fn read_block(&mut self) -> Result<()> {
-        let (first, end) = (tick(self.fields.u64()?)?, tick(self.fields.u64()?)?);
+        let first = tick(self.fields.u64()?)?;
+        let end = tick(self.fields.u64()?)?;
         if self.block_end.is_some_and(|before| before != first) {
             return Err(Error::new("samples are missing between two blocks"));
         }
@@ -148,7 +139,10 @@ impl Runs {
                 level = if entry == 0 { entry_level } else { level };
             }
         }
-        (self.next, self.block_end, self.read, self.is_high) = (first, Some(end), 0, level == 0);
+        self.next = first;
+        self.block_end = Some(end);
+        self.read = 0;
+        self.is_high = level == 0;
         Ok(())
     }
 
@@ -156,10 +150,12 @@ impl Runs {
     fn run_length(&mut self) -> Option<i64> {
         let mut bytes = self.block[self.read..].iter().map(|byte| i64::from(*byte)).inspect(|_| self.read += 1);
         let first = bytes.next()?;
-        let (mut value, mut goes_on) = (first & 0x3F, first & 0x40 != 0);
+        let mut value = first & 0x3F;
+        let mut goes_on = first & 0x40 != 0;
         while goes_on {
             let byte = bytes.next()?;
-            (value, goes_on) = (value.checked_mul(128)? | byte & 0x7F, byte & 0x80 != 0);
+            value = value.checked_mul(128)? | byte & 0x7F;
+            goes_on = byte & 0x80 != 0;
         }
         value.checked_add(1)
     }

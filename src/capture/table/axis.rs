@@ -1,10 +1,11 @@
 //! A table's time axis: how a row gets its tick, and what a tick is worth.
 
+use super::clock::{Clock, LONGEST_CAPTURE, NANOSECOND, PICOSECOND, whole};
 use super::digits::Digits;
 use super::layout::{Layout, counts_samples};
 use super::preamble::{Preamble, Writer};
 use super::sample::Sample;
-use super::survey::Spacing;
+use super::spacing::Spacing;
 use crate::capture::grid::{Grid, roundest};
 use crate::capture::header::sample_timebase;
 use crate::capture::number::{self, Decimal, time_unit};
@@ -12,68 +13,10 @@ use crate::capture::{OpenOptions, Sampling};
 use crate::error::{Error, Result};
 use crate::units::{Hertz, Seconds, Tick, Ticks, Timebase};
 
-const PICOSECOND: i32 = -12;
-pub const NANOSECOND: i32 = -9;
-/// Times beyond this many seconds are dates, and are counted from the first row instead.
-pub const LONGEST_CAPTURE: f64 = 1e6;
 /// In hertz. A slower file more likely has its times in another unit than seconds.
 const SLOWEST_LIKELY_RATE: f64 = 100e3;
 /// Where times grow coarser, the grid is worked out from at least this many of the finest.
 const GRID_ROWS: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Clock {
-    /// Each row is the next sample.
-    Rows,
-    /// The time column counts `step` for each sample, and `first` at sample 0.
-    Counted { step: i64, first: i64 },
-    /// The time column holds each sample's time cut to a whole number, and `period` is the true step.
-    Truncated { period: f64 },
-    /// The time column is in units of 10^`unit` s, and a tick is 10^`tick` s after `origin` such ticks.
-    Stamped { unit: i32, tick: i32, origin: i64 },
-}
-
-impl Clock {
-    /// The tick of a time cell.
-    pub fn read(self, cell: &str) -> Option<Tick> {
-        self.tick(self.number(cell)?)
-    }
-
-    /// A time cell, in the column's unit.
-    pub fn number(self, cell: &str) -> Option<Decimal> {
-        match self {
-            Clock::Stamped { unit, .. } => Some(number::time(cell, unit)?.shifted(-unit)),
-            _ => whole(cell),
-        }
-    }
-
-    /// `None` where the times count samples, and so are not rounded.
-    pub fn digits(self) -> Option<Digits> {
-        let Clock::Stamped { unit, tick, origin } = self else { return None };
-        Some(Digits::new(tick - unit, origin))
-    }
-
-    /// The tick of a number in the time column.
-    #[inline(always)]
-    pub fn tick(self, number: Decimal) -> Option<Tick> {
-        let tick = match self {
-            Clock::Rows => None,
-            Clock::Counted { step, first } => {
-                let count = number.in_units(0)?.checked_sub(first)?;
-                // Dividing is slow, and a float's guess is right for any real capture.
-                let guess = (count as f64 * (1.0 / step as f64) + 0.5) as i64;
-                if guess.checked_mul(step) == Some(count) {
-                    Some(guess)
-                } else {
-                    (count % step == 0).then(|| count / step)
-                }
-            }
-            Clock::Truncated { period } => Some(((number.in_units(0)? as f64 + 0.499) / period + 0.5) as i64),
-            Clock::Stamped { unit, tick, origin } => number.in_units(tick - unit)?.checked_sub(origin),
-        };
-        tick.filter(|tick| tick.unsigned_abs() < Tick::LIMIT as u64).map(Tick)
-    }
-}
 
 /// The unit in a name such as `us`, `t/us` or `TimeUs`.
 fn unit_in_name(name: &str) -> Option<i32> {
@@ -83,10 +26,6 @@ fn unit_in_name(name: &str) -> Option<i32> {
     let joined =
         ["timestamp", "time", "t"].iter().filter_map(|word| name.strip_prefix(word)).filter(|unit| unit.len() > 1);
     std::iter::once(last_word).chain(joined).find_map(time_unit)
-}
-
-fn whole(cell: &str) -> Option<Decimal> {
-    number::leading_number(cell, true).and_then(|(number, rest)| rest.is_empty().then_some(number))
 }
 
 pub struct Axis {
@@ -159,7 +98,7 @@ impl Axis {
     }
 
     /// One tick for each sample.
-    fn sampled(clock: Clock, rate: Option<Hertz>, start: Option<f64>) -> Result<Axis> {
+    pub fn sampled(clock: Clock, rate: Option<Hertz>, start: Option<f64>) -> Result<Axis> {
         let start = Seconds(start.filter(|start| start.abs() < LONGEST_CAPTURE).unwrap_or(0.0));
         let timebase = rate.map(sample_timebase).transpose()?.map(|timebase| timebase.starting_at(start));
         let sampling = rate.map_or(Sampling::Unknown, Sampling::Stated);
@@ -189,14 +128,16 @@ impl Axis {
             let finest = rounding.get(GRID_ROWS).copied().unwrap_or(digit);
             ticks.retain(|tick| digits.at(*tick) <= finest);
             let grid = Grid::infer(&ticks, finest.0);
-            (axis.sampling, axis.grid) = (grid.sampling(timebase), Some(grid));
+            axis.sampling = grid.sampling(timebase);
+            axis.grid = Some(grid);
         }
         Ok(axis)
     }
 
     /// The axis of an oscilloscope's rows, if they are evenly spaced: their printed times are often too coarse to use.
     pub fn even(spacing: &Spacing, stated: Option<Hertz>, options: &OpenOptions) -> Option<Axis> {
-        let (first, last) = (spacing.first?, spacing.last?);
+        let first = spacing.first?;
+        let last = spacing.last?;
         let span = last.value() - first.value();
         let steps = spacing.rows.saturating_sub(1) as f64;
         if !(span > 0.0 && spacing.longest_step <= 1.5 * span / steps && spacing.shortest_step >= 0.5 * span / steps) {
@@ -230,7 +171,8 @@ fn sigrok_clock(counts: &[i64], unit: Option<i32>, rate: Hertz, is_sigrok: bool)
     let natural =
         (0..=4).map(|thousands| -3 * thousands).find(|unit| 10f64.powi(-unit) >= rate.0).unwrap_or(PICOSECOND);
     let period = 10f64.powi(-unit.unwrap_or(natural)) / rate.0;
-    let (step, first) = ((period + 1e-9) as i64, *counts.first()?);
+    let step = (period + 1e-9) as i64;
+    let first = *counts.first()?;
     // libsigrok 0.5 adds up a period cut to a whole number, and begins with one period.
     let adds_up = step > 0 && counts.iter().filter(|count| *count % step != 0).count() <= counts.len() / 100;
     match first {

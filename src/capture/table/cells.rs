@@ -25,7 +25,7 @@ impl Splitter {
     }
 
     /// The splitter under which most of `lines` falls into numbers.
-    pub fn suiting(lines: &[&[u8]]) -> Splitter {
+    pub fn best_for(lines: &[&[u8]]) -> Splitter {
         let score = |splitter: &mut Splitter| -> i64 {
             let mut score_line = |line: &&[u8]| -> i64 {
                 splitter.split(line);

@@ -3,29 +3,35 @@
 
 mod axis;
 mod cells;
+mod clock;
+mod column;
 mod digits;
+mod ila;
 mod layout;
 mod pass;
 mod preamble;
 mod rows;
 mod sample;
 mod shape;
+mod spacing;
 mod survey;
 
 use std::sync::Arc;
 
-use self::axis::{Axis, Clock};
-use self::layout::{Kind, Layout};
+use self::axis::Axis;
+use self::clock::Clock;
+use self::layout::Layout;
 use self::pass::Pass;
 use self::preamble::{Preamble, Writer};
 use self::rows::Rows;
 use self::sample::Sample;
 use super::analog::{self, Histogram, Slicer};
-use super::recognise::unknown_format;
+use super::refusal::{decoded_table, no_samples, unknown_format};
 use super::textfile::TextFile;
-use super::track::{Tracks, no_samples};
-use super::{ChannelId, Header, Lane, Levels, OnProgress, OpenOptions, Opened, Probe, Reader};
+use super::track::Tracks;
+use super::{Channel, ChannelId, Header, Lane, Levels, OnProgress, OpenOptions, Opened, Probe, Reader};
 use crate::error::{Error, Result};
+use crate::units::Hertz;
 
 struct Table {
     text: TextFile,
@@ -35,14 +41,51 @@ struct Table {
     stop: Option<(u64, Error)>,
 }
 
-fn decoded_table() -> Error {
-    Error::new("this table holds already decoded data, not the signals").help(
-        "export the raw data: in Logic 2 File > Export Data, in Logic 1 Options > Export Data, or save the capture itself (.sal, .sr, .dsl)",
-    )
+/// What the start of a table shows.
+struct Outline {
+    format: &'static str,
+    layout: Layout,
+    channels: Vec<Channel>,
+    axis: Axis,
+    stated_rate: Option<Hertz>,
 }
 
 pub fn open(mut text: TextFile, options: &OpenOptions, report: OnProgress) -> Result<Opened> {
-    let mut sample = Sample::take(&text)?;
+    let sample = Sample::take(&text)?;
+    let mut notes = std::mem::take(&mut text.notes);
+    let Outline { format, layout, channels, mut axis, stated_rate } = match ila::Export::recognise(&sample) {
+        Some(export) => outline_of_ila(&export, options, &mut notes)?,
+        None => outline(sample, options, &mut notes)?,
+    };
+    let layout = Arc::new(layout);
+    let analog: Vec<ChannelId> = layout.analog_channels().collect();
+    analog::check_count(analog.len())?;
+    let mut histograms: Vec<_> = analog.into_iter().map(|channel| (channel, Histogram::new())).collect();
+    let is_from_oscilloscope = !histograms.is_empty() || layout.has_pods();
+    if is_from_oscilloscope || channels.len() > Lane::COUNT {
+        text.keep()?;
+    }
+    let mut stop = None;
+    if is_from_oscilloscope {
+        let survey = survey::take(Rows::new(text.pass()?, Arc::clone(&layout)), axis.clock, &mut histograms, report);
+        if matches!(axis.clock, Clock::Stamped { .. }) {
+            axis = Axis::even(&survey.spacing, stated_rate, options).unwrap_or(axis);
+        }
+        axis.lost = axis.lost.take().or(survey.hole);
+        stop = survey.stop;
+    }
+    let mut header = Header { notes, digit: axis.digit, ..Header::new(format, channels, axis.timebase, axis.sampling) };
+    let slicers = analog::choose_thresholds(&mut header, &histograms, &options.thresholds)?;
+    Ok((header, Box::new(Table { text, layout, axis: Arc::new(axis), slicers, stop })))
+}
+
+fn outline_of_ila(export: &ila::Export, options: &OpenOptions, notes: &mut Vec<String>) -> Result<Outline> {
+    let (layout, channels) = export.layout(notes)?;
+    let axis = Axis::sampled(Clock::Counted { step: 1, first: 0 }, options.samplerate, None)?;
+    Ok(Outline { format: ila::FORMAT, layout, channels, axis, stated_rate: None })
+}
+
+fn outline(mut sample: Sample, options: &OpenOptions, notes: &mut Vec<String>) -> Result<Outline> {
     let mut preamble = Preamble::read(&sample);
     if preamble.heading_rows.is_empty()
         && sample.rows.len() > 1
@@ -62,36 +105,18 @@ pub fn open(mut text: TextFile, options: &OpenOptions, report: OnProgress) -> Re
             _ => Error::new("no samples stand near the start of the table").help("remove what stands before them"),
         });
     }
-    let mut notes = std::mem::take(&mut text.notes);
-    let (layout, channels) = Layout::find(&sample, &preamble, &mut notes)?;
-    let layout = Arc::new(layout);
-    let mut axis = Axis::find(&sample, &preamble, &layout, options, &mut notes)?;
-
-    let is_analog = |index: &usize| matches!(layout.columns[*index].kind, Kind::Analog(_));
-    let analog: Vec<usize> = (0..channels.len()).filter(is_analog).collect();
-    analog::check_count(analog.len())?;
-    if preamble.writer == Writer::Sigrok && !analog.is_empty() && channels.len() > 1 {
+    let (layout, channels) = Layout::find(&sample, &preamble, options, notes)?;
+    let axis = Axis::find(&sample, &preamble, &layout, options, notes)?;
+    if preamble.writer == Writer::Sigrok && layout.analog_channels().next().is_some() && channels.len() > 1 {
         notes.push("sigrok can garble voltages in a CSV file with several channels; the .sr file is safe".into());
     }
-    let mut histograms: Vec<_> = analog.into_iter().map(|index| (ChannelId(index), Histogram::new())).collect();
-    if !histograms.is_empty() || channels.len() > Lane::COUNT {
-        text.keep()?;
-    }
-    let mut stop = None;
-    if !histograms.is_empty() {
-        let survey = survey::take(Rows::new(text.pass()?, Arc::clone(&layout)), axis.clock, &mut histograms, report);
-        if matches!(axis.clock, Clock::Stamped { .. }) {
-            axis = Axis::even(&survey.spacing, preamble.rate(sample.delimiter), options).unwrap_or(axis);
-        }
-        (axis.lost, stop) = (axis.lost.take().or(survey.hole), survey.stop);
-    }
-    let mut header = Header {
-        notes,
-        digit: axis.digit,
-        ..Header::new(preamble.writer.format(), channels, axis.timebase, axis.sampling)
-    };
-    let slicers = analog::choose_thresholds(&mut header, &histograms, &options.thresholds)?;
-    Ok((header, Box::new(Table { text, layout, axis: Arc::new(axis), slicers, stop })))
+    Ok(Outline {
+        format: preamble.writer.format(),
+        layout,
+        channels,
+        axis,
+        stated_rate: preamble.rate(sample.delimiter),
+    })
 }
 
 impl Reader for Table {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::axis::{Axis, Clock};
+use super::axis::Axis;
+use super::clock::Clock;
+use super::column::Kind;
 use super::digits::Digits;
-use super::layout::Kind;
 use super::rows::{Next, Rows};
 use super::shape::{Shape, repeats};
 use crate::capture::analog::Slicer;
@@ -17,7 +18,7 @@ use crate::units::{Span, Tick};
 
 /// Rows sent through the CSV parser in one call, and bytes read past it.
 const PARSED_ROWS: usize = 4096;
-const SKIMMED_BYTES: usize = 2 << 20;
+const FAST_BYTES: usize = 2 << 20;
 
 pub struct Pass {
     rows: Rows,
@@ -76,7 +77,8 @@ impl Pass {
 
     /// Reads the row that the CSV parser has split.
     fn parse_row(&mut self, steps: &mut Vec<Step>) -> Result<()> {
-        let (rows, clock) = (&self.rows, self.axis.clock);
+        let rows = &self.rows;
+        let clock = self.axis.clock;
         let tick = match rows.layout.time_cell {
             Some(cell) if clock != Clock::Rows => {
                 let read = |cell: &str| clock.number(cell).and_then(|number| Some((number, clock.tick(number)?)));
@@ -89,7 +91,8 @@ impl Pass {
         if self.changes.tick().is_some_and(|last| tick < last) {
             return Err(rows.fault("time runs backwards".into()));
         }
-        let (mut levels, mut missing) = (0, 0);
+        let mut levels = 0;
+        let mut missing = 0;
         for ((column, lanes), slicer) in rows.layout.columns.iter().zip(&self.lanes).zip(&mut self.slicers) {
             match column.kind {
                 Kind::Logic(_) => match rows.cell(column.cell, "a level (0 or 1)", number::level)? {
@@ -101,13 +104,13 @@ impl Pass {
                     let volts = rows.cell(column.cell, "a voltage", |cell| number::volts(cell, unit))?;
                     levels |= slicer.as_mut().map_or(0, |slicer| slicer.slice(volts));
                 }
-                Kind::Bit { bit, radix } if *lanes != 0 || bit == 0 => {
-                    levels |=
-                        lanes * (rows.cell(column.cell, "a number", |cell| number::word(cell, radix))? >> bit & 1);
+                Kind::Bit { bit, notation } if *lanes != 0 || bit == 0 => {
+                    levels |= lanes * u64::from(rows.cell(column.cell, "a number", |cell| notation.bit(cell, bit))?);
                 }
                 Kind::Bit { .. } => {}
             }
         }
+        self.note_new_window();
         self.note_missing(missing);
         self.levels = levels | self.levels & missing;
         self.samples += 1;
@@ -118,6 +121,15 @@ impl Pass {
         self.grid.iter_mut().for_each(|grid| grid.verify(tick));
         self.changes.set(tick, Levels(self.levels), steps);
         Ok(())
+    }
+
+    /// An analyzer that triggers several times stores nothing between its windows.
+    fn note_new_window(&mut self) {
+        let is_first = |cell| self.rows.cell(cell, "a number", |count| Some(count == "0")).unwrap_or(false);
+        if self.gap.is_none() && self.samples > 0 && self.rows.layout.window_cell.is_some_and(is_first) {
+            let error = Error::new("a new capture window begins, and the samples before it are missing");
+            self.gap = Some(error.at_line(self.rows.line).help("record with the number of windows set to 1"));
+        }
     }
 
     /// Data may begin late and end early, but a hole in it hides traffic.
@@ -132,7 +144,8 @@ impl Pass {
 
     /// Takes the shape of the row just parsed, unless it has the known one.
     fn learn_shape(&mut self) {
-        let (row, layout) = (&self.rows.text, &self.rows.layout);
+        let row = &self.rows.text;
+        let layout = &self.rows.layout;
         let is_logic = self.slicers.iter().all(Option::is_none);
         self.shape = is_logic.then(|| Shape::of(row, layout, &self.lanes)).flatten();
         if layout.delimiter != b',' && row.contains(&b',') {
@@ -141,15 +154,20 @@ impl Pass {
     }
 
     /// Reads the rows in the window that have the known shape, and gives their length.
-    fn skim(&mut self, steps: &mut Vec<Step>) -> usize {
+    fn read_known_shape(&mut self, steps: &mut Vec<Step>) -> usize {
         let Some(shape) = &self.shape else { return 0 };
-        let (text, clock, delimiter) = (self.rows.window.unread(), self.axis.clock, self.rows.layout.delimiter);
-        let (mut rest, mut rows) = (text, 0);
+        let text = self.rows.window.unread();
+        let clock = self.axis.clock;
+        let delimiter = self.rows.layout.delimiter;
+        let mut rest = text;
+        let mut rows = 0;
         if clock == Clock::Rows {
             while let Some(levels) = shape.levels(rest) {
                 let count = 1 + repeats(rest, shape.length());
                 self.changes.set(Tick(self.samples + rows), Levels(levels), steps);
-                (rest, rows, self.levels) = (&rest[count * shape.length()..], rows + count as i64, levels);
+                rest = &rest[count * shape.length()..];
+                rows += count as i64;
+                self.levels = levels;
             }
             self.changes.set(Tick(self.samples + rows - 1), Levels(self.levels), steps);
         } else {
@@ -178,7 +196,9 @@ impl Pass {
                     grid.verify(tick);
                 }
                 self.changes.set(tick, Levels(levels), steps);
-                (rest, rows, self.levels) = (&rest[length + shape.length()..], rows + 1, levels);
+                rest = &rest[length + shape.length()..];
+                rows += 1;
+                self.levels = levels;
             }
         }
         let length = text.len() - rest.len();
@@ -189,10 +209,10 @@ impl Pass {
     }
 
     fn read(&mut self, steps: &mut Vec<Step>) -> Result<bool> {
-        let mut skimmed = 0;
+        let mut fast_bytes = 0;
         for _ in 0..PARSED_ROWS {
-            skimmed += self.skim(steps);
-            if steps.len() >= BATCH || skimmed >= SKIMMED_BYTES {
+            fast_bytes += self.read_known_shape(steps);
+            if steps.len() >= BATCH || fast_bytes >= FAST_BYTES {
                 break;
             }
             match self.rows.read()? {

@@ -1,5 +1,7 @@
 //! What a table says about itself: the program that wrote it, its settings and its headings.
 
+use std::ops::RangeInclusive;
+
 use super::sample::{Line, Sample, filled};
 use crate::capture::number::{self, leading_number, time_unit, volt_unit};
 use crate::units::Hertz;
@@ -51,6 +53,21 @@ pub struct Heading {
     pub name: String,
     /// In lower case, from the name or from a row of units.
     pub unit: String,
+}
+
+impl Heading {
+    /// The channels of a Rigol logic pod, from `D7-D0` or `D15-D8`.
+    pub fn pod(&self) -> Option<RangeInclusive<u8>> {
+        let (highest, lowest) = self.name.split_once('-')?;
+        let number = |name: &str| name.trim().strip_prefix(['D', 'd'])?.parse::<u8>().ok();
+        let pod = number(lowest)?..=number(highest)?;
+        (pod.len() == 8).then_some(pod)
+    }
+
+    /// Whether the heading alone shows that its column holds voltages or levels.
+    pub fn names_signal(&self) -> bool {
+        volt_unit(&self.unit).is_some() || self.pod().is_some()
+    }
 }
 
 pub struct Preamble {
@@ -115,7 +132,7 @@ impl Preamble {
                 Writer::Rigol
             }
             "time(s)" if self.headings.iter().any(is_scope_channel) => Writer::Rigol,
-            _ if says("tinc") => Writer::Rigol,
+            _ if says("tinc") || self.headings.iter().any(|heading| heading.pod().is_some()) => Writer::Rigol,
             _ => Writer::Unknown,
         }
     }
@@ -220,7 +237,8 @@ fn heading_rows(sample: &Sample) -> (Option<&Line>, Option<&Line>) {
     let mut rows = sample.above.iter().rev().filter(|line| {
         let is_setting = line.is_remark
             && (line.text.contains(':') || line.text.starts_with(';') || named(line) < filled.len().max(2));
-        !is_setting && (named(line) >= filled.len().clamp(1, 2) || line.cell(0).is_empty() && named(line) > 0)
+        let is_partly_named = line.cell(0).is_empty() && named(line) > 0 || is_rigol_units(line);
+        !is_setting && (named(line) >= filled.len().clamp(1, 2) || is_partly_named)
     });
     let is_full = |line: &&Line| {
         !line.is_remark && (named(line) + 1 >= filled.len() && line.cells.len() > filled[filled.len() - 1])
@@ -228,9 +246,14 @@ fn heading_rows(sample: &Sample) -> (Option<&Line>, Option<&Line>) {
     let (Some(last), before) = (rows.next(), rows.next().filter(is_full)) else { return (None, None) };
     let units = filled.iter().filter(|index| is_unit(last.cell(**index))).count();
     let is_units = filled.iter().any(|index| last.cell(*index).eq_ignore_ascii_case("logic"))
-        || before.is_some() && 2 * units > filled.len()
+        || before.is_some() && (2 * units > filled.len() || is_rigol_units(last))
         || units == named(last) && filled.iter().any(|index| !sample.columns[*index].is_logic());
     if is_units { (before, Some(last)) } else { (Some(last), None) }
+}
+
+/// Rigol gives a logic pod no unit, so this row may have only its first cell.
+fn is_rigol_units(line: &Line) -> bool {
+    ["sequence", "second"].iter().any(|unit| line.cell(0).eq_ignore_ascii_case(unit))
 }
 
 fn is_unit(cell: &str) -> bool {

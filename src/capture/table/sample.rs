@@ -76,7 +76,7 @@ impl Sample {
     pub fn take(text: &TextFile) -> Result<Sample> {
         let (mut lines, is_whole) = read_lines(text)?;
         let plain = lines.iter().filter(|line| !line.is_remark).take(DELIMITER_LINES);
-        let mut splitter = Splitter::suiting(&plain.map(|line| line.text.as_bytes()).collect::<Vec<_>>());
+        let mut splitter = Splitter::best_for(&plain.map(|line| line.text.as_bytes()).collect::<Vec<_>>());
         for line in &mut lines {
             // Some programs write the heading as a comment.
             line.cells = splitter.owned(line.text.trim_start_matches("# ").as_bytes());
@@ -128,7 +128,9 @@ impl Sample {
 }
 
 fn read_lines(text: &TextFile) -> Result<(Vec<Line>, bool)> {
-    let (mut window, mut lines, mut counted) = (Window::over(text.head()), Vec::<Line>::new(), 0);
+    let mut window = Window::over(text.head());
+    let mut lines = Vec::<Line>::new();
+    let mut counted = 0;
     let mut open_quote = false;
     for number in 1.. {
         let Some(line) = window.line()? else { break };
@@ -142,7 +144,8 @@ fn read_lines(text: &TextFile) -> Result<(Vec<Line>, bool)> {
             Some(last) if open_quote && odd_quotes => last.text += &format!(" {}", String::from_utf8_lossy(line)),
             Some(last) if counted > 2 && last.text.as_bytes() == line => {}
             _ => {
-                let (text, is_remark) = (String::from_utf8_lossy(line).into_owned(), is_remark(line));
+                let text = String::from_utf8_lossy(line).into_owned();
+                let is_remark = is_remark(line);
                 counted += usize::from(!is_remark);
                 lines.push(Line { number, text, cells: Vec::new(), is_remark });
             }
@@ -156,7 +159,7 @@ fn contents(lines: &[Line]) -> Vec<Content> {
     let rows: Vec<&Line> = lines.iter().filter(|line| line.opens_with_value()).collect();
     let mut columns = vec![Content::default(); rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)];
     // Zeros and ones with many decimals, such as `1.000e+00`.
-    let mut spelled_out = vec![[0, 0]; columns.len()];
+    let mut with_decimals = vec![[0, 0]; columns.len()];
     // The first may be a heading of bare numbers.
     let is_heading = rows.first().is_some_and(|first| {
         first.cells.len() > 2
@@ -165,7 +168,7 @@ fn contents(lines: &[Line]) -> Vec<Content> {
     });
     for row in &rows[usize::from(is_heading && rows.len() > 1)..] {
         for ((content, spelled), cell) in
-            columns.iter_mut().zip(&mut spelled_out).zip(&row.cells).filter(|(_, cell)| !cell.is_empty())
+            columns.iter_mut().zip(&mut with_decimals).zip(&row.cells).filter(|(_, cell)| !cell.is_empty())
         {
             match number::level(cell) {
                 Some(level) if cell.len() > 4 && cell.starts_with(['0', '1', '+', '-']) => {
@@ -178,7 +181,7 @@ fn contents(lines: &[Line]) -> Vec<Content> {
             }
         }
     }
-    for (content, [zeros, ones]) in columns.iter_mut().zip(spelled_out) {
+    for (content, [zeros, ones]) in columns.iter_mut().zip(with_decimals) {
         // They may as well be voltages.
         *if ones > 0 && content.numbers == 0 { &mut content.levels } else { &mut content.numbers } += zeros + ones;
         // A column that only a few rows reach is a note beside the table, or damage.

@@ -1,6 +1,7 @@
 //! Reads rows of levels without splitting them, where they look just like one that the CSV parser has read.
 
-use super::layout::{Kind, Layout};
+use super::column::Kind;
+use super::layout::Layout;
 
 /// Eight bytes of a row, under a mask that hides the levels.
 #[derive(Clone, Copy)]
@@ -27,7 +28,8 @@ impl Shape {
             return None;
         }
         let tail = &row[if layout.time_cell.is_some() { memchr::memchr(layout.delimiter, row)? } else { 0 }..];
-        let (mut mask, mut digits) = (vec![0xFF; tail.len()], Vec::new());
+        let mut mask = vec![0xFF; tail.len()];
+        let mut digits = Vec::new();
         let mut columns = layout.columns.iter().zip(lanes).peekable();
         let mut offset = 0;
         for (index, cell) in tail.split(|byte| *byte == layout.delimiter).enumerate() {

@@ -91,7 +91,7 @@ pub fn sal_members(version: u32) -> Vec<(&'static str, Vec<u8>)> {
 }
 
 #[rstest]
-fn reads_logic2_captures(#[values(1, 2)] version: u32) {
+fn reads_logic2_captures(#[values(1, 2, 4)] version: u32) {
     let reading = read(zip_owned(&sal_members(version)));
     reading.assert_is_the_wave("saleae-sal", "SCL,Channel 6");
     let [spi] = &reading.header.analyzers[..] else { panic!("one analyzer is for a known bus") };
@@ -163,7 +163,7 @@ fn reads_a_folder_of_logic2_exports(#[values(0, 1, 2, 3)] kind: usize) {
 fn space_between_logic2_chunks_is_missing_data() {
     let chunk = |level: u32, begin: f64| fields!(level, 1e6f64, begin, begin + 1e-3, 0u64);
     let reading = read([b"<SALEAE>".to_vec(), fields!(1u32, 0u32, 2u64), chunk(1, 0.0), chunk(0, 5e-3)].concat());
-    assert_eq!(reading.damage(), "file: data is missing from 1 ms to 5 ms");
+    assert_eq!(reading.damage(), "file: data is missing from 1 ms to 5 ms in `file`");
 }
 
 pub fn kvdat() -> Vec<u8> {

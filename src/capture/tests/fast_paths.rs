@@ -36,7 +36,8 @@ fn words(runs: &Runs, unit: usize) -> Vec<u8> {
 }
 
 fn session(runs: &Runs, unit: usize) -> Vec<u8> {
-    let (data, settings) = (words(runs, unit), metadata(unit, ""));
+    let data = words(runs, unit);
+    let settings = metadata(unit, "");
     let (first, second) = data.split_at(data.len() / 3);
     zip(&[("version", b"2"), ("metadata", &settings), ("logic-1-1", first), ("logic-1-2", second)])
 }
@@ -46,7 +47,8 @@ proptest! {
 
     #[test]
     fn inflating_equals_flate2(runs in runs(100_000), unit in 1..=5usize, level in 0..=9u32) {
-        let (mut data, mut packed) = (words(&runs, unit), Vec::new());
+        let mut data = words(&runs, unit);
+        let mut packed = Vec::new();
 data.truncate(1_000_000);
         flate2::read::DeflateEncoder::new(&data[..], flate2::Compression::new(level)).read_to_end(&mut packed)?;
         exercise::inflate_like_flate2(&packed, unit);
@@ -65,7 +67,8 @@ data.truncate(1_000_000);
     fn narrowing_keeps_the_wanted_lanes(runs in runs(80_000), wanted in 1..0xFFFFu64) {
         let probes: Vec<Probe> = (0..16).map(|index| Probe::Level(ChannelId(index))).collect();
         let mut source = open(session(&runs, 2)).stream(&probes).unwrap();
-        let (mut steps, mut batch) = (Vec::new(), Vec::new());
+        let mut steps = Vec::new();
+        let mut batch = Vec::new();
         source.narrow(Levels(wanted));
         while source.read(&mut batch).unwrap() {
             steps.extend(batch.iter().map(|step| (step.tick.0, step.levels.0 & wanted)));

@@ -89,7 +89,8 @@ fn coarsely_printed_times_keep_their_rate_and_doubt(
     while zeros_dropped && text.contains("0,") {
         text = text.replace("0,", ",");
     }
-    let (inferred, stated) = (read(&text), read_with(&text, &at_rate(rate)));
+    let inferred = read(&text);
+    let stated = read_with(&text, &at_rate(rate));
     assert_eq!(inferred.ending.sampling, Sampling::Inferred(Hertz(rate)));
     for reading in [inferred, stated] {
         assert!((doubt_in_ns(&reading) - doubt).abs() < 0.1, "{}", doubt_in_ns(&reading));

@@ -6,6 +6,7 @@ mod damage;
 mod dumps;
 mod fast_paths;
 mod grids;
+mod instruments;
 mod tables;
 
 use proptest::test_runner::{Config, RngSeed};

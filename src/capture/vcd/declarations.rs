@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use super::words::Words;
+use super::writer::Writer;
 use crate::capture::number::{self, Decimal};
+use crate::capture::vector::Vector;
 use crate::capture::{Channel, limits};
 use crate::error::{Error, Result};
 use crate::text::printable;
@@ -14,11 +16,6 @@ const NOT_WIRES: [&str; 9] =
     ["real", "realtime", "shortreal", "real_parameter", "parameter", "string", "event", "integer", "time"];
 /// Nor is a vector of more bits than this, which is a memory.
 const WIDEST_BUS: usize = 1024;
-const SIMULATORS: [&str; 15] = [
-    "icarus", "verilat", "modelsim", "questa", "ghdl", "aldec", "vcs", "xcelium", "xmsim", "ncsim", "vivado", "nvc",
-    "myhdl", "systemc", "simulat",
-];
-const ANALYZERS: [&str; 6] = ["sigrok", "dsview", "chronovu", "saleae", "analyzer", "analyser"];
 
 /// The channels of one identifier: `width` of them from `first`, the least significant bit first.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +29,12 @@ pub struct Identifiers {
     /// For those of one or two ASCII characters: the signal's index plus one.
     short: Vec<u32>,
     long: HashMap<Vec<u8>, u32>,
+}
+
+impl Default for Identifiers {
+    fn default() -> Identifiers {
+        Identifiers { short: vec![0; 1 << 14], long: HashMap::new() }
+    }
 }
 
 impl Identifiers {
@@ -61,12 +64,14 @@ impl Identifiers {
     }
 }
 
+#[derive(Default)]
 pub struct Variables {
     pub identifiers: Identifiers,
     pub signals: Vec<Signal>,
     pub channel_count: usize,
 }
 
+#[derive(Default)]
 pub struct Declarations {
     pub variables: Variables,
     pub channels: Vec<Channel>,
@@ -74,7 +79,7 @@ pub struct Declarations {
     /// From sigrok's comment.
     pub rate: Option<Hertz>,
     /// The version and the comments, in lower case.
-    writer: String,
+    remarks: String,
     /// Whether there are registers or nested scopes, which no analyzer writes.
     has_design: bool,
     scopes: Vec<String>,
@@ -85,23 +90,18 @@ pub struct Declarations {
 
 impl Declarations {
     pub fn read(words: &mut Words) -> Result<Declarations> {
-        let identifiers = Identifiers { short: vec![0; 1 << 14], long: HashMap::new() };
-        let variables = Variables { identifiers, signals: Vec::new(), channel_count: 0 };
-        let (channels, timebase, rate, writer, has_design, scopes, paths, name_bytes) = Default::default();
-        let mut found =
-            Declarations { variables, channels, timebase, rate, writer, has_design, scopes, paths, name_bytes };
+        let mut found = Declarations::default();
         while let Some((keyword, body)) = words.declaration()? {
             found.declare(&keyword, &body).map_err(|error| error.at_line(words.line()))?;
         }
-        found.tell_names_apart();
+        found.disambiguate_names();
         found.variables.channel_count = found.channels.len();
         Ok(found)
     }
 
-    /// Where it cannot be told, the file counts as sampled: that widens the doubt, and so claims less.
-    pub fn is_simulated(&self) -> bool {
-        let names = |writers: &[&str]| writers.iter().any(|writer| self.writer.contains(writer));
-        !names(&ANALYZERS) && (names(&SIMULATORS) || self.has_design)
+    pub fn writer(&self) -> Writer {
+        let has_signal = |name: &str| self.channels.iter().any(|channel| channel.name == name);
+        Writer::recognise(&self.remarks, self.has_design, has_signal)
     }
 
     fn declare(&mut self, keyword: &str, body: &str) -> Result<()> {
@@ -110,13 +110,13 @@ impl Declarations {
                 let unknown = || Error::new(format!("`{body:.40}` is no time scale"));
                 self.timebase = Some(number::time(body, 0).and_then(timebase).ok_or_else(unknown)?);
             }
-            "$version" | "$comment" if self.writer.len() < 1 << 16 => {
+            "$version" | "$comment" if self.remarks.len() < 1 << 16 => {
                 let text = body.to_lowercase();
                 let rate = text
                     .split_once("channels at ")
                     .and_then(|(_, rest)| rest.split_inclusive("hz").next()?.parse().ok());
                 self.rate = self.rate.or(rate.filter(|rate: &Hertz| rate.0 > 0.0));
-                self.writer += &text;
+                self.remarks += &text;
             }
             "$scope" => {
                 self.scopes.push(body.split_once(' ').map_or("", |(_, name)| name).to_owned());
@@ -153,18 +153,22 @@ impl Declarations {
             signals.push(signal);
         }
         self.name_bytes += identifier.len() as u64;
-        for (bit, name) in bit_names(reference, width).take(signal.width).enumerate() {
-            let path = |skipped: usize| {
-                let parts: Vec<&str> = self.scopes.iter().skip(skipped).chain([&name]).map(String::as_str).collect();
+        let vector = Vector::parse(reference);
+        for bit in 0..width.min(signal.width) {
+            let name = vector.bit_name(bit, width);
+            let path = |name: &String, skipped: usize| {
+                let parts: Vec<&str> = self.scopes.iter().skip(skipped).chain([name]).map(String::as_str).collect();
                 printable(&parts.join(".")).into_owned()
             };
-            let mut aliases = vec![path(0), path(1), path(usize::MAX)];
+            let indexed = vector.indexed_alias().filter(|_| width == 1);
+            let paths = |name| [0, 1, usize::MAX].map(|skipped| path(name, skipped));
+            let mut aliases: Vec<String> = [&name].into_iter().chain(&indexed).flat_map(paths).collect();
             aliases.dedup();
             // With what each string costs beside its text.
             self.name_bytes += aliases.iter().map(|alias| alias.len() as u64 + 32).sum::<u64>();
             limits::check(self.name_bytes, limits::VCD_NAME_BYTES, "bytes of names")?;
             if known.is_none() {
-                self.paths.push((self.scopes.len(), path(0)));
+                self.paths.push((self.scopes.len(), path(&name, 0)));
                 self.channels.push(Channel::new(&name, self.channels.len()));
             }
             let channel = &mut self.channels[signal.first + bit];
@@ -174,16 +178,24 @@ impl Declarations {
     }
 
     /// A name that several channels share stays with the outermost one; the others go by their paths.
-    fn tell_names_apart(&mut self) {
+    fn disambiguate_names(&mut self) {
         let mut outermost: HashMap<String, (usize, usize)> = HashMap::new();
         for (channel, (depth, _)) in self.channels.iter().zip(&self.paths) {
             let (least, count) = outermost.entry(channel.name.clone()).or_insert((*depth, 0));
-            (*least, *count) = if depth < least { (*depth, 1) } else { (*least, *count + usize::from(depth == least)) };
+            if depth < least {
+                *least = *depth;
+                *count = 0;
+            }
+            *count += usize::from(depth == least);
         }
         for (channel, (depth, path)) in self.channels.iter_mut().zip(std::mem::take(&mut self.paths)) {
             if outermost[&channel.name] != (depth, 1) {
                 channel.aliases.retain(|alias| *alias != path);
-                channel.aliases.push(std::mem::replace(&mut channel.name, path));
+                let name = std::mem::replace(&mut channel.name, path);
+                // The outermost one also keeps the `cs_n[0]` of a vector of one bit.
+                let indexed = format!("{name}[0]");
+                channel.aliases.retain(|alias| *alias != indexed);
+                channel.aliases.push(name);
             }
             channel.aliases.sort();
             channel.aliases.dedup();
@@ -192,20 +204,7 @@ impl Declarations {
 }
 
 fn timebase(unit: Decimal) -> Option<Timebase> {
-    let (mantissa, power) = (u64::try_from(unit.mantissa).ok()?, 10u64.checked_pow(unit.exponent.unsigned_abs())?);
+    let mantissa = u64::try_from(unit.mantissa).ok()?;
+    let power = 10u64.checked_pow(unit.exponent.unsigned_abs())?;
     if unit.exponent < 0 { Timebase::new(mantissa, power) } else { Timebase::new(mantissa.checked_mul(power)?, 1) }
-}
-
-/// The names of a variable's bits, the least significant first, from `clk`, `bus [7]` or `bus[7:0]`.
-fn bit_names(reference: &str, width: usize) -> impl Iterator<Item = String> {
-    let reference = reference.trim_start_matches('\\').replace(" [", "[");
-    let range = reference.strip_suffix(']').and_then(|open| open.rsplit_once('[')).and_then(|(name, range)| {
-        let (left, right) = range.split_once(':')?;
-        Some((name.to_owned(), left.trim().parse::<i32>().ok()?, right.trim().parse::<i32>().ok()?))
-    });
-    let (name, left, right) = range.unwrap_or((reference, 0, 0));
-    (0..width as i64).map(move |bit| match width {
-        1 if right == 0 => name.clone(),
-        _ => format!("{name}[{}]", i64::from(right) + if left < right { -bit } else { bit }),
-    })
 }

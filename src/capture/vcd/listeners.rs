@@ -1,4 +1,4 @@
-//! What is made of a VCD file's values: steps for some lanes, or a census of every channel.
+//! What is made of a VCD file's values: steps for some lanes, or the edge counts of every channel.
 
 use super::declarations::{Signal, Variables};
 use super::values::{Listener, Values, level};
@@ -11,7 +11,7 @@ use crate::units::Tick;
 const TIMES_KEPT: usize = 8192;
 
 /// Follows every channel. An unknown value keeps the level, so the first known one is no edge.
-pub struct Census {
+pub struct EdgeCounter {
     signals: Vec<Signal>,
     settled: Vec<Option<bool>>,
     /// Given since time last moved.
@@ -20,12 +20,14 @@ pub struct Census {
     pub first_levels: Vec<Option<bool>>,
     pub edges: Vec<u64>,
     pub first_times: Vec<Tick>,
+    /// Whether a value at the first time is unknown.
+    pub opens_with_x: bool,
 }
 
-impl Census {
-    pub fn new(variables: &Variables) -> Census {
+impl EdgeCounter {
+    pub fn new(variables: &Variables) -> EdgeCounter {
         let unknown = vec![None; variables.channel_count];
-        Census {
+        EdgeCounter {
             signals: variables.signals.clone(),
             settled: unknown.clone(),
             fresh: unknown.clone(),
@@ -33,12 +35,13 @@ impl Census {
             edges: vec![0; unknown.len()],
             first_levels: unknown,
             first_times: Vec::new(),
+            opens_with_x: false,
         }
     }
 }
 
-impl Listener for Census {
-    fn settle(&mut self, tick: Tick) {
+impl Listener for EdgeCounter {
+    fn end_time_step(&mut self, tick: Tick) {
         for channel in self.touched.drain(..) {
             let now = self.fresh[channel].take();
             match std::mem::replace(&mut self.settled[channel], now) {
@@ -54,7 +57,11 @@ impl Listener for Census {
     fn change(&mut self, signal: usize, digits: &[u8]) {
         let Signal { first, width } = self.signals[signal];
         for bit in 0..width {
-            if level(digits, bit).is_some_and(|is_high| self.fresh[first + bit].replace(is_high).is_none()) {
+            let Some(is_high) = level(digits, bit) else {
+                self.opens_with_x |= self.first_times.is_empty();
+                continue;
+            };
+            if self.fresh[first + bit].replace(is_high).is_none() {
                 self.touched.push(first + bit);
             }
         }
@@ -67,6 +74,7 @@ pub struct Pass {
     ended: bool,
 }
 
+#[derive(Default)]
 struct Lanes {
     /// Per signal: its probed bits, each with its lanes.
     bits: Vec<Vec<(usize, u64)>>,
@@ -79,14 +87,16 @@ struct Lanes {
     known: u64,
     unknown: u64,
     were_unknown: u64,
-    blind: Vec<(Lane, Tick)>,
+    lost_levels: Vec<(Lane, Tick)>,
     steps: Vec<Step>,
 }
 
 impl Pass {
     /// `channels` gives the lanes and the starting level of each probed channel.
     pub fn new(values: Values, signals: &[Signal], channels: impl Iterator<Item = (usize, Levels, bool)>) -> Pass {
-        let (mut bits, mut masks, mut levels) = (vec![Vec::new(); signals.len()], vec![(0, 0); signals.len()], 0);
+        let mut bits = vec![Vec::new(); signals.len()];
+        let mut masks = vec![(0, 0); signals.len()];
+        let mut levels = 0;
         for (channel, lanes, starts_high) in channels {
             let index = signals.partition_point(|signal| signal.first + signal.width <= channel);
             bits[index].push((channel - signals[index].first, lanes.0));
@@ -94,9 +104,7 @@ impl Pass {
             masks[index].1 |= if channel == signals[index].first { lanes.0 } else { 0 };
             levels |= if starts_high { lanes.0 } else { 0 };
         }
-        let (known, unknown, were_unknown, blind) = Default::default();
-        let (wanted, given, steps) = (u64::MAX, None, Vec::new());
-        let lanes = Lanes { bits, masks, levels, wanted, given, known, unknown, were_unknown, blind, steps };
+        let lanes = Lanes { bits, masks, levels, wanted: u64::MAX, ..Lanes::default() };
         Pass { values, lanes, ended: false }
     }
 }
@@ -108,8 +116,8 @@ impl Lanes {
         let mut lanes = self.unknown & self.were_unknown;
         while lanes != 0 {
             let lane = Lane(lanes.trailing_zeros() as u8);
-            if self.blind.iter().all(|(other, _)| *other != lane) {
-                self.blind.push((lane, tick));
+            if self.lost_levels.iter().all(|(other, _)| *other != lane) {
+                self.lost_levels.push((lane, tick));
             }
             lanes &= lanes - 1;
         }
@@ -118,7 +126,7 @@ impl Lanes {
 
 impl Listener for Lanes {
     #[inline]
-    fn settle(&mut self, tick: Tick) {
+    fn end_time_step(&mut self, tick: Tick) {
         if self.given.is_none_or(|given| (given ^ self.levels) & self.wanted != 0) {
             self.given = Some(self.levels);
             self.steps.push(Step { tick, levels: Levels(self.levels) });
@@ -133,14 +141,16 @@ impl Listener for Lanes {
     fn change_to(&mut self, signal: usize, is_high: bool) {
         let (all, lowest) = self.masks[signal];
         self.levels = self.levels & !all | (lowest * u64::from(is_high));
-        (self.known, self.unknown) = (self.known | all, self.unknown & !all);
+        self.known |= all;
+        self.unknown &= !all;
     }
 
     fn change(&mut self, signal: usize, digits: &[u8]) {
         for &(bit, lanes) in &self.bits[signal] {
             if let Some(is_high) = level(digits, bit) {
                 self.levels = self.levels & !lanes | (lanes * u64::from(is_high));
-                (self.known, self.unknown) = (self.known | lanes, self.unknown & !lanes);
+                self.known |= lanes;
+                self.unknown &= !lanes;
             } else {
                 self.unknown |= lanes & self.known;
             }
@@ -150,7 +160,8 @@ impl Listener for Lanes {
 
 impl Track for Pass {
     fn advance(&mut self, wanted: Levels, steps: &mut Vec<Step>) -> Result<bool> {
-        (self.lanes.wanted, self.lanes.steps) = (wanted.0, std::mem::take(steps));
+        self.lanes.wanted = wanted.0;
+        self.lanes.steps = std::mem::take(steps);
         let outcome = self.values.read(&mut self.lanes);
         *steps = std::mem::take(&mut self.lanes.steps);
         self.ended = !matches!(outcome, Ok(true));
@@ -167,6 +178,6 @@ impl Track for Pass {
 
     fn conclude(&self, ending: &mut Ending) {
         self.values.conclude(ending);
-        ending.unknown.clone_from(&self.lanes.blind);
+        ending.unknown.clone_from(&self.lanes.lost_levels);
     }
 }

@@ -4,20 +4,26 @@ mod declarations;
 mod listeners;
 mod values;
 mod words;
+mod writer;
 
 use std::sync::Arc;
 
 use self::declarations::{Declarations, Variables};
-use self::listeners::{Census, Pass};
+use self::listeners::{EdgeCounter, Pass};
 use self::values::Values;
 use self::words::{Words, is_space};
+use self::writer::Writer;
 use super::grid::Grid;
+use super::refusal::no_samples;
 use super::textfile::TextFile;
-use super::track::{Tracks, lanes_by_channel, no_samples};
+use super::track::{Tracks, lanes_by_channel};
 use super::window::Window;
 use super::{Ending, Header, Levels, OnProgress, OpenOptions, Opened, Probe, Reader, Sampling, Survey};
 use crate::error::Result;
 use crate::units::{Ticks, Timebase};
+
+/// Times that are read before a sample rate is inferred.
+const FIRST_TIMES: usize = 256;
 
 struct Dump {
     text: TextFile,
@@ -42,37 +48,54 @@ fn head_words(text: &TextFile) -> Words {
     Words::new(Window::over(&head[..length]))
 }
 
-pub fn open(mut text: TextFile, options: &OpenOptions) -> Result<Opened> {
-    let mut declarations = Declarations::read(&mut head_words(&text));
-    if declarations.is_err() && !text.is_whole() {
-        text.keep()?;
-        declarations = Declarations::read(&mut Words::new(text.pass()?));
+fn read_declarations(text: &mut TextFile) -> Result<Declarations> {
+    let declarations = Declarations::read(&mut head_words(text));
+    if declarations.is_ok() || text.is_whole() {
+        return declarations;
     }
-    let declarations = declarations?;
-    let is_simulated = declarations.is_simulated();
+    text.keep()?;
+    Declarations::read(&mut Words::new(text.pass()?))
+}
+
+pub fn open(mut text: TextFile, options: &OpenOptions) -> Result<Opened> {
+    let declarations = read_declarations(&mut text)?;
+    let writer = declarations.writer();
     let Declarations { variables, channels, timebase, rate, .. } = declarations;
+    let timebase = timebase.filter(|_| writer != Writer::VivadoIla);
     let mut header = Header::sampled("vcd", channels, options.samplerate.or(rate))?;
     header.timebase = timebase.or(header.timebase);
     header.notes = std::mem::take(&mut text.notes);
+    let mut dump = Dump { text, variables: Arc::new(variables), grid: None };
+    if let (Sampling::Unknown, Some(timebase)) = (header.sampling, timebase) {
+        header.sampling = dump.find_sampling(writer, timebase)?;
+    }
+    let is_simulated = writer == Writer::Simulator || header.sampling == Sampling::Exact;
     if is_simulated && timebase.is_some_and(|timebase| timebase.length(Ticks(1)).0 >= 1.0) {
         header.notes.push(
             "the time scale is a second or more: the simulation may have set none, and its times are then no real ones"
                 .into(),
         );
     }
-    let mut dump = Dump { text, variables: Arc::new(variables), grid: None };
-    match (header.sampling, timebase) {
-        (Sampling::Unknown, Some(_)) if is_simulated => header.sampling = Sampling::Exact,
-        (Sampling::Unknown, Some(timebase)) => {
-            let grid = Grid::infer(&dump.census_until(|census| census.first_times.len() >= 256)?.first_times, 1);
-            (header.sampling, dump.grid) = (grid.sampling(timebase), Some((grid, timebase)));
-        }
-        _ => {}
-    }
     Ok((header, Box::new(dump)))
 }
 
 impl Dump {
+    /// Where it cannot be told, the file counts as sampled: that widens the uncertainty, and so claims less.
+    fn find_sampling(&mut self, writer: Writer, timebase: Timebase) -> Result<Sampling> {
+        if writer == Writer::Simulator {
+            return Ok(Sampling::Exact);
+        }
+        let counter = self.count_edges_until(|counter| counter.first_times.len() >= FIRST_TIMES)?;
+        // An analyzer always sees a level.
+        if writer == Writer::Unknown && counter.opens_with_x {
+            return Ok(Sampling::Exact);
+        }
+        let grid = Grid::infer(&counter.first_times, 1);
+        let sampling = grid.sampling(timebase);
+        self.grid = Some((grid, timebase));
+        Ok(sampling)
+    }
+
     fn values(&self, mut words: Words) -> Result<Values> {
         while words.declaration()?.is_some() {}
         Ok(Values::new(words, Arc::clone(&self.variables), self.grid.clone()))
@@ -83,17 +106,17 @@ impl Dump {
         self.values(words)
     }
 
-    /// A census that goes as far as `suffices` needs: through the look-ahead, or else through the file itself. Damage
+    /// Counts edges as far as `suffices` needs: through the look-ahead, or else through the file itself. Damage
     /// ends it, and is for the stream to report.
-    fn census_until(&mut self, suffices: impl Fn(&Census) -> bool) -> Result<Census> {
+    fn count_edges_until(&mut self, suffices: impl Fn(&EdgeCounter) -> bool) -> Result<EdgeCounter> {
         let variables = Arc::clone(&self.variables);
         let take = |mut values: Values| {
-            let mut census = Census::new(&variables);
-            while !suffices(&census) && matches!(values.read(&mut census), Ok(true)) {}
-            census
+            let mut counter = EdgeCounter::new(&variables);
+            while !suffices(&counter) && matches!(values.read(&mut counter), Ok(true)) {}
+            counter
         };
         match self.values(head_words(&self.text)).map(take) {
-            Ok(census) if suffices(&census) || self.text.is_whole() => Ok(census),
+            Ok(counter) if suffices(&counter) || self.text.is_whole() => Ok(counter),
             _ => self.text.keep().and_then(|()| self.pass()).map(take),
         }
     }
@@ -104,16 +127,17 @@ impl Reader for Dump {
         let channels = lanes_by_channel(probes);
         // A signal that begins unknown must start at its first real level, or that would look like an edge.
         let first = self
-            .census_until(|census| channels.iter().all(|(id, _)| census.first_levels[id.0].is_some()))?
+            .count_edges_until(|counter| channels.iter().all(|(id, _)| counter.first_levels[id.0].is_some()))?
             .first_levels;
         let starts = channels.iter().map(|(id, lanes)| (id.0, *lanes, first[id.0] == Some(true)));
         Ok(vec![(Levels(u64::MAX), Box::new(Pass::new(self.pass()?, &self.variables.signals, starts)))])
     }
 
     fn survey(&mut self, header: &Header, report: OnProgress) -> Result<Survey> {
-        let (mut values, mut census) = (self.pass()?, Census::new(&self.variables));
+        let mut values = self.pass()?;
+        let mut counter = EdgeCounter::new(&self.variables);
         let damage = loop {
-            match values.read(&mut census) {
+            match values.read(&mut counter) {
                 Ok(true) => report(values.progress()),
                 outcome => break outcome.err(),
             }
@@ -121,6 +145,6 @@ impl Reader for Dump {
         let span = values.span().ok_or_else(|| damage.clone().unwrap_or_else(no_samples))?;
         let mut ending = Ending::new(span, header.sampling, damage.into_iter().collect());
         values.conclude(&mut ending);
-        Ok(Survey { edges: census.edges, ending: ending.of_file(&header.source) })
+        Ok(Survey { edges: counter.edges, ending: ending.of_file(&header.source) })
     }
 }

@@ -12,7 +12,7 @@ use crate::units::{Span, Tick, Timebase};
 
 pub trait Listener {
     /// The values so far are those at `tick`, and time moves on.
-    fn settle(&mut self, tick: Tick);
+    fn end_time_step(&mut self, tick: Tick);
 
     /// A signal takes a value, the most significant digit first.
     fn change(&mut self, signal: usize, digits: &[u8]);
@@ -88,7 +88,7 @@ impl Values {
     pub fn read(&mut self, listener: &mut impl Listener) -> Result<bool> {
         let outcome = self.read_text(listener);
         if let (Some(span), Ok(false) | Err(_)) = (self.parser.span, &outcome) {
-            listener.settle(span.end);
+            listener.end_time_step(span.end);
         }
         outcome
     }
@@ -98,9 +98,10 @@ impl Values {
         if text.is_empty() && self.parser.expecting != Expecting::Anything {
             return Err(Error::new("the file is cut off").at_line(self.words.line()));
         }
-        let (mut at, mut outcome) = (0, Ok(!text.is_empty()));
+        let mut at = 0;
+        let mut outcome = Ok(!text.is_empty());
         while at < text.len() {
-            at = self.parser.skim(text, at, listener);
+            at = self.parser.take_common_words(text, at, listener);
             if text.get(at).is_none_or(|byte| is_space(*byte)) {
                 at += 1;
                 continue;
@@ -134,7 +135,7 @@ impl Values {
 impl Parser {
     /// Takes words from `at` on while they are of the commonest kinds, and gives where the first other one begins.
     #[inline]
-    fn skim(&mut self, text: &[u8], mut at: usize, listener: &mut impl Listener) -> usize {
+    fn take_common_words(&mut self, text: &[u8], mut at: usize, listener: &mut impl Listener) -> usize {
         let (Some(span), Expecting::Anything) = (&mut self.span, self.expecting) else { return at };
         let identifiers = &self.variables.identifiers;
         loop {
@@ -152,7 +153,7 @@ impl Parser {
                 }
                 [b'#', ref time @ ..] => match digits(time) {
                     Some((tick, length)) if tick > span.end.0 && is_space(time[length]) => {
-                        listener.settle(std::mem::replace(&mut span.end, Tick(tick)));
+                        listener.end_time_step(std::mem::replace(&mut span.end, Tick(tick)));
                         self.grid.iter_mut().for_each(|(grid, _)| grid.verify(Tick(tick)));
                         length + 2
                     }
@@ -204,7 +205,7 @@ impl Parser {
             return Err("is earlier than the time before it: time runs backwards");
         }
         if tick > span.end {
-            listener.settle(std::mem::replace(&mut span.end, tick));
+            listener.end_time_step(std::mem::replace(&mut span.end, tick));
         }
         if let Some((grid, _)) = &mut self.grid {
             grid.verify(tick);

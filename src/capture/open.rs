@@ -1,0 +1,66 @@
+//! An open capture, whatever its format.
+
+use std::path::Path;
+
+use super::ahead::ReadAhead;
+use super::reader::{Opened, Reader, Survey};
+use super::refusal::no_channels;
+use super::track::Merge;
+use super::{Header, Lane, OnProgress, OpenOptions, Probe, Step, StepSource, limits, memory, recognise};
+use crate::error::Result;
+
+/// An open capture whose header has been read.
+pub struct Capture {
+    header: Header,
+    reader: Box<dyn Reader>,
+}
+
+impl Capture {
+    /// Opens a file, a folder of Logic 2 binary exports, or `-` for stdin. The content tells the format.
+    pub fn open(path: &Path, options: &OpenOptions) -> Result<Capture> {
+        Capture::open_copy(path, path, options, &mut |_| {})
+    }
+
+    /// Reads `copy`, but calls it `path` in messages. Analog channels are read through once to find their levels,
+    /// which `report` hears of.
+    pub fn open_copy(path: &Path, copy: &Path, options: &OpenOptions, report: OnProgress) -> Result<Capture> {
+        let source = if path == Path::new("-") { "stdin".to_owned() } else { path.display().to_string() };
+        Capture::opened(source, recognise::open_path(copy, options, report), options)
+    }
+
+    pub(super) fn opened(source: String, opened: Result<Opened>, options: &OpenOptions) -> Result<Capture> {
+        let (mut header, reader) = opened.map_err(|error| error.in_file(&source))?;
+        if header.channels.is_empty() {
+            return Err(no_channels().in_file(source));
+        }
+        if !options.thresholds.is_empty() && header.channels.iter().all(|channel| channel.analog.is_none()) {
+            header.notes.push("--threshold has no effect: no channel is analog".into());
+        }
+        Ok(Capture { header: Header { source, ..header }, reader })
+    }
+
+    /// A capture held in memory. Bit n of each step is channel n; the first step gives the starting levels and the
+    /// last one the end.
+    pub fn from_steps(header: Header, steps: Vec<Step>) -> Capture {
+        Capture { header, reader: Box::new(memory::Memory::new(steps)) }
+    }
+
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// Starts the stream. Lane n carries `probes[n]`; there are at most [`Lane::COUNT`].
+    pub fn stream(mut self, probes: &[Probe]) -> Result<Box<dyn StepSource>> {
+        let mut start = || {
+            limits::check(probes.len() as u64, Lane::COUNT as u64, "channels in use at once")?;
+            let tracks = self.reader.tracks(probes)?;
+            ReadAhead::start(Merge::new(&self.header, tracks))
+        };
+        Ok(Box::new(start().map_err(|error| error.in_file(&self.header.source))?))
+    }
+
+    /// Counts the edges of every channel, however many there are.
+    pub fn survey(mut self, report: OnProgress) -> Result<Survey> {
+        self.reader.survey(&self.header, report).map_err(|error| error.in_file(&self.header.source))
+    }
+}

@@ -1,0 +1,14 @@
+//! The options that change how a file is read.
+
+use crate::units::Hertz;
+
+/// What the user says about a file, over what the file says.
+#[derive(Clone, Debug, Default)]
+pub struct OpenOptions {
+    /// `--samplerate`
+    pub samplerate: Option<Hertz>,
+    /// `--threshold`, as typed: `[CHANNEL=]VOLTS`, `[CHANNEL=]LOW..HIGH` or `[CHANNEL=]vdd:VOLTS`.
+    pub thresholds: Vec<String>,
+    /// `--encoding`, a label such as `gbk`, for text that is neither UTF-8 nor UTF-16.
+    pub encoding: Option<String>,
+}
