@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::analysis::{Depth, Event, Observer, Pipeline, Plan, Replay};
 use crate::error::Error;
 use crate::finding::Severity;
-use crate::gate::{Settings, check};
+use crate::gate::{Overrides, Settings, check};
 use crate::units::{Milliamps, Seconds};
 
 /// A capture and what is in it. As on the command line, the settings files beside the capture are read, a bus that is
@@ -124,7 +124,12 @@ impl Analyzer {
 
     fn settings(&self) -> Result<Settings, Error> {
         let mut settings = Settings::beside(&self.path)?;
-        settings.override_with(&self.buses, &self.devices, self.samplerate.as_deref())?;
+        settings.override_with(&Overrides {
+            buses: &self.buses,
+            devices: &self.devices,
+            samplerate: self.samplerate.as_deref(),
+            ..Overrides::default()
+        })?;
         Ok(settings)
     }
 

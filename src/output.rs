@@ -2,9 +2,76 @@
 
 use std::fs;
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+
+/// The temporary files that exist now. Each is made and listed under this lock, so an interrupt misses none.
+static TEMPORARY_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn temporary_files() -> MutexGuard<'static, Vec<PathBuf>> {
+    TEMPORARY_FILES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every temporary file, and calls `exit` before another can be made.
+pub fn remove_temporary_files_and(exit: impl FnOnce()) {
+    let files = temporary_files();
+    for path in files.iter() {
+        // The process is about to end, and has no better way to remove it.
+        let _ = fs::remove_file(path);
+    }
+    exit();
+}
+
+/// Keeps a path on the list of temporary files.
+struct Listing(PathBuf);
+
+impl Drop for Listing {
+    fn drop(&mut self) {
+        temporary_files().retain(|path| *path != self.0);
+    }
+}
+
+/// A file that is removed when it is dropped, and also when the program is interrupted.
+pub struct TemporaryFile {
+    pub file: NamedTempFile,
+    _listing: Listing,
+}
+
+impl TemporaryFile {
+    /// Opened the ordinary way, so that it gets the user's usual permissions.
+    fn in_folder(folder: &Path) -> Result<TemporaryFile> {
+        // This error is plainer than the one that names the temporary file.
+        fs::metadata(folder)?;
+        TemporaryFile::listed(|| {
+            tempfile::Builder::new().prefix(".busglow-").make_in(folder, |name| fs::File::create_new(name))
+        })
+    }
+
+    fn listed(create: impl FnOnce() -> std::io::Result<NamedTempFile>) -> Result<TemporaryFile> {
+        let mut files = temporary_files();
+        let file = create()?;
+        files.push(file.path().to_owned());
+        Ok(TemporaryFile { _listing: Listing(file.path().to_owned()), file })
+    }
+}
+
+/// Refuses a `path` that is among `inputs`, where `-` is stdin, or that is no regular file.
+pub fn ensure_writable(path: &Path, inputs: &[&Path]) -> Result<()> {
+    let Ok(target) = fs::canonicalize(path) else { return Ok(()) };
+    let real = |input: &Path| fs::canonicalize(if input == Path::new("-") { Path::new("/dev/stdin") } else { input });
+    let refusal = if inputs.iter().any(|input| real(input).is_ok_and(|input| input == target)) {
+        Error::new("this is an input, and busglow never overwrites one").help("give -o another name")
+    } else if !target.is_file() {
+        Error::new("not a regular file").help("give -o the name of a file")
+    } else {
+        return Ok(());
+    };
+    Err(refusal.in_file(path.display()))
+}
 
 /// Lets `write` fill a temporary file beside `path`, then moves it into place. Refuses a `path` among `inputs`.
 pub fn write_atomically(
@@ -12,24 +79,15 @@ pub fn write_atomically(
     inputs: &[&Path],
     write: impl FnOnce(&mut BufWriter<&fs::File>) -> Result<()>,
 ) -> Result<()> {
-    let attempt = || {
-        let target = fs::canonicalize(path).ok();
-        if target.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == target) {
-            return Err(Error::new("this is an input, and busglow never overwrites one").help("give -o another name"));
-        }
-        if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
-            return Err(Error::new("not a regular file").help("give -o the name of a file"));
-        }
+    ensure_writable(path, inputs)?;
+    let attempt = || -> Result<()> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        fs::metadata(folder)?;
-        // Opened the ordinary way, the file gets the user's usual permissions rather than private ones.
-        let create = |name: &Path| fs::File::create_new(name);
-        let temporary = tempfile::Builder::new().prefix(".busglow-").make_in(folder, create)?;
-        let mut writer = BufWriter::new(temporary.as_file());
+        let temporary = TemporaryFile::in_folder(folder)?;
+        let mut writer = BufWriter::new(temporary.file.as_file());
         write(&mut writer)?;
         writer.flush()?;
         drop(writer);
-        temporary.persist(path).map_err(|failure| failure.error)?;
+        temporary.file.persist(path).map_err(|failure| failure.error)?;
         Ok(())
     };
     attempt().map_err(|error| error.in_file(path.display()))

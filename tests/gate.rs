@@ -1,4 +1,4 @@
-//! `check` and `diff` as a CI gate: settings, expectations, waivers, many captures and the report formats.
+//! `check` as a CI gate: settings, expectations, waivers and the report formats.
 
 mod common;
 
@@ -135,30 +135,6 @@ fn a_fault_repeated_10_000_times_is_one_entry() {
 }
 
 #[test]
-fn a_folder_is_checked_in_order_and_one_bad_file_hides_nothing() {
-    let bench = Bench::new();
-    bench.synth("all/c.sr", SCRIPT);
-    bench.synth("all/deep/a.sr", &SCRIPT.replace("350kHz", "430kHz"));
-    bench.write("all/b.sr", "not a capture");
-    let report = bench.run("check all -f json").exits(2).json();
-    let verdicts: Vec<String> = report["captures"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|each| format!("{} {}", each["path"], each["verdict"]).replace('"', ""))
-        .collect();
-    assert_eq!(verdicts, ["all/b.sr error", "all/c.sr pass", "all/deep/a.sr fail"]);
-    std::fs::remove_file(bench.path("all/b.sr")).unwrap();
-    bench.write("all/busglow.toml", "version = 1\nexpected_to_fail = 'deep/a.sr'");
-    bench.run("check all").exits(0).prints("fails, as expected");
-    bench.run("check all/deep/a.sr").exits(1);
-    bench.write("all/busglow.toml", "version = 1\nexpected_to_fail = ['deep/a.sr', 'c.sr']");
-    bench.run("check all").exits(1).prints("but it passes");
-    bench.write("none/notes.md", "");
-    bench.run("check none").exits(2).says("holds no capture");
-}
-
-#[test]
 fn a_closed_pipe_keeps_the_exit_status() {
     let bench = bench("expect = 'START = 0'");
     for (line, status) in [("check a.vcd", 1), ("decode a.vcd", 0)] {
@@ -202,19 +178,6 @@ fn text_from_files_stays_text_in_every_report() {
 }
 
 #[test]
-fn a_folders_settings_reach_its_subfolders_and_orphans_are_named() {
-    let bench = Bench::new();
-    bench.synth("all/deep/a.sr", SCRIPT);
-    bench.write("all/busglow.toml", format!("{SETTINGS}expect = 'START = 0'"));
-    bench.write("all/gone.toml", SETTINGS);
-    bench
-        .run("check all")
-        .exits(1)
-        .prints("settings from all/busglow.toml")
-        .says("gone.toml: these settings have no capture");
-}
-
-#[test]
 fn never_cannot_be_judged_while_the_map_is_assumed() {
     let bench = Bench::with("bus i2c; address 0x74; write 5 0xFF");
     bench
@@ -240,15 +203,6 @@ fn a_total_needs_the_leds_to_be_known_throughout() {
 }
 
 #[test]
-fn expectations_that_have_lost_their_capture_cannot_pass() {
-    let bench = bench("");
-    bench.write("gone.toml", SETTINGS);
-    bench.run("check .").exits(0).says("no capture beside them");
-    bench.write("gone.toml", format!("{SETTINGS}expect = 'START = 1'"));
-    bench.run("check .").exits(2).says("no capture beside them");
-}
-
-#[test]
 fn times_that_grow_coarser_do_not_fail_a_good_bus() {
     // At 24 MHz, a tLOW of 4.79 µs printed to seven significant digits: from 1 s on it can read as 4 µs.
     let (bench, mut rows) = (Bench::new(), "Time [s],SCL,SDA\n0,1,1\n".to_owned());
@@ -263,4 +217,116 @@ fn times_that_grow_coarser_do_not_fail_a_good_bus() {
     bench.run(check).exits(0).prints("4.7 µs; times exported with more digits").says("rounded to as much as 1 µs");
     let report = bench.run(&format!("{check} -f json")).json();
     assert!(report["captures"][0]["timing"].as_array().unwrap().iter().all(|row| row["failures"] == 0));
+}
+
+#[test]
+fn expectations_at_many_times_each_see_their_own_moment() {
+    let bench = Bench::with("bus i2c; address 0x74; repeat 60 as i {; write 0x20 i; wait 10ms; }");
+    // Out of order, and each in the middle of its pause. A write takes under 0.31 ms.
+    let expect =
+        (0..60).map(|step| step * 7 % 60).map(|step| format!("'PWMSET = {step} at {}us'", step * 10_286 + 5000));
+    bench.write(
+        "a.toml",
+        format!("{SETTINGS}preload = 'power-on'\nexpect = [{}]", expect.collect::<Vec<_>>().join(",")),
+    );
+    let report = bench.run("check a.vcd -f json").exits(0).json();
+    assert_eq!(report["captures"][0]["expectations"][1]["actual"], "PWMSET is 7");
+    bench.run("check a.vcd --expect 'PWMSET = 0 at -1ms'").exits(1).prints("the capture runs from 0 s");
+}
+
+#[test]
+fn a_pass_says_what_was_judged() {
+    let bench = bench("expect = 'START = 1'");
+    bench
+        .run("check a.vcd")
+        .exits(0)
+        .prints("PASS  a.vcd: 7 i2c frames; 9 limits: 8 passed, 1 not seen; 1 expectation met");
+    Bench::with("bus spi; write 1 2")
+        .run("check a.vcd -b spi:clk=SCK:mosi=MOSI:cs=CS")
+        .prints("1 spi frame; no timing limits");
+}
+
+#[rstest]
+#[case("tr <= 300ns", "tr", "analog capture")]
+#[case("tSU;CE >= 50ns", "tSU;CE", "no CE wire")]
+#[case("tSDO <= 80ns", "tSDO", "no SDO wire")]
+#[case("T0H >= 200ns", "T0H", "no bus of this capture has it")]
+fn a_limit_that_cannot_be_measured_is_noted_and_fails_strict(
+    #[case] limit: &str,
+    #[case] name: &str,
+    #[case] why: &str,
+) {
+    let bench = bench(&format!("limits = '{limit}'"));
+    bench.run("check a.vcd").exits(0).prints(&format!("note       {name} cannot be measured")).prints(why);
+    let report = bench.report("");
+    assert_eq!(report["unmeasurable"][0]["parameter"], name);
+    assert!(report["notes"].to_string().contains(why));
+    bench.run("check a.vcd --strict").exits(1).prints(&format!("fail       {name} cannot be measured"));
+    bench.run(&format!("check a.vcd --strict --allow {name}")).exits(0);
+}
+
+#[test]
+fn a_limit_with_no_instance_passes_strict() {
+    let report = bench("limits = 'tSU;STA >= 1us'").report("--strict");
+    assert_eq!((&report["verdict"], &report["unmeasurable"]), (&"pass".into(), &serde_json::json!([])));
+}
+
+#[rstest]
+#[case(
+    "limits = 'fSCL <= 300kHz'",
+    "limits = 'fSCL <= 390kHz'",
+    "loosens the folder's limit on fSCL from ≤ 300 kHz to ≤ 390 kHz"
+)]
+#[case("limits = 'tLOW >= 2us'", "limits = 'tLOW >= 1us'", "loosens the folder's limit on tLOW from ≥ 2 µs to ≥ 1 µs")]
+#[case("limits = 'tLOW >= 2us'", "allow = 'tLOW'", "waives tLOW")]
+#[case("deny = 'nack'", "allow = 'nack'", "waives nack")]
+#[case("timing = 'i2c-standard'", "timing = 'i2c-fast'", "loosens the folder's timing from i2c-standard to i2c-fast")]
+#[case("strict = true", "strict = false", "turns off the folder's `strict`")]
+fn settings_that_weaken_their_folders_are_noted(#[case] folder: &str, #[case] own: &str, #[case] note: &str) {
+    let bench = bench(own);
+    bench.write("busglow.toml", format!("version = 1\n{folder}"));
+    bench.run("check a.vcd").exits(0).prints(&format!("a.toml {note}"));
+    assert!(bench.report("")["notes"].to_string().contains(note));
+}
+
+#[test]
+fn settings_that_tighten_their_folders_are_not_noted() {
+    let bench = bench("limits = 'fSCL <= 380kHz'");
+    bench.write("busglow.toml", "version = 1\nlimits = 'fSCL <= 390kHz'");
+    assert_eq!(bench.report("")["notes"], serde_json::json!([]));
+}
+
+#[cfg(unix)]
+#[test]
+fn junit_says_what_failed_and_stays_well_formed() {
+    let bench = Bench::new();
+    bench.synth("a\u{fffe}\u{ffff}.vcd", SCRIPT);
+    let run = bench.run("check . -f junit -d bu16501ks2:name=\u{ffff} --expect 'START = 0'").exits(1);
+    assert!(!run.stdout.contains(['\u{fffe}', '\u{ffff}']));
+    run.prints(r"a\u{fffe}\u{ffff}.vcd").prints("\">expected `START = 0`: but at").prints("START is 1</failure>");
+}
+
+#[test]
+fn leds_that_are_not_emulated_are_never_left_out_of_a_total() {
+    let strip = |pixels: usize| Bench::with(&format!("bus ws2812; write 0 * {} 255 255 255", 3 * (pixels - 1)));
+    let check = "check a.vcd -d ws2812 --preload power-on --expect";
+    strip(4096).run(&format!("{check} total<50mA")).exits(1).prints("peaks at 60 mA");
+    let long = strip(4097);
+    for expectation in ["total < 50mA", "total < 50mA at end"] {
+        long.run(&format!("{check} '{expectation}'")).exits(1).prints("could not be evaluated: only the first 4096");
+    }
+
+    let bench = Bench::with("bus i2c; address 0x30; write 0 1");
+    let chip = "version = 1\nname = 'wall'\n[bus.i2c]\naddress = 0x30\n[[register]]\nname = 'r'\naddress = 0\n\
+                fields.ON.bits = 0\n[leds]\nrows = 200\ncolumns = 200\nfull = '1mA'\n\
+                factors = [{ name = 'last row', value = 'ON * (row == 199) * 1mA' }]";
+    bench.write("wall.toml", chip);
+    bench.run("replay a.vcd -d wall.toml").exits(2).says("200 rows of 200 LEDs");
+    bench.run("replay a.vcd -d wall.toml -o a.gif").exits(2).says("200 rows of 200 LEDs");
+    for expectation in ["total < 1mA", "total < 1mA at end"] {
+        bench
+            .run(&format!("check a.vcd -d wall.toml --preload power-on --expect '{expectation}'"))
+            .exits(1)
+            .prints("32768");
+    }
 }

@@ -4,10 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
-use crate::analysis::Preload;
 use crate::error::Result;
-use crate::gate::{Settings, replace};
-use crate::timing::{I2cMode, UserLimit};
+use crate::gate::{Overrides, Settings};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum TextOrJson {
@@ -74,18 +72,19 @@ impl CaptureFlags {
         let mut settings =
             if self.no_settings || self.settings.is_some() { Settings::default() } else { Settings::beside(capture)? };
         self.settings.iter().try_for_each(|path| settings.add_file(path))?;
-        for limit in &self.limit {
-            settings.add_limit(UserLimit::parse(limit)?);
-        }
-        settings.override_with(&self.bus, &self.device, self.samplerate.as_deref())?;
-        let setup = &mut settings.setup;
-        replace(&mut setup.modes, self.timing.iter().map(|mode| I2cMode::parse(mode)))?;
-        replace(&mut setup.open.thresholds, self.threshold.iter().cloned().map(Ok))?;
-        for (device, buses) in setup.devices.iter_mut().zip(&self.buses_before) {
+        settings.override_with(&Overrides {
+            buses: &self.bus,
+            devices: &self.device,
+            samplerate: self.samplerate.as_deref(),
+            thresholds: &self.threshold,
+            encoding: self.encoding.as_deref(),
+            preload: self.preload.as_deref(),
+            modes: &self.timing,
+            limits: &self.limit,
+        })?;
+        for (device, buses) in settings.setup.devices.iter_mut().zip(&self.buses_before) {
             device.follows_bus = buses.checked_sub(1);
         }
-        setup.open.encoding = self.encoding.clone().or(setup.open.encoding.take());
-        setup.preload = self.preload.as_ref().map(|text| Preload::parse(text, Path::new(""))).or(setup.preload.take());
         Ok(settings)
     }
 }

@@ -1,17 +1,16 @@
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::arguments::CaptureFlags;
 use super::console::{self, Bar};
-use super::{CaptureFlags, Exit};
-use crate::capture::{Progress, looks_like_capture};
-use crate::error::{Error, Result};
-use crate::gate::{Expectation, Settings, check};
-use crate::report::check::{Checked, Format, Status, render};
+use super::exit::Exit;
+use crate::capture::{OnProgress, Progress};
+use crate::error::Result;
+use crate::gate::{Entry, Expectation, Settings, SettingsUse, check, find_captures};
+use crate::report::check::{Checked, Format, Reporter, Section, Status};
 
-const DEEPEST_FOLDER: usize = 32;
 /// One capture's share of the progress bar.
 const SHARE: u64 = 1000;
 
@@ -31,7 +30,7 @@ pub struct Args {
     /// The form of the report
     #[arg(short, long, value_enum, default_value = "text")]
     format: Format,
-    /// Also fail on what the capture cannot settle: unresolved limits and an undersampled clock
+    /// Also fail on what the capture cannot settle: an unresolved limit, a limit that it cannot measure, and an undersampled clock
     #[arg(long)]
     strict: bool,
     /// Waive a rule or a timing parameter; it stays in the report. May be repeated
@@ -46,7 +45,7 @@ pub struct Args {
     /// A capture whose register traffic and final state must be the same
     #[arg(long, value_name = "CAPTURE")]
     golden: Option<PathBuf>,
-    /// Show every capture's timing table, as is done for a single one
+    /// Show every capture's traffic and timing table, as is done for a single one
     #[arg(short, long)]
     verbose: bool,
     #[command(flatten)]
@@ -65,101 +64,71 @@ impl Args {
         settings.golden = self.golden.clone().or(settings.golden);
         Ok(settings)
     }
+
+    fn settings_use(&self) -> SettingsUse<'_> {
+        match &self.flags.settings {
+            Some(path) => SettingsUse::Named(path),
+            None if self.flags.no_settings => SettingsUse::None,
+            None => SettingsUse::Beside,
+        }
+    }
+
+    fn check(&self, entry: &Entry, progress: OnProgress) -> Checked {
+        let run = || check(&entry.path, &self.settings_for(&entry.path)?, progress);
+        let result = entry.trouble.clone().map_or_else(run, Err);
+        Checked { path: entry.path.display().to_string(), must_fail: entry.must_fail, result }
+    }
 }
 
-/// The captures to check, in a stable order, with what went wrong in looking for them.
-#[derive(Default)]
-struct Found {
-    captures: Vec<(PathBuf, Option<Error>)>,
-    must_fail: Vec<PathBuf>,
-    reads_settings: bool,
-    /// `--settings` names one file for all, so those beside the captures do not count.
-    named_settings: bool,
+/// One bar for all captures.
+struct SharedBar {
+    bar: Bar,
+    shares: Vec<u64>,
+    done: u64,
 }
 
-impl Found {
-    fn add_argument(&mut self, path: &Path) {
-        let before = self.captures.len();
-        self.add(path, 0);
-        if self.captures.len() == before {
-            let error = Error::new("the folder holds no capture").in_file(path.display());
-            self.captures.push((
-                path.to_owned(),
-                Some(error.help("captures are found by their extension; name any other one itself")),
-            ));
-        }
+impl SharedBar {
+    fn show(&mut self, capture: usize, progress: Progress) {
+        let share = progress.total.map_or(0, |total| (progress.done.saturating_mul(SHARE) / total.max(1)).min(SHARE));
+        self.done = self.done - self.shares[capture] + share;
+        self.shares[capture] = share;
+        self.bar.show(Progress { done: self.done, total: Some(SHARE * self.shares.len() as u64) });
     }
+}
 
-    fn add(&mut self, path: &Path, depth: usize) {
-        if !path.is_dir() || looks_like_capture(path) {
-            self.captures.push((path.to_owned(), None));
-        } else if let Err(error) = self.add_folder(path, depth) {
-            self.captures.push((path.to_owned(), Some(error.in_file(path.display()))));
-        }
-    }
+/// What a capture has to say on stderr: its notes, or why it could not be checked.
+type Messages = Result<Vec<String>>;
 
-    fn add_folder(&mut self, folder: &Path, depth: usize) -> Result<()> {
-        if depth > DEEPEST_FOLDER {
-            return Err(Error::new(format!("folders are nested over {DEEPEST_FOLDER} deep")));
-        }
-        if self.reads_settings {
-            self.must_fail.extend(Settings::expected_failures(folder)?);
-        }
-        let mut entries: Vec<_> = folder.read_dir()?.collect::<std::io::Result<_>>()?;
-        entries.sort_by_key(|entry| entry.file_name());
-        for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
-            // A link to a folder is not followed, since it could lead in a circle.
-            if entry.file_type()?.is_dir() || looks_like_capture(&entry.path()) {
-                self.add(&entry.path(), depth + 1);
-            }
-        }
-        let claimed: HashSet<PathBuf> = self.captures.iter().flat_map(|(path, _)| Settings::own_files(path)).collect();
-        let unclaimed = entries.iter().map(|entry| entry.path()).filter(|path| !claimed.contains(path));
-        for path in unclaimed.filter(|_| self.reads_settings) {
-            let Some(expects_something) = Settings::expects_something(&path) else { continue };
-            let error = Error::new("these settings have no capture beside them").in_file(path.display());
-            if self.named_settings || !expects_something {
-                console::note(&error.to_string());
-            } else {
-                self.captures.push((path, Some(error.help("add the capture, or remove the file"))));
-            }
-        }
-        Ok(())
-    }
+fn check_all(args: &Args, entries: &[Entry], reporter: &Reporter) -> (Vec<Section>, Vec<Messages>) {
+    let bar = Mutex::new(SharedBar { bar: Bar::new(true), shares: vec![0; entries.len()], done: 0 });
+    let check_one = |(position, entry): (usize, &Entry)| {
+        let mut show = |progress| bar.lock().into_iter().for_each(|mut bar| bar.show(position, progress));
+        let checked = args.check(entry, &mut show);
+        show(Progress { done: 1, total: Some(1) });
+        (reporter.section(&checked), checked.result.map(|check| check.notes))
+    };
+    entries.par_iter().enumerate().map(check_one).unzip()
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let mut found = Found {
-        reads_settings: !args.flags.no_settings,
-        named_settings: args.flags.settings.is_some(),
-        ..Found::default()
-    };
-    args.captures.iter().for_each(|path| found.add_argument(path));
-    let shares = Mutex::new((Bar::new(true), vec![0; found.captures.len()]));
-    let check_one = |(position, (path, trouble)): (usize, &(PathBuf, Option<Error>))| {
-        let mut progress = |progress: Progress| {
-            if let Ok((bar, shares)) = shares.lock().as_deref_mut() {
-                shares[position] = progress.total.map_or(0, |total| progress.done.saturating_mul(SHARE) / total.max(1));
-                bar.show(Progress { done: shares.iter().sum(), total: Some(SHARE * shares.len() as u64) });
-            }
-        };
-        let result = trouble.clone().map_or_else(|| check(path, &args.settings_for(path)?, &mut progress), Err);
-        progress(Progress { done: 1, total: Some(1) });
-        Checked { path: path.display().to_string(), must_fail: found.must_fail.contains(path), result }
-    };
-    let all: Vec<Checked> = found.captures.par_iter().enumerate().map(check_one).collect();
-    drop(shares);
-
-    for checked in &all {
-        let prefix = if all.len() > 1 { format!("{}: ", checked.path) } else { String::new() };
-        match &checked.result {
-            Ok(check) => check.notes.iter().for_each(|note| console::note(&format!("{prefix}{note}"))),
-            Err(error) => console::complain(error),
+    let found = find_captures(&args.captures, args.settings_use());
+    found.notes.iter().for_each(|note| console::note(note));
+    let is_single = found.entries.len() == 1;
+    let is_single_text = is_single && args.format == Format::Text;
+    let reporter =
+        Reporter { format: args.format, palette: console::palette(), verbose: args.verbose || is_single_text };
+    let (sections, messages) = check_all(args, &found.entries, &reporter);
+    for (entry, messages) in found.entries.iter().zip(messages) {
+        let prefix = if is_single { String::new() } else { format!("{}: ", entry.path.display()) };
+        match messages {
+            Ok(notes) => notes.iter().for_each(|note| console::note(&format!("{prefix}{note}"))),
+            Err(error) => console::complain(&error),
         }
     }
-    let status = Status::of_all(&all);
-    if !(all.len() == 1 && status == Status::Error && args.format == Format::Text) {
-        console::print(render(&all, args.format, console::palette(), args.verbose)?)?;
+    let status = Status::worst(&sections.iter().map(|section| section.status).collect::<Vec<_>>());
+    // For a single capture, the report would only repeat the error.
+    if !(is_single_text && status == Status::Error) {
+        console::print(reporter.document(sections)?)?;
     }
     Ok(match status {
         Status::Pass => Exit::Done,

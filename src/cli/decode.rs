@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
+use super::arguments::CaptureFlags;
 use super::console::{self, Bar};
-use super::{CaptureFlags, Exit};
+use super::exit::Exit;
 use crate::error::Result;
 use crate::report::frames::{Format, FrameWriter};
 

@@ -1,7 +1,8 @@
 use std::path::Path;
 
 use super::arguments::TextOrJson;
-use super::{Exit, console};
+use super::console;
+use super::exit::Exit;
 use crate::device::{Description, built_in};
 use crate::error::Result;
 use crate::report::devices::{Reference, list_json, list_text};

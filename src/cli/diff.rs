@@ -1,10 +1,11 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::arguments::TextOrJson;
+use super::arguments::{CaptureFlags, TextOrJson};
 use super::console;
-use super::{CaptureFlags, Exit};
+use super::exit::Exit;
+use crate::analysis::Pipeline;
 use crate::error::Result;
-use crate::gate::diff;
+use crate::gate::{Settings, diff};
 use crate::report;
 
 /// Compare two captures register by register, whatever their speed and burst lengths
@@ -26,16 +27,19 @@ pub struct Args {
     pub flags: CaptureFlags,
 }
 
+/// A capture with no settings of its own borrows the other's.
+fn open(path: &Path, own: &Settings, other: &Settings) -> Result<Pipeline> {
+    let pipeline = console::open_frames(path, if own.files.is_empty() { &other.setup } else { &own.setup })?;
+    let plan = pipeline.plan();
+    plan.notes().iter().for_each(|note| console::note(&format!("{}: {note}", plan.header.source)));
+    Ok(pipeline)
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
-    let (old, new) = (args.flags.settings_for(&args.old)?, args.flags.settings_for(&args.new)?);
-    // A capture with no settings of its own borrows the other's.
-    let open = |path, own: &crate::gate::Settings, other: &crate::gate::Settings| {
-        let pipeline = console::open_frames(path, if own.files.is_empty() { &other.setup } else { &own.setup })?;
-        let plan = pipeline.plan();
-        plan.notes().iter().for_each(|note| console::note(&format!("{}: {note}", plan.header.source)));
-        Result::<_>::Ok(pipeline)
-    };
-    let (old, new) = (open(&args.old, &old, &new)?, open(&args.new, &new, &old)?);
+    let old_settings = args.flags.settings_for(&args.old)?;
+    let new_settings = args.flags.settings_for(&args.new)?;
+    let old = open(&args.old, &old_settings, &new_settings)?;
+    let new = open(&args.new, &new_settings, &old_settings)?;
     let diff = console::with_bar(|report| diff(old, new, report))?;
     console::print(match args.format {
         TextOrJson::Text => report::diff::text(&diff, console::palette()),

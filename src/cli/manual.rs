@@ -4,7 +4,8 @@ use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::{Exit, console};
+use super::console;
+use super::exit::Exit;
 use crate::error::Result;
 
 pub fn completions(shell: Shell, mut command: Command) -> Result<Exit> {

@@ -6,28 +6,22 @@ mod console;
 mod decode;
 mod devices;
 mod diff;
+mod exit;
 mod info;
 mod manual;
 mod replay;
 mod synth;
 mod view;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use arguments::CaptureFlags;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use exit::Exit;
 
 use crate::error::Result;
-
-/// How a command that could do its job came out.
-#[derive(Clone, Copy)]
-enum Exit {
-    Done = 0,
-    /// `check` failed, or `diff` found a difference.
-    Negative = 1,
-    Trouble = 2,
-}
 
 /// Decodes logic-analyzer captures, checks timing and datasheet rules, and shows the LEDs that result
 #[derive(Parser)]
@@ -82,6 +76,9 @@ enum Command {
 }
 
 fn dispatch(cli: Cli) -> Result<Exit> {
+    if matches!(cli.command, Some(Command::Info(_) | Command::Replay(_) | Command::Synth(_))) {
+        exit::clean_up_on_interrupt();
+    }
     match (cli.command, cli.capture) {
         (Some(Command::Info(args)), _) => info::run(&args),
         (Some(Command::Decode(args)), _) => decode::run(&args),
@@ -107,8 +104,8 @@ fn dispatch(cli: Cli) -> Result<Exit> {
 }
 
 /// A mistyped command is first taken for a capture, which would make the complaint about the next argument.
-fn explain_mistyped_command(error: clap::Error) -> clap::Error {
-    let first = std::env::args_os().nth(1).unwrap_or_default().to_string_lossy().into_owned();
+fn explain_mistyped_command(error: clap::Error, arguments: &[OsString]) -> clap::Error {
+    let first = arguments.get(1).cloned().unwrap_or_default().to_string_lossy().into_owned();
     let is_word = !first.is_empty() && first.chars().all(char::is_alphabetic) && !std::path::Path::new(&first).exists();
     let mut command = Cli::command();
     if !is_word || !error.use_stderr() || first == "help" || command.find_subcommand(&first).is_some() {
@@ -123,7 +120,9 @@ fn explain_mistyped_command(error: clap::Error) -> clap::Error {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    let matches = Cli::command().try_get_matches().unwrap_or_else(|error| explain_mistyped_command(error).exit());
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let matches = Cli::command().try_get_matches_from(&arguments);
+    let matches = matches.unwrap_or_else(|error| explain_mistyped_command(error, &arguments).exit());
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let flags = match &mut cli.command {
         Some(Command::Info(info::Args { flags, .. }) | Command::Decode(decode::Args { flags, .. })) => flags,

@@ -1,13 +1,13 @@
 use std::path::{Path, PathBuf};
 
-use super::arguments::TextOrJson;
+use super::arguments::{CaptureFlags, TextOrJson};
 use super::console;
-use super::{CaptureFlags, Exit};
+use super::exit::Exit;
 use crate::analysis::{ChipReplay, Observer, Outcome, Pipeline, Plan, Replay};
-use crate::emulator::LedId;
+use crate::emulator::{LedId, ensure_leds_fit};
 use crate::error::{Error, Result};
 use crate::gate::Settings;
-use crate::output::write_atomically;
+use crate::output::{ensure_writable, write_atomically};
 use crate::report::image::{self, Animation, AnimationOptions};
 use crate::report::replay::{self, Asked};
 use crate::units::Seconds;
@@ -85,7 +85,7 @@ fn read(pipeline: Pipeline, observer: &mut dyn Observer) -> Result<Outcome> {
     console::with_bar(|report| pipeline.run_reporting(observer, report))
 }
 
-fn needs_a_chip(plan: &Plan) -> Result<()> {
+fn ensure_a_chip(plan: &Plan) -> Result<()> {
     if plan.devices.is_empty() {
         let error = Error::new("no chip is declared, so there are no LEDs to show").in_file(&plan.header.source);
         return Err(error.help("name it with --device; `busglow devices` lists the chips"));
@@ -104,7 +104,10 @@ fn animate(args: &Args, settings: &Settings, path: &Path, inputs: &[&Path]) -> R
     let mut animation = Animation::new(&plan, options)?;
     let outcome = read(pipeline, &mut animation)?;
     console::notes_after(&plan, &outcome, std::mem::take(&mut animation.findings));
-    needs_a_chip(&plan)?;
+    ensure_a_chip(&plan)?;
+    for (device, state) in plan.devices.iter().zip(&outcome.states) {
+        ensure_leds_fit(device, state, outcome.ending.span.end)?;
+    }
     let frames = animation.finish(outcome.ending.span)?;
     write_atomically(path, inputs, |out| animation.write(frames, out))?;
     if frames < 4 {
@@ -115,7 +118,8 @@ fn animate(args: &Args, settings: &Settings, path: &Path, inputs: &[&Path]) -> R
 
 pub fn run(args: &Args) -> Result<Exit> {
     let settings = args.flags.settings_for(&args.capture)?;
-    let inputs: Vec<&Path> = settings.files.iter().chain([&args.capture]).map(PathBuf::as_path).collect();
+    let inputs: Vec<&Path> = settings.inputs().chain([args.capture.as_path()]).collect();
+    args.output.iter().try_for_each(|path| ensure_writable(path, &inputs))?;
     match (&args.output, args.output.as_deref().map(image::Format::of).transpose()?) {
         (Some(path), Some(image::Format::Gif)) => return animate(args, &settings, path, &inputs),
         _ if args.gif != GifFlags::default() => {
@@ -130,7 +134,8 @@ pub fn run(args: &Args) -> Result<Exit> {
     let outcome = read(pipeline, &mut replay)?;
     let chips = replay.chips(outcome.ending.span)?;
     console::notes_after(&plan, &outcome, replay.findings);
-    needs_a_chip(&plan)?;
+    ensure_a_chip(&plan)?;
+    chips.iter().try_for_each(|chip| ensure_leds_fit(&chip.device, &chip.state, chip.now))?;
     if let Some(path) = &args.output {
         return write_atomically(path, &inputs, |out| image::write_png(&chips, out)).map(|()| Exit::Done);
     }
@@ -144,6 +149,7 @@ pub fn run(args: &Args) -> Result<Exit> {
 
 /// As `busglow replay CAPTURE`.
 pub fn show(capture: PathBuf) -> Result<Exit> {
-    let (gif, flags) = Default::default();
+    let gif = GifFlags::default();
+    let flags = CaptureFlags::default();
     run(&Args { capture, at: None, why: Vec::new(), format: TextOrJson::Text, output: None, gif, flags })
 }

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
-use super::{Exit, console};
+use super::console;
+use super::exit::Exit;
 use crate::analysis::shell_option;
 use crate::error::Result;
 use crate::synth::Script;
@@ -30,7 +31,8 @@ pub fn run(args: &Args) -> Result<Exit> {
     let waveform = Script::load(&args.script)?.render()?;
     waveform.save(&args.output, &[&args.script])?;
     let buses: String = waveform.bus_options().iter().map(|bus| format!(", {}", shell_option("--bus", bus))).collect();
-    let (edges, rate) = (counted(waveform.edge_count(), "edge"), waveform.samplerate());
+    let edges = counted(waveform.edge_count(), "edge");
+    let rate = waveform.samplerate();
     console::note(&format!("wrote {}: {} at {rate}, {edges}{buses}", args.output.display(), waveform.duration()));
     Ok(Exit::Done)
 }

@@ -2,7 +2,10 @@ use std::fs;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use super::{CaptureFlags, Exit, console, replay};
+use super::arguments::CaptureFlags;
+use super::console;
+use super::exit::Exit;
+use super::replay;
 use crate::error::{Error, Result};
 use crate::units::Seconds;
 

@@ -3,10 +3,11 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::picture::{aimed_at, led, reads_running_timer, shape};
-use super::{Led, LedId};
+use super::capacity::ensure_leds_fit;
+use super::picture::{Led, LedId, aimed_at, led, reads_running_timer, shape};
 use crate::bus::Scale;
 use crate::device::{Cause, Change, ChangeKind, Device, Scope, Source, State};
+use crate::error::{Error, Result};
 use crate::units::{Milliamps, Seconds, Tick, Ticks};
 
 /// An animation is looked at this often between two changes, and at most this many times.
@@ -37,6 +38,8 @@ pub struct TotalMeter {
     trace: RefCell<Vec<Source>>,
     peak: Option<Peak>,
     assumed: bool,
+    /// The chip has had more LEDs than are emulated.
+    overflow: Option<Error>,
 }
 
 impl TotalMeter {
@@ -55,6 +58,7 @@ impl TotalMeter {
             trace: RefCell::default(),
             peak: None,
             assumed: false,
+            overflow: None,
         }
     }
 
@@ -70,6 +74,11 @@ impl TotalMeter {
     /// Whether some LED's current has rested on an assumed value at any time since the last reset.
     pub fn assumed(&self) -> bool {
         self.assumed
+    }
+
+    /// Fails if the peak leaves out some LEDs.
+    pub fn ensure_complete(&self) -> Result<()> {
+        self.overflow.clone().map_or(Ok(()), Err)
     }
 
     /// Marks the first sample, from which a preloaded state counts. Later calls do nothing.
@@ -109,33 +118,119 @@ impl TotalMeter {
     }
 
     fn measure(&mut self, now: Tick) {
-        let Some(leds) = &self.device.description.leds else { return };
-        let scope = Scope { trace: Some(&self.trace), ..self.device.scope(&self.state, now) };
-        let shape = shape(leds, &scope);
-        if std::mem::take(&mut self.all_stale) || self.animated || shape != self.shape {
-            (self.shape, self.animated) = (shape, false);
-            self.leds.resize(shape.0 * shape.1, Led { current: Milliamps(0.0), assumed: false });
-            self.stale = (0..self.leds.len() as u32).collect();
+        if self.device.description.leds.is_none() {
+            return;
         }
-        for position in self.stale.drain(..).filter(|position| (*position as usize) < shape.0 * shape.1) {
-            self.trace.borrow_mut().clear();
-            let id = LedId { row: position as usize / shape.1, column: position as usize % shape.1 };
-            self.leds[position as usize] = led(leds, &aimed_at(&scope, id));
-            self.animated |= reads_running_timer(&self.trace.borrow(), &self.state);
-            for source in self.trace.borrow().iter() {
-                if let Source::Slot(slot) = source
-                    && let readers = &mut self.readers[slot.0 as usize]
-                    && readers.len() <= FEW_READERS
-                    && !readers.contains(&position)
-                {
-                    readers.push(position);
-                }
-            }
+        if self.overflow.is_none() {
+            self.overflow = ensure_leds_fit(&self.device, &self.state, now).err();
         }
-        let total = Milliamps(self.leds.iter().fold(0.0, |total, led| total + led.current.0));
+        self.update_leds(now);
+        let total = self.total();
         self.assumed = self.assumed || self.leds.iter().any(|led| led.assumed);
         if self.peak.is_none_or(|peak| total.0 > peak.total.0 * (1.0 + 1e-12)) {
             self.peak = Some(Peak { total, tick: now });
+        }
+    }
+
+    fn total(&self) -> Milliamps {
+        Milliamps(self.leds.iter().fold(0.0, |total, led| total + led.current.0))
+    }
+
+    fn update_leds(&mut self, now: Tick) {
+        let Some(leds) = &self.device.description.leds else { return };
+        let scope = Scope { trace: Some(&self.trace), ..self.device.scope(&self.state, now) };
+        let shape = shape(leds, &scope);
+        let (rows, columns) = shape;
+        if std::mem::take(&mut self.all_stale) || self.animated || shape != self.shape {
+            self.shape = shape;
+            self.animated = false;
+            self.leds.resize(rows * columns, Led { current: Milliamps(0.0), assumed: false });
+            self.stale = (0..self.leds.len() as u32).collect();
+        }
+        for position in self.stale.drain(..).filter(|position| (*position as usize) < rows * columns) {
+            self.trace.borrow_mut().clear();
+            let id = LedId { row: position as usize / columns, column: position as usize % columns };
+            self.leds[position as usize] = led(leds, &aimed_at(&scope, id));
+            self.animated |= reads_running_timer(&self.trace.borrow(), &self.state);
+            add_reader(&mut self.readers, &self.trace.borrow(), position);
+        }
+    }
+}
+
+fn add_reader(readers: &mut [Vec<u32>], sources: &[Source], led: u32) {
+    for source in sources {
+        if let Source::Slot(slot) = source
+            && let readers = &mut readers[slot.0 as usize]
+            && readers.len() <= FEW_READERS
+            && !readers.contains(&led)
+        {
+            readers.push(led);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+    use super::*;
+    use crate::device::{DeviceRequest, SlotId, built_in};
+    use crate::emulator::Picture;
+    use crate::synth::Script;
+
+    /// Sets one instance of the field that `choice` picks; the first instances are the likeliest to be shown.
+    fn write(device: &Device, choice: usize, value: u16) -> ChangeKind {
+        let fields = &device.description.map.fields;
+        let field = &fields[choice % fields.len()];
+        let mut slots = field.slots;
+        slots.first = SlotId(slots.first.0 + (choice / fields.len()) as u32 % slots.count.min(200));
+        slots.count = 1;
+        ChangeKind::Set { slots, value: field.extract(value), known: true, cause: Cause::Write }
+    }
+
+    fn random_change(device: &Device, (choice, value): (usize, u16)) -> ChangeKind {
+        match device.description.timers.len() {
+            _ if choice % 37 == 0 => ChangeKind::Extent(u32::from(value % 200)),
+            timers @ 1.. if choice % 31 == 0 => {
+                let per_tick = f64::from(value % 2) * 1e-3;
+                ChangeKind::Timer { timer: (choice % timers) as u16, base: 0.0, per_tick, step: None, offset: 0 }
+            }
+            _ => write(device, choice, value),
+        }
+    }
+
+    #[test]
+    fn agrees_with_the_picture_after_every_change() {
+        let capture = Script::parse("pin A 1\nwait 1ms").unwrap().render().unwrap().into_capture();
+        let scale = Scale::of(capture.header());
+        for description in built_in().unwrap().into_iter().filter(|description| description.leds.is_some()) {
+            let kind = description.buses[0].kind;
+            let device = DeviceRequest::new(description).attach(0, kind, capture.header()).unwrap().remove(0);
+            let device = Arc::new(device);
+            // Most chips are dark unless several bits are set at once.
+            let value = prop_oneof![1 => any::<u16>(), 1 => Just(u16::MAX)];
+            let config =
+                Config { rng_seed: RngSeed::Fixed(1), cases: 6, failure_persistence: None, ..Config::default() };
+            let was_lit = std::cell::Cell::new(false);
+            let agree = |changes: Vec<(usize, u16)>| {
+                let mut meter = TotalMeter::new(device.clone(), device.power_on(), scale);
+                let mut highest: f64 = 0.0;
+                for (step, change) in (0..).zip(changes) {
+                    let tick = Tick(step);
+                    meter.apply(&Change { tick, device: 0, kind: random_change(&device, change) });
+                    meter.advance(tick);
+                    let expected = Picture::of(&device, meter.state(), tick).total();
+                    prop_assert!((meter.total().0 - expected.0).abs() <= expected.0 * 1e-9, "{}", device.label);
+                    highest = highest.max(expected.0);
+                }
+                prop_assert!((meter.peak().unwrap().total.0 - highest).abs() <= highest * 1e-9, "{}", device.label);
+                was_lit.set(was_lit.get() || highest > 0.0);
+                Ok(())
+            };
+            TestRunner::new(config).run(&vec((0..1_000_000usize, value), 300), agree).unwrap();
+            assert!(was_lit.get(), "{} was never lit", device.label);
         }
     }
 }

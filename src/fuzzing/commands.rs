@@ -53,9 +53,10 @@ fn run_commands(capture: &Path) -> Result<()> {
         assert_is_text(str::from_utf8(&out).unwrap());
     }
 
-    let checked = [Checked { path: "a".to_owned(), must_fail: false, result: check(capture, &settings, &mut |_| {}) }];
+    let checked = Checked { path: "a".to_owned(), must_fail: false, result: check(capture, &settings, &mut |_| {}) };
     for format in <verdicts::Format as clap::ValueEnum>::value_variants() {
-        assert_is_text(&verdicts::render(&checked, *format, Palette::Plain, true)?);
+        let reporter = verdicts::Reporter { format: *format, palette: Palette::Plain, verbose: true };
+        assert_is_text(&reporter.document(vec![reporter.section(&checked)])?);
     }
 
     let pipeline = open()?;

@@ -3,32 +3,29 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::diff::Differ;
-use super::expect::Referee;
-use super::{Diff, Judgement, Policy, Settings};
+use super::diff::{Comparison, Diff};
+use super::expect::{ExpectationChecker, ExpectationResult};
+use super::policy::{Policy, Standing};
+use super::settings::Settings;
+use super::unmeasurable::{UnmeasurableLimit, unmeasurable_limits};
 use crate::analysis::{Depth, Entry, Event, Observer, Outcome, Pipeline, Plan, Tally};
 use crate::bus::BusKind;
 use crate::capture::{OnProgress, Step};
 use crate::error::Result;
 use crate::units::Tick;
 
-/// What one finding, timing row or expectation means for the verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
-    Fails,
-    Warns,
-    Waived,
-    Holds,
-}
-
 pub struct CaptureCheck {
     pub plan: Arc<Plan>,
     pub outcome: Outcome,
     pub findings: Vec<Entry>,
-    pub expectations: Vec<Judgement>,
+    pub expectations: Vec<ExpectationResult>,
     pub golden: Option<Diff>,
+    pub unmeasurable: Vec<UnmeasurableLimit>,
     pub policy: Policy,
     pub settings_files: Vec<String>,
+    /// How the settings make the check weaker or other than it seems.
+    pub settings_notes: Vec<String>,
+    /// How the capture was read and decoded.
     pub notes: Vec<String>,
 }
 
@@ -36,67 +33,87 @@ impl CaptureCheck {
     pub fn passed(&self) -> bool {
         let rows = self.outcome.timing.iter().flat_map(|report| &report.rows).map(|row| self.policy.row(row));
         let findings = self.findings.iter().map(|entry| self.policy.finding(&entry.finding));
-        rows.chain(findings).all(|standing| standing != Standing::Fails)
-            && self.expectations.iter().all(|judgement| judgement.met)
+        let unmeasurable = self.unmeasurable.iter().map(|limit| self.policy.unsettled(&limit.parameter));
+        rows.chain(findings).chain(unmeasurable).all(|standing| standing != Standing::Fails)
+            && self.expectations.iter().all(|result| result.met)
             && self.golden.as_ref().is_none_or(Diff::is_empty)
+    }
+
+    /// Why this capture cannot stand for a known fault, even if it fails.
+    pub fn unfit_as_evidence(&self) -> Option<&'static str> {
+        if !self.outcome.ending.damage.is_empty() {
+            Some("the file is damaged")
+        } else if self.findings.iter().any(|entry| entry.finding.rule == "no-traffic") {
+            Some("a bus has no traffic")
+        } else {
+            None
+        }
     }
 }
 
-struct Judges {
+/// Everything that follows the capture's one pass.
+struct Observers {
     tally: Tally,
-    referee: Referee,
-    differ: Option<Differ>,
+    expectations: ExpectationChecker,
+    golden: Option<Comparison>,
 }
 
-impl Observer for Judges {
+impl Observer for Observers {
     fn steps(&mut self, steps: &[Step]) {
-        self.referee.steps(steps);
+        self.expectations.steps(steps);
     }
 
     fn event(&mut self, event: &Event) {
         event.effects.findings.iter().for_each(|finding| self.tally.add(finding));
-        self.referee.event(event);
-        self.differ.iter_mut().for_each(|differ| differ.event(event));
+        self.expectations.event(event);
+        self.golden.iter_mut().for_each(|comparison| comparison.event(event));
     }
 
     fn settled(&mut self, until: Tick) {
-        self.referee.settled(until);
+        self.expectations.settled(until);
     }
+}
+
+fn reading_notes(plan: &Plan, outcome: &Outcome) -> Vec<String> {
+    let mut notes = plan.notes();
+    notes.extend(outcome.suggestion());
+    if let Some(digit) = outcome.ending.coarse_digit(plan.header.timebase) {
+        notes.push(format!("times are rounded to as much as {digit}, which sets the uncertainty"));
+    }
+    notes
+}
+
+fn settings_notes(plan: &Plan, settings: &Settings) -> Vec<String> {
+    let mut notes = settings.notes.clone();
+    if !settings.setup.modes.is_empty() && plan.buses.iter().all(|bus| bus.kind != BusKind::I2c) {
+        notes.push("the I2C timing mode was not used, because there is no I2C bus".to_owned());
+    }
+    notes
 }
 
 pub fn check(path: &Path, settings: &Settings, progress: OnProgress) -> Result<CaptureCheck> {
     let pipeline = Pipeline::open_reporting(path, &settings.setup, Depth::Timing, progress)?;
     let plan = pipeline.plan().clone();
     plan.scale.timebase_for("timing").map_err(|error| error.in_file(&plan.header.source))?;
-    let golden = settings
-        .golden
-        .as_ref()
-        .map(|golden| Differ::new(Pipeline::open_reporting(golden, &settings.setup, Depth::Frames, progress)?, &plan));
-    let mut judges = Judges {
-        tally: Tally::default(),
-        referee: Referee::new(&plan, &settings.expectations),
-        differ: golden.transpose()?,
+    let compare_with = |golden: &Path| {
+        Comparison::new(Pipeline::open_reporting(golden, &settings.setup, Depth::Frames, progress)?, &plan)
     };
-    let outcome = pipeline.run_reporting(&mut judges, progress)?;
-
-    let mut notes = plan.notes();
-    notes.extend(outcome.suggestion());
-    let unused = settings.setup.limits.iter().filter(|limit| plan.buses.iter().all(|bus| limit.on(bus.kind).is_err()));
-    notes.extend(unused.map(|limit| format!("no bus here has {}, so that limit was not checked", limit.name)));
-    if !settings.setup.modes.is_empty() && plan.buses.iter().all(|bus| bus.kind != BusKind::I2c) {
-        notes.push("--timing was not used: there is no I2C bus".to_owned());
-    }
-    if let Some(digit) = outcome.ending.coarse_digit(plan.header.timebase) {
-        notes.push(format!("times are rounded to as much as {digit}, which sets the doubt"));
-    }
+    let mut observers = Observers {
+        tally: Tally::default(),
+        expectations: ExpectationChecker::new(&plan, &settings.expectations),
+        golden: settings.golden.as_deref().map(compare_with).transpose()?,
+    };
+    let outcome = pipeline.run_reporting(&mut observers, progress)?;
     Ok(CaptureCheck {
-        findings: judges.tally.entries(),
-        expectations: judges.referee.finish(outcome.ending.span),
-        golden: judges.differ.map(|differ| differ.finish(&outcome)).transpose()?,
+        findings: observers.tally.entries(),
+        expectations: observers.expectations.finish(outcome.ending.span),
+        golden: observers.golden.map(|comparison| comparison.finish(&outcome)).transpose()?,
+        unmeasurable: unmeasurable_limits(&plan, &settings.setup.limits),
         policy: settings.policy.clone(),
         settings_files: settings.files.iter().map(|path| path.display().to_string()).collect(),
+        settings_notes: settings_notes(&plan, settings),
+        notes: reading_notes(&plan, &outcome),
         plan,
         outcome,
-        notes,
     })
 }

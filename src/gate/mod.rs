@@ -1,14 +1,17 @@
 //! Judging a capture: expectations, comparison with another capture, waivers and the verdict.
 
-mod align;
 mod check;
 mod diff;
 mod expect;
 mod policy;
+mod search;
 mod settings;
+mod unmeasurable;
 
-pub use check::{CaptureCheck, Standing, check};
+pub use check::{CaptureCheck, check};
 pub use diff::{Diff, Difference, Side, diff};
-pub use expect::{Expectation, Judgement};
-pub use policy::Policy;
-pub use settings::{Settings, replace};
+pub use expect::{Expectation, ExpectationResult};
+pub use policy::Standing;
+pub use search::{Entry, SettingsUse, find_captures};
+pub use settings::{Overrides, Settings};
+pub use unmeasurable::UnmeasurableLimit;

@@ -6,9 +6,16 @@ use crate::error::{Error, Result};
 use crate::finding::{BUILT_IN_RULES, Finding, Severity};
 use crate::timing::{Parameter, Row, Verdict};
 
-use super::Standing;
-
 const NEVER_WAIVED: &str = "damaged-capture";
+
+/// What one finding, timing row or expectation means for the verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    Fails,
+    Warns,
+    Waived,
+    Holds,
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Policy {
@@ -59,6 +66,14 @@ impl Policy {
         Ok(())
     }
 
+    pub fn allows(&self, name: &str) -> bool {
+        has(&self.allowed, name)
+    }
+
+    pub fn denied(&self) -> impl Iterator<Item = &str> {
+        self.denied.iter().map(String::as_str)
+    }
+
     pub fn severity(&self, finding: &Finding) -> Severity {
         let raised = has(&self.denied, &finding.rule) || (self.strict && finding.rule == "undersampled");
         if raised { Severity::Error } else { finding.severity }
@@ -66,7 +81,7 @@ impl Policy {
 
     pub fn finding(&self, finding: &Finding) -> Standing {
         match self.severity(finding) {
-            _ if has(&self.allowed, &finding.rule) => Standing::Waived,
+            _ if self.allows(&finding.rule) => Standing::Waived,
             Severity::Error => Standing::Fails,
             Severity::Warning => Standing::Warns,
         }
@@ -76,9 +91,18 @@ impl Policy {
         let name = row.limit.parameter.name;
         match row.verdict {
             Verdict::Pass | Verdict::NotSeen => Standing::Holds,
-            _ if has(&self.allowed, name) => Standing::Waived,
-            Verdict::Unresolved if !self.strict && !has(&self.denied, name) => Standing::Warns,
-            _ => Standing::Fails,
+            Verdict::Unresolved => self.unsettled(name),
+            Verdict::Fail if self.allows(name) => Standing::Waived,
+            Verdict::Fail => Standing::Fails,
+        }
+    }
+
+    /// For a limit on `parameter` that the capture can neither confirm nor refute.
+    pub fn unsettled(&self, parameter: &str) -> Standing {
+        match self.strict || has(&self.denied, parameter) {
+            _ if self.allows(parameter) => Standing::Waived,
+            true => Standing::Fails,
+            false => Standing::Warns,
         }
     }
 }

@@ -21,7 +21,7 @@ pub(super) fn lines(differences: &[Difference], palette: Palette) -> Vec<String>
         let line = |side: &Option<Side>, sign: &str, tone| {
             let Side { time, text } = side.as_ref()?;
             let when = time.map_or_else(String::new, |time| format!("{:>11}  ", format!("{time:.6}")));
-            Some(palette.tone(tone, &format!("{sign} {when}{}: {text}", difference.subject)))
+            Some(palette.tone(tone, &format!("{sign} {when}{}: {text}", printable(&difference.subject))))
         };
         [line(&difference.old, "-", Tone::Bad), line(&difference.new, "+", Tone::Good)]
     };
@@ -37,10 +37,14 @@ pub fn text(diff: &Diff, palette: Palette) -> String {
         }
     }
     if diff.count > diff.traffic.len() as u64 {
-        text += &format!("\nOnly the first {} differences in the traffic are listed.\n", diff.traffic.len());
+        text += &format!("\nOnly {} of the differences in the traffic are listed.\n", diff.traffic.len());
     }
     if diff.by_frames && !diff.is_empty() {
         text += "\nWith no chip, frames are compared as sent. With --device, the grouping of writes into bursts is ignored.\n";
+    }
+    if diff.ignored_frames > 0 {
+        let frames = counted(diff.ignored_frames, "frame");
+        text += &format!("\nThe comparison leaves out {frames} for chips that are not declared.\n");
     }
     text
 }
@@ -57,6 +61,7 @@ pub(super) fn value(diff: &Diff) -> Value {
         "new": diff.new,
         "equal": diff.equal,
         "differences": diff.count,
+        "ignored_frames": diff.ignored_frames,
         "traffic": list(&diff.traffic),
         "state": list(&diff.state),
     })

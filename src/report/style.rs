@@ -26,6 +26,11 @@ impl Palette {
         let variable = |name| std::env::var(name).unwrap_or_default();
         match variable("COLORTERM").as_str() {
             _ if !variable("NO_COLOR").is_empty() || variable("TERM") == "dumb" => Palette::Plain,
+            // This call also switches escape sequences on. A console that takes them has 24-bit colour.
+            #[cfg(windows)]
+            _ if !crossterm::ansi_support::supports_ansi() => Palette::Plain,
+            #[cfg(windows)]
+            "" if variable("TERM").is_empty() => Palette::TrueColour,
             "truecolor" | "24bit" => Palette::TrueColour,
             _ => Palette::Indexed,
         }

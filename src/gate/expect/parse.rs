@@ -8,7 +8,7 @@ use nom::multi::separated_list1;
 use nom::sequence::{preceded, separated_pair, terminated};
 use nom::{IResult, Parser};
 
-use super::{Claim, Comparison, Expectation, Fact, Pattern, Test};
+use super::claim::{Claim, Comparison, Expectation, Fact, Pattern, Test};
 use crate::emulator::LedId;
 use crate::error::{Error, Result};
 use crate::text::printable;

@@ -1,7 +1,7 @@
 //! The names in an expectation, looked up in a chip.
 
+use super::claim::{Pattern, Test};
 use super::parse::hex;
-use super::{Pattern, Test};
 use crate::analysis::Plan;
 use crate::device::{Access, Action, Device, Field, Place, RegisterId, SlotId, State};
 
@@ -16,7 +16,8 @@ pub enum Target {
 impl Target {
     /// A field's name wins over a register's, and an exact spelling over one in another case.
     pub fn find(device: &Device, name: &str) -> Result<Target, String> {
-        let (map, state) = (&device.description.map, device.power_on());
+        let map = &device.description.map;
+        let state = device.power_on();
         let by_name = |same: fn(&str, &str) -> bool| {
             let field =
                 (0..state.slot_count() as u32).map(SlotId).find(|slot| same(&device.slot_name(*slot, &state), name));
@@ -46,7 +47,7 @@ impl Target {
         by_name(|a, b| a == b).or_else(|| by_name(str::eq_ignore_ascii_case)).or_else(by_address).ok_or_else(unknown)
     }
 
-    /// A test against a value that it cannot hold is a slip, and might otherwise always pass.
+    /// A test against a value that it cannot hold is a mistake, and might otherwise always pass.
     pub fn admits(self, device: &Device, name: &str, test: Test) -> Result<(), String> {
         let map = &device.description.map;
         let bits = if let Target::Field(slot) = self { map.field_at(slot).0.width } else { 8 * map.value_bytes as u32 };
@@ -68,7 +69,8 @@ impl Target {
 
     /// The value that `access` writes to it, directly or as a copy.
     fn written(self, device: &Device, access: &Access) -> Option<u16> {
-        let (map, place) = (&device.description.map, access.place.filter(|_| !access.read)?);
+        let map = &device.description.map;
+        let place = access.place.filter(|_| !access.read)?;
         let copied_to = |own: &Field| {
             let copies = |field: &&Field| matches!(field.action, Some(Action::Copy(slots)) if slots == own.slots);
             map.fields_of(place.register).iter().find(copies).map(|field| field.extract(access.value))

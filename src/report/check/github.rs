@@ -1,6 +1,7 @@
 //! GitHub Actions annotations.
 
-use super::Checked;
+use super::checked::Checked;
+use super::items::items;
 use crate::gate::Standing;
 use crate::text::printable;
 
@@ -10,29 +11,23 @@ fn escape(text: &str) -> String {
 
 fn annotation(level: &str, path: &str, title: &str, message: &str) -> String {
     let property = |text: &str| escape(&printable(text)).replace(':', "%3A").replace(',', "%2C");
-    format!("::{level} file={},title={}::{}\n", property(path), property(title), escape(message))
+    // GitHub matches the file against the repository's paths, which have forward slashes on Windows too.
+    let path = path.replace(std::path::MAIN_SEPARATOR, "/");
+    format!("::{level} file={},title={}::{}\n", property(&path), property(title), escape(message))
 }
 
-pub fn render(all: &[Checked]) -> String {
+pub fn annotations(checked: &Checked) -> String {
+    if let Err(error) = &checked.result {
+        return annotation("error", &checked.path, "busglow", &error.to_string());
+    }
     let mut text = String::new();
-    for checked in all {
-        text.extend(
-            checked
-                .result
-                .as_ref()
-                .err()
-                .map(|error| annotation("error", &checked.path, "busglow", &error.to_string())),
-        );
-        for item in checked.items() {
-            let level = match item.standing {
-                Standing::Fails => "error",
-                Standing::Warns => "warning",
-                Standing::Waived | Standing::Holds => continue,
-            };
-            let lines: Vec<String> =
-                std::iter::once(format!("{} {}", item.name, item.message)).chain(item.details).collect();
-            text += &annotation(level, &checked.path, &format!("busglow {}", item.group), &lines.join("\n"));
-        }
+    for item in items(checked) {
+        let level = match item.standing {
+            Standing::Fails => "error",
+            Standing::Warns => "warning",
+            Standing::Waived | Standing::Holds => continue,
+        };
+        text += &annotation(level, &checked.path, &format!("busglow {}", item.group.name()), &item.text());
     }
     text
 }

@@ -1,150 +1,139 @@
 //! The report for people: the verdict, then what failed, then the evidence.
 
-use super::{Checked, Item, Status, worst_text};
+use super::checked::{Checked, Status};
+use super::items::{Group, Item, items};
+use super::timing_table::timing_table;
 use crate::analysis::shell_option;
 use crate::gate::{CaptureCheck, Standing};
 use crate::report::style::Tone;
-use crate::report::table::{indented, table};
 use crate::report::{Palette, sampling_text};
 use crate::text::{counted, list, printable};
-use crate::timing::{Row, TimingReport, Verdict};
+use crate::timing::Verdict;
 
 fn badge(status: Status, palette: Palette) -> String {
-    palette.tone(
-        if status == Status::Pass { Tone::Good } else { Tone::Bad },
-        &format!("{:<5}", status.name().to_uppercase()),
-    )
+    let tone = if status == Status::Pass { Tone::Good } else { Tone::Bad };
+    palette.tone(tone, &format!("{:<5}", status.name().to_uppercase()))
 }
 
-pub fn render(all: &[Checked], palette: Palette, verbose: bool) -> String {
+/// Such as `3 passed, 1 failed`, without the counts that are 0.
+fn tallies(counts: &[(usize, &str)]) -> String {
+    list(counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")))
+}
+
+pub fn document<'a>(statuses: &[Status], captures: impl Iterator<Item = &'a str>, palette: Palette) -> String {
     let mut text = String::new();
-    if all.len() > 1 {
-        let count = |status| all.iter().filter(|checked| checked.status() == status).count();
-        let parts = [
+    if statuses.len() > 1 {
+        let count = |wanted| statuses.iter().filter(|status| **status == wanted).count();
+        let counts = tallies(&[
             (count(Status::Pass), "passed"),
             (count(Status::Fail), "failed"),
             (count(Status::Error), "could not be checked"),
-        ];
-        let parts = parts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}"));
-        text += &format!(
-            "{} {}: {}\n\n",
-            badge(Status::of_all(all), palette),
-            counted(all.len() as u64, "capture"),
-            list(parts)
-        );
+        ]);
+        let total = counted(statuses.len() as u64, "capture");
+        text = format!("{} {total}: {counts}\n\n", badge(Status::worst(statuses), palette));
     }
-    all.iter().fold(text, |text, checked| text + &capture(checked, palette, verbose))
+    text.extend(captures);
+    text
 }
 
 fn label(item: &Item) -> (&'static str, Tone) {
-    match item.standing {
-        Standing::Fails if item.group == "rule" => ("error", Tone::Bad),
-        Standing::Fails => ("fail", Tone::Bad),
-        Standing::Warns if item.undecided => ("unresolved", Tone::Doubtful),
-        Standing::Warns => ("warning", Tone::Doubtful),
-        Standing::Waived => ("waived", Tone::Quiet),
-        Standing::Holds => ("met", Tone::Good),
+    match (item.standing, item.group) {
+        (Standing::Fails, Group::Rule) => ("error", Tone::Bad),
+        (Standing::Fails, _) => ("fail", Tone::Bad),
+        (Standing::Warns, Group::Settings) => ("note", Tone::Doubtful),
+        (Standing::Warns, Group::Timing) => ("unresolved", Tone::Doubtful),
+        (Standing::Warns, _) => ("warning", Tone::Doubtful),
+        (Standing::Waived, _) => ("waived", Tone::Quiet),
+        (Standing::Holds, _) => ("met", Tone::Good),
     }
 }
 
-fn capture(checked: &Checked, palette: Palette, verbose: bool) -> String {
+fn item_lines(item: &Item, palette: Palette) -> String {
+    let (label, tone) = label(item);
+    let label = palette.tone(tone, &format!("{label:<10}"));
+    let first = format!("  {label} {} {}\n", palette.tone(Tone::Strong, &item.name), item.message);
+    item.details.iter().fold(first, |text, detail| format!("{text}             {detail}\n"))
+}
+
+/// Such as `2 failures`, for each of the labels that some item has.
+fn label_counts(items: &[Item], nouns: &[(&[&str], &str)]) -> Vec<String> {
+    let count = |labels: &[&str]| items.iter().filter(|item| labels.contains(&label(item).0)).count() as u64;
+    let counts = nouns.iter().map(|(labels, noun)| (count(labels), noun));
+    counts.filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).collect()
+}
+
+fn limits_judged(check: &CaptureCheck) -> String {
+    let rows = || check.outcome.timing.iter().flat_map(|report| &report.rows);
+    let count = |verdict| rows().filter(|row| row.verdict == verdict).count();
+    let total = rows().count() + check.unmeasurable.len();
+    let counts = tallies(&[
+        (count(Verdict::Pass), "passed"),
+        (count(Verdict::Fail), "failed but waived"),
+        (count(Verdict::Unresolved), "unresolved"),
+        (count(Verdict::NotSeen), "not seen"),
+        (check.unmeasurable.len(), "not measurable"),
+    ]);
+    if total == 0 { "no timing limits".to_owned() } else { format!("{}: {counts}", counted(total as u64, "limit")) }
+}
+
+/// What a pass rests on, so that an empty one is plain to see.
+fn what_was_judged(check: &CaptureCheck, items: &[Item]) -> String {
+    let buses = check.plan.buses.iter().zip(&check.outcome.frames);
+    let buses = buses.map(|(bus, frames)| counted(*frames, &format!("{} frame", bus.kind.name())));
+    let mut parts = vec![list(buses), limits_judged(check)];
+    if !check.expectations.is_empty() {
+        parts.push(format!("{} met", counted(check.expectations.len() as u64, "expectation")));
+    }
+    parts.extend(check.golden.as_ref().map(|_| "same as the golden capture".to_owned()));
+    parts.extend(label_counts(items, &[(&["warning"], "warning")]));
+    let waived = items.iter().filter(|item| (item.group, item.standing) == (Group::Rule, Standing::Waived)).count();
+    parts.extend((waived > 0).then(|| format!("{} waived", counted(waived as u64, "finding"))));
+    parts.join("; ")
+}
+
+fn headline(checked: &Checked, check: &CaptureCheck, items: &[Item]) -> String {
+    let nouns: [(&[&str], &str); 3] =
+        [(&["error", "fail"], "failure"), (&["warning"], "warning"), (&["unresolved"], "unresolved limit")];
+    match checked.status() {
+        Status::Pass if checked.must_fail => "fails, as expected".to_owned(),
+        Status::Pass => what_was_judged(check, items),
+        Status::Fail | Status::Error => list(label_counts(items, &nouns)),
+    }
+}
+
+fn evidence(check: &CaptureCheck, palette: Palette) -> String {
+    let mut text = String::new();
+    if !check.settings_files.is_empty() {
+        text += &format!("\n  settings from {}\n", printable(&list(&check.settings_files)));
+    }
+    for (bus, report) in check.outcome.timing.iter().enumerate() {
+        let option = shell_option("--bus", &check.plan.buses[bus].spelling(&check.plan.header));
+        let frames = counted(check.outcome.frames[bus], "frame");
+        text += &format!("\n  {option}: {frames}, {}\n", sampling_text(check.outcome.ending.sampling));
+        text += &timing_table(check, report, palette);
+    }
+    text
+}
+
+pub fn capture(checked: &Checked, palette: Palette, verbose: bool) -> String {
     let head = format!("{} {}", badge(checked.status(), palette), printable(&checked.path));
     let check = match &checked.result {
         Ok(check) => check,
         Err(error) => return format!("{head}: {}\n", error.one_line()),
     };
-    let mut items = checked.items();
-    items.retain(|item| item.standing != Standing::Holds || (verbose && item.group != "timing"));
-    let count = |wanted: &str| items.iter().filter(|item| label(item).0 == wanted).count() as u64;
-    let counts = [
-        (count("error") + count("fail"), "failure"),
-        (count("warning"), "warning"),
-        (count("unresolved"), "unresolved limit"),
-    ];
-    let mut summary: Vec<String> =
-        counts.iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(*count, noun)).collect();
+    let mut items = items(checked);
+    let mut text = format!("{head}: {}\n", headline(checked, check, &items));
     let fails_as_expected = checked.must_fail && checked.status() == Status::Pass;
-    summary.extend(fails_as_expected.then(|| "fails, as expected".to_owned()));
-    let mut text = format!("{head}{}{}\n", if summary.is_empty() { "" } else { ": " }, list(summary));
+    items.retain(|item| match item.standing {
+        Standing::Holds => verbose && item.group != Group::Timing,
+        _ => verbose || !fails_as_expected || item.group == Group::Settings,
+    });
     if verbose && !items.is_empty() {
         text.push('\n');
     }
-    for item in items.iter().filter(|_| verbose || !fails_as_expected) {
-        let (label, tone) = label(item);
-        text += &format!(
-            "  {} {} {}\n",
-            palette.tone(tone, &format!("{label:<10}")),
-            palette.tone(Tone::Strong, &item.name),
-            item.message
-        );
-        text.extend(item.details.iter().map(|detail| format!("             {detail}\n")));
-    }
-    if verbose && !check.settings_files.is_empty() {
-        text += &format!("\n  settings from {}\n", printable(&list(&check.settings_files)));
-    }
+    text.extend(items.iter().map(|item| item_lines(item, palette)));
     if verbose {
-        text.extend(check.outcome.timing.iter().enumerate().map(|(bus, report)| timing(check, bus, report, palette)));
-    }
-    text
-}
-
-fn timing(check: &CaptureCheck, bus: usize, report: &TimingReport, palette: Palette) -> String {
-    let (plan, frames) = (&check.plan, counted(check.outcome.frames[bus], "frame"));
-    let option = shell_option("--bus", &plan.buses[bus].spelling(&plan.header));
-    let mut text = format!("\n  {option}: {frames}, {}\n", sampling_text(check.outcome.ending.sampling));
-    text += &match report.sources.is_empty() {
-        true => "  no timing limits apply; give some with --device, --timing or --limit\n\n".to_owned(),
-        false => format!("  limits from {}\n\n", list(&report.sources)),
-    };
-    let limited = report.rows.iter().map(|row| {
-        let parameter = row.limit.parameter;
-        let waived = if check.policy.row(row) == Standing::Waived { " (waived)" } else { "" };
-        vec![
-            parameter.name.to_owned(),
-            row.limit.to_string(),
-            worst_text(row),
-            row.margin()
-                .map(|margin| format!("{}{}", if margin > 0.0 { "+" } else { "" }, parameter.show(margin)))
-                .unwrap_or_default(),
-            row.count.to_string(),
-            row.worst.map(|worst| plan.scale.show_time(worst.span.start)).unwrap_or_default(),
-            format!("{}{waived}", row.verdict.name()),
-            row.limit.condition.clone().unwrap_or_default(),
-        ]
-    });
-    let heading = |names: &[&str]| std::iter::once(names.iter().map(|name| (*name).to_owned()).collect::<Vec<_>>());
-    if !report.rows.is_empty() {
-        let lines = table(
-            &heading(&["parameter", "limit", "worst", "margin", "count", "worst at", "verdict"])
-                .chain(limited)
-                .collect::<Vec<_>>(),
-        );
-        let tone = |row: &Row| match row.verdict {
-            Verdict::Pass => None,
-            Verdict::Fail => Some(Tone::Bad),
-            Verdict::Unresolved => Some(Tone::Doubtful),
-            Verdict::NotSeen => Some(Tone::Quiet),
-        };
-        let tones = std::iter::once(Some(Tone::Strong)).chain(report.rows.iter().map(tone));
-        text += &indented(
-            lines
-                .into_iter()
-                .zip(tones)
-                .map(|(line, tone)| tone.map_or(line.clone(), |tone| palette.tone(tone, &line))),
-        );
-    } else if !report.unlimited.is_empty() {
-        let measured = report.unlimited.iter().map(|seen| {
-            let parameter = seen.parameter;
-            vec![
-                parameter.name.to_owned(),
-                parameter.show(seen.least),
-                parameter.show(seen.most),
-                seen.count.to_string(),
-                parameter.meaning.to_owned(),
-            ]
-        });
-        text +=
-            &indented(table(&heading(&["parameter", "least", "most", "count"]).chain(measured).collect::<Vec<_>>()));
+        text += &evidence(check, palette);
     }
     text
 }

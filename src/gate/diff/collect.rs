@@ -1,0 +1,127 @@
+//! Sorts one capture's events into a queue for each subject.
+
+use std::sync::Arc;
+
+use super::item::{Item, Queue};
+use super::subject::Subject;
+use crate::analysis::{Event, Observer, Plan};
+use crate::bus::Frame;
+use crate::device::{Cause, ChangeKind, Loss, Outcome};
+use crate::units::Tick;
+
+/// With one of these findings, the accesses do not tell all that a frame held, so the frame itself is compared too.
+const NOT_TAKEN_WHOLE: [&str; 4] =
+    ["address-out-of-range", "bad-frame-length", "incomplete-word", "read-not-supported"];
+
+pub struct Collector {
+    pub plan: Arc<Plan>,
+    /// One for each subject.
+    pub queues: Vec<Queue>,
+    pub ignored_frames: u64,
+    /// For each chip, the bus is not driven the way that it needs.
+    pub mismatches: Vec<Option<String>>,
+    chip_queues: Vec<usize>,
+    bus_queues: Vec<usize>,
+    /// For each chip, the time of its last reset.
+    last_resets: Vec<Option<Tick>>,
+    /// For each bus, nothing took its last frame's address.
+    was_refused: Vec<bool>,
+}
+
+impl Collector {
+    /// `side` is 0 for the old capture and 1 for the new one.
+    pub fn new(plan: &Arc<Plan>, subjects: &[Subject], side: usize, most_waiting_changes: usize) -> Collector {
+        let mut collector = Collector {
+            plan: plan.clone(),
+            queues: Vec::new(),
+            ignored_frames: 0,
+            mismatches: vec![None; plan.devices.len()],
+            chip_queues: vec![0; plan.devices.len()],
+            bus_queues: vec![0; plan.buses.len()],
+            last_resets: vec![None; plan.devices.len()],
+            was_refused: vec![false; plan.buses.len()],
+        };
+        for (queue, subject) in subjects.iter().enumerate() {
+            let position = subject.positions[side];
+            let chip = position.filter(|_| subject.is_chip);
+            let chip = chip.map(|chip| (plan.devices[chip].clone(), plan.initial[chip].clone()));
+            collector.queues.push(Queue::new(plan.scale, chip, most_waiting_changes));
+            let queues = if subject.is_chip { &mut collector.chip_queues } else { &mut collector.bus_queues };
+            position.into_iter().for_each(|position| queues[position] = queue);
+        }
+        collector
+    }
+
+    fn queue_of(&mut self, chip: usize) -> &mut Queue {
+        &mut self.queues[self.chip_queues[chip]]
+    }
+
+    /// A repeated START after a refused address is a retry or the way into Hs-mode, and joins no two transfers.
+    fn joins_last_frame(&mut self, event: &Event) -> bool {
+        let Some((bus, frame)) = event.frame else { return false };
+        let has_effect = || event.effects.accesses.iter().any(|access| access.has_effect());
+        let is_refused = frame.head.is_some_and(|head| head.ack == Some(false)) && !has_effect();
+        let was_refused = std::mem::replace(&mut self.was_refused[bus], is_refused);
+        frame.repeated && !was_refused
+    }
+
+    /// Queues the event's changes. Returns the resets that no register write stands for, each with its chip.
+    fn take_changes(&mut self, event: &Event) -> Vec<(usize, Tick)> {
+        let mut resets = Vec::new();
+        for change in &event.effects.changes {
+            self.queue_of(change.device).push_change(change);
+            if matches!(change.kind, ChangeKind::Set { cause: Cause::Reset, .. })
+                && self.last_resets[change.device].replace(change.tick) != Some(change.tick)
+                && !event.effects.accesses.iter().any(|own| (own.device, own.tick) == (change.device, change.tick))
+            {
+                resets.push((change.device, change.tick));
+            }
+        }
+        resets
+    }
+
+    fn take_accesses(&mut self, event: &Event, mut resets: Vec<(usize, Tick)>, joined: bool) {
+        // A refused write is as if it had not been sent; `check` reports it.
+        let sent =
+            event.effects.accesses.iter().filter(|access| access.outcome != Outcome::Lost(Loss::NotAcknowledged));
+        for access in sent {
+            let item = Item::access(access, &self.plan.devices[access.device], joined);
+            let queue = self.queue_of(access.device);
+            let earlier = resets.extract_if(.., |(chip, tick)| *chip == access.device && *tick <= item.tick);
+            earlier.for_each(|(_, tick)| queue.push(Item::reset(tick)));
+            queue.push(item);
+        }
+        resets.into_iter().for_each(|(chip, tick)| self.queue_of(chip).push(Item::reset(tick)));
+    }
+
+    fn take_frame(&mut self, event: &Event, bus: usize, frame: &Frame, joined: bool) {
+        if event.taken {
+            let mut findings = event.effects.findings.iter();
+            let fault = findings.find(|finding| finding.device.is_some() && NOT_TAKEN_WHOLE.contains(&&*finding.rule));
+            if let Some((chip, rule)) = fault.and_then(|finding| Some((finding.device?, &finding.rule))) {
+                self.queue_of(chip).push(Item::frame(frame, &format!(" [{rule}]"), joined));
+            }
+        } else if self.plan.devices_on(bus).all(|device| device.implied) {
+            self.queues[self.bus_queues[bus]].push(Item::frame(frame, "", joined));
+        } else {
+            // The chips that the user declared say which of a bus's traffic matters.
+            self.ignored_frames += 1;
+        }
+    }
+}
+
+impl Observer for Collector {
+    fn event(&mut self, event: &Event) {
+        let joined = self.joins_last_frame(event);
+        let resets = self.take_changes(event);
+        self.take_accesses(event, resets, joined);
+        if let Some((bus, frame)) = event.frame {
+            self.take_frame(event, bus, frame, joined);
+        }
+        for finding in event.effects.findings.iter().filter(|finding| finding.rule == "bus-mismatch") {
+            if let Some(chip) = finding.device {
+                self.mismatches[chip].get_or_insert_with(|| finding.message.clone());
+            }
+        }
+    }
+}

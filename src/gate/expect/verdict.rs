@@ -1,0 +1,45 @@
+//! How an expectation came out.
+
+use crate::bus::Scale;
+use crate::units::{Seconds, Tick};
+
+const UNSEEN: &str =
+    "the capture has not shown; start it before the chip's reset, or give --preload, such as --preload power-on";
+
+pub struct Conclusion {
+    pub met: bool,
+    pub actual: String,
+    pub tick: Option<Tick>,
+}
+
+/// The error says why the capture cannot tell.
+pub type Verdict = Result<Conclusion, String>;
+
+pub fn ensure_known(what: &str, assumed: bool) -> Result<(), String> {
+    if assumed { Err(format!("{what} rests on a value that {UNSEEN}")) } else { Ok(()) }
+}
+
+#[derive(Clone, Debug)]
+pub struct ExpectationResult {
+    pub expected: String,
+    pub met: bool,
+    /// False if the capture could not tell, which is a failure.
+    pub evaluated: bool,
+    pub actual: String,
+    pub time: Option<Seconds>,
+}
+
+impl ExpectationResult {
+    pub(super) fn new(expected: String, verdict: Verdict, scale: Scale) -> ExpectationResult {
+        match verdict {
+            Ok(Conclusion { met, actual, tick }) => {
+                let time = tick.and_then(|tick| scale.time(tick));
+                ExpectationResult { expected, met, evaluated: true, actual, time }
+            }
+            Err(cause) => {
+                let actual = format!("could not be evaluated: {cause}");
+                ExpectationResult { expected, met: false, evaluated: false, actual, time: None }
+            }
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The settings of one capture: each folder's `busglow.toml`, then the file beside it, then the flags.
+
+mod demands;
+mod file;
+mod layers;
+mod locate;
+
+pub use file::{TomlKind, expected_failures};
+pub use layers::{Overrides, Settings};
+pub use locate::{FOLDER_FILE, dangling_link, own_files, real_location};

@@ -1,0 +1,48 @@
+//! The user's limits that a capture can never measure, whatever its traffic.
+
+use crate::analysis::Plan;
+use crate::bus::{BusSpec, Interval, Wire};
+use crate::timing::{Parameter, UserLimit};
+
+#[derive(Clone, Debug)]
+pub struct UnmeasurableLimit {
+    pub parameter: String,
+    /// Why, and what would mend it.
+    pub reason: String,
+}
+
+/// `None` if the bus can show the parameter.
+fn obstacle(plan: &Plan, bus: &BusSpec, parameter: &Parameter) -> Option<String> {
+    let needs_wire = |wire: Wire| {
+        let (_, key) = bus.kind.wires().iter().find(|(known, _)| *known == wire)?;
+        bus.channel(wire)
+            .is_none()
+            .then(|| format!("the bus has no {} wire; add {key}=CHANNEL to --bus", key.to_uppercase()))
+    };
+    match parameter.intervals[0] {
+        Interval::Rise | Interval::Fall => {
+            let has_slopes = |channel| plan.header.channel(channel).analog.is_some_and(|levels| levels.at_30_and_70);
+            let reason = "it needs an analog capture that is read at 30 % and 70 % of VDD";
+            (!bus.wires.iter().any(|(_, channel)| has_slopes(*channel))).then(|| reason.to_owned())
+        }
+        Interval::SelectSetup | Interval::SelectHold | Interval::SelectGap => needs_wire(Wire::Select),
+        Interval::AnswerDelay => needs_wire(Wire::Answer),
+        Interval::DataSetup | Interval::DataHold => needs_wire(Wire::Data),
+        _ => None,
+    }
+}
+
+/// A limit counts as measured if one of the buses can show it.
+pub fn unmeasurable_limits(plan: &Plan, limits: &[UserLimit]) -> Vec<UnmeasurableLimit> {
+    let mut found: Vec<UnmeasurableLimit> = Vec::new();
+    for limit in limits {
+        let obstacles =
+            plan.buses.iter().filter_map(|bus| Some(obstacle(plan, bus, limit.on(bus.kind).ok()?.parameter)));
+        let Some(reasons) = obstacles.collect::<Option<Vec<String>>>() else { continue };
+        if found.iter().all(|earlier| earlier.parameter != limit.name) {
+            let reason = reasons.into_iter().next().unwrap_or_else(|| "no bus of this capture has it".to_owned());
+            found.push(UnmeasurableLimit { parameter: limit.name.clone(), reason });
+        }
+    }
+    found
+}

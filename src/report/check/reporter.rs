@@ -1,0 +1,62 @@
+//! Words each capture as soon as it is checked, so that only its text stays in memory, and joins the parts at the end.
+
+use quick_junit::TestSuite;
+
+use super::checked::{Checked, Status};
+use super::{github, json, junit, text};
+use crate::error::Result;
+use crate::report::Palette;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Junit,
+    Github,
+}
+
+pub struct Reporter {
+    pub format: Format,
+    pub palette: Palette,
+    /// The text form also gives what holds, and each bus's traffic and timing table.
+    pub verbose: bool,
+}
+
+/// One capture's part of a report.
+pub struct Section {
+    pub status: Status,
+    text: String,
+    annotations: String,
+    suite: Option<Box<TestSuite>>,
+}
+
+impl Reporter {
+    pub fn section(&self, checked: &Checked) -> Section {
+        let mut section =
+            Section { status: checked.status(), text: String::new(), annotations: String::new(), suite: None };
+        match self.format {
+            Format::Text => section.text = text::capture(checked, self.palette, self.verbose),
+            Format::Json => section.text = json::capture(checked),
+            Format::Junit => section.suite = Some(Box::new(junit::suite(checked))),
+            Format::Github => {
+                section.annotations = github::annotations(checked);
+                section.text = text::capture(checked, Palette::Plain, self.verbose);
+            }
+        }
+        section
+    }
+
+    pub fn document(&self, sections: Vec<Section>) -> Result<String> {
+        let statuses: Vec<Status> = sections.iter().map(|section| section.status).collect();
+        let texts = sections.iter().map(|section| section.text.as_str());
+        Ok(match self.format {
+            Format::Text => text::document(&statuses, texts, self.palette),
+            Format::Json => json::document(Status::worst(&statuses), texts),
+            Format::Junit => junit::document(sections.into_iter().filter_map(|section| Some(*section.suite?)))?,
+            Format::Github => {
+                let annotations: String = sections.iter().map(|section| section.annotations.as_str()).collect();
+                annotations + &text::document(&statuses, texts, Palette::Plain)
+            }
+        })
+    }
+}

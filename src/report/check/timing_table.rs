@@ -1,0 +1,71 @@
+//! One bus's timing as a table.
+
+use super::items::worst_text;
+use crate::gate::{CaptureCheck, Standing};
+use crate::report::Palette;
+use crate::report::style::Tone;
+use crate::report::table::{indented, table};
+use crate::text::list;
+use crate::timing::{Measured, Row, TimingReport, Verdict};
+
+fn with_heading(heading: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Vec<String> {
+    let heading = heading.iter().map(|name| (*name).to_owned()).collect();
+    table(&std::iter::once(heading).chain(rows).collect::<Vec<_>>())
+}
+
+fn limit_cells(check: &CaptureCheck, row: &Row) -> Vec<String> {
+    let parameter = row.limit.parameter;
+    let waived = if check.policy.row(row) == Standing::Waived { " (waived)" } else { "" };
+    let signed = |margin: f64| format!("{}{}", if margin > 0.0 { "+" } else { "" }, parameter.show(margin));
+    vec![
+        parameter.name.to_owned(),
+        row.limit.to_string(),
+        worst_text(row),
+        row.margin().map(signed).unwrap_or_default(),
+        row.count.to_string(),
+        row.worst.map(|worst| check.plan.scale.show_time(worst.span.start)).unwrap_or_default(),
+        format!("{}{waived}", row.verdict.name()),
+        row.limit.condition.clone().unwrap_or_default(),
+    ]
+}
+
+fn limits(check: &CaptureCheck, rows: &[Row], palette: Palette) -> String {
+    let heading = ["parameter", "limit", "worst", "margin", "count", "worst at", "verdict"];
+    let lines = with_heading(&heading, rows.iter().map(|row| limit_cells(check, row)));
+    let tone = |row: &Row| match row.verdict {
+        Verdict::Pass => None,
+        Verdict::Fail => Some(Tone::Bad),
+        Verdict::Unresolved => Some(Tone::Doubtful),
+        Verdict::NotSeen => Some(Tone::Quiet),
+    };
+    let tones = std::iter::once(Some(Tone::Strong)).chain(rows.iter().map(tone));
+    indented(lines.iter().zip(tones).map(|(line, tone)| tone.map_or(line.clone(), |tone| palette.tone(tone, line))))
+}
+
+fn measurements(measured: &[Measured]) -> String {
+    let cells = |seen: &Measured| {
+        let parameter = seen.parameter;
+        vec![
+            parameter.name.to_owned(),
+            parameter.show(seen.least),
+            parameter.show(seen.most),
+            seen.count.to_string(),
+            parameter.meaning.to_owned(),
+        ]
+    };
+    indented(with_heading(&["parameter", "least", "most", "count"], measured.iter().map(cells)))
+}
+
+/// Each limit with its verdict or, on a bus with no limit, what was measured.
+pub fn timing_table(check: &CaptureCheck, report: &TimingReport, palette: Palette) -> String {
+    let mut text = match report.sources.is_empty() {
+        true => "  no timing limits apply; give some with --device, --timing or --limit\n\n".to_owned(),
+        false => format!("  limits from {}\n\n", list(&report.sources)),
+    };
+    if !report.rows.is_empty() {
+        text += &limits(check, &report.rows, palette);
+    } else if !report.unlimited.is_empty() {
+        text += &measurements(&report.unlimited);
+    }
+    text
+}
