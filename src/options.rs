@@ -61,6 +61,15 @@ mod tests {
         assert_eq!(parsed.pairs, [("sda".to_owned(), "PB1/SDA".to_owned())]);
     }
 
+    #[rstest::rstest]
+    fn a_drive_letter_is_part_of_the_name(
+        #[values(r"C:\a.toml", "c:/my chips/a.toml", "D:a.toml", r"\\?\C:\a.toml")] path: &str,
+    ) {
+        assert_eq!(OptionString::parse(path).unwrap().name, path);
+        let parsed = OptionString::parse(&format!("{path}:address=0x75")).unwrap();
+        assert_eq!((&*parsed.name, parsed.pairs.len()), (path, 1));
+    }
+
     #[test]
     fn a_repeated_key_is_refused() {
         assert!(OptionString::parse("i2c:scl=0:scl=1").unwrap_err().to_string().contains("given twice"));

@@ -120,7 +120,8 @@ fn explain_mistyped_command(error: clap::Error, arguments: &[OsString]) -> clap:
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    let arguments: Vec<OsString> = std::env::args_os().collect();
+    // The shells of Windows leave wildcards to the program.
+    let arguments: Vec<OsString> = wild::args_os().collect();
     let matches = Cli::command().try_get_matches_from(&arguments);
     let matches = matches.unwrap_or_else(|error| explain_mistyped_command(error, &arguments).exit());
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
