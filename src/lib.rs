@@ -19,6 +19,7 @@
 
 mod analysis;
 mod api;
+mod arithmetic;
 mod bus;
 mod capture;
 mod cli;

@@ -1,109 +1,95 @@
-//! Integer expressions, parsed into the order in which a stack evaluates them.
+//! Expressions in scripts: what their operands are. The operators are those of [`crate::arithmetic`].
 
-use nom::Parser;
+use std::sync::Arc;
+
 use nom::bytes::complete::take_while;
 use nom::character::complete::satisfy;
 
-use super::token::{Mistake, Parsed, Place, Token, deeper, expect, name, skip_blanks, skip_lines, symbol, token};
+use super::token::{Mistake, Parsed, Place, Token, name, skip_blanks, skip_lines, token};
+use crate::arithmetic::{self, Dialect, Parser};
 
-/// `None` for an overflow or a division by zero.
-type Operation = fn(i64, i64) -> Option<i64>;
-
-/// Spelling, binding strength (as in Rust) and meaning. A longer spelling stands before its prefix.
-const OPERATORS: [(&str, u8, Operation); 16] = [
-    ("<<", 5, |a, b| a.checked_mul(2i64.checked_pow(b.try_into().ok()?)?)),
-    (">>", 5, |a, b| a.checked_shr(b.try_into().ok()?)),
-    ("==", 1, |a, b| Some((a == b).into())),
-    ("!=", 1, |a, b| Some((a != b).into())),
-    ("<=", 1, |a, b| Some((a <= b).into())),
-    (">=", 1, |a, b| Some((a >= b).into())),
-    ("<", 1, |a, b| Some((a < b).into())),
-    (">", 1, |a, b| Some((a > b).into())),
-    ("|", 2, |a, b| Some(a | b)),
-    ("^", 3, |a, b| Some(a ^ b)),
-    ("&", 4, |a, b| Some(a & b)),
-    ("+", 6, i64::checked_add),
-    ("-", 6, i64::checked_sub),
-    ("*", 7, i64::checked_mul),
-    ("/", 7, i64::checked_div_euclid),
-    ("%", 7, i64::checked_rem_euclid),
-];
+pub type Node = arithmetic::Expression<Operand>;
 
 #[derive(Clone, Debug)]
-pub enum Term {
+pub enum Operand {
     Number(i64),
     Variable(Token),
-    /// A function or a picture, and how many arguments it was given.
-    Call(Token, usize),
-    Operator(Operation),
+    /// Of a function or a picture.
+    Call(Token, Arc<[Node]>),
 }
 
 #[derive(Clone, Debug)]
 pub struct Expression {
-    pub postfix: Vec<Term>,
+    pub node: Node,
+    /// What one evaluation costs.
+    pub operands: u64,
     pub place: Place,
+}
+
+#[derive(Default)]
+struct ScriptDialect {
+    operands: u64,
+}
+
+impl Dialect for ScriptDialect {
+    type Operand = Operand;
+    type Error = nom::Err<Mistake>;
+
+    fn skip(text: &str) -> &str {
+        skip_blanks(text)
+    }
+
+    /// A line that ends in an operator goes on in the next.
+    fn skip_after_operator(text: &str) -> &str {
+        skip_lines(text)
+    }
+
+    fn operand(parser: &mut Parser<Self>) -> Result<Node, Self::Error> {
+        parser.dialect.operands += 1;
+        let Ok((rest, name)) = name(parser.rest) else {
+            let (rest, number) = match number(parser.rest) {
+                Err(nom::Err::Error(_)) => return Err(parser.expected("a number, a name or `(`")),
+                result => result?,
+            };
+            parser.rest = rest;
+            return Ok(Node::Operand(Operand::Number(number)));
+        };
+        parser.rest = rest;
+        // With a space between them, `i (j)` is two values.
+        let is_call = rest.starts_with('(') && parser.take("(");
+        Ok(Node::Operand(if is_call {
+            Operand::Call(name, parser.arguments()?.into())
+        } else {
+            Operand::Variable(name)
+        }))
+    }
+
+    fn error(cause: String, rest: &str) -> Self::Error {
+        Mistake::new(cause).stop_at(rest)
+    }
 }
 
 /// A number, a name, a call, or any expression in parentheses.
 pub fn value(input: &str) -> Parsed<'_, Expression> {
-    collect(input, |input, postfix| operand(input, 0, postfix))
+    if !skip_blanks(input).starts_with(|c: char| c.is_alphabetic() || c.is_ascii_digit() || "_(".contains(c)) {
+        return Err(nom::Err::Error(Mistake::default()));
+    }
+    parse_with(Parser::term, input)
 }
 
 /// An expression that needs no parentheses around it.
 pub fn formula(input: &str) -> Parsed<'_, Expression> {
-    collect(input, |input, postfix| binary(input, 0, 0, postfix))
+    parse_with(Parser::expression, input)
 }
 
-fn collect<'a>(input: &'a str, parse: fn(&'a str, &mut Vec<Term>) -> Parsed<'a, ()>) -> Parsed<'a, Expression> {
-    let (input, mut postfix) = (skip_blanks(input), Vec::new());
-    let (rest, ()) = parse(input, &mut postfix)?;
-    Ok((rest, Expression { postfix, place: Place::between(input, rest) }))
-}
-
-fn binary<'a>(input: &'a str, weakest: u8, depth: usize, postfix: &mut Vec<Term>) -> Parsed<'a, ()> {
-    let mut rest = skip_blanks(input);
-    if let Some(negated) = rest.strip_prefix('-') {
-        postfix.push(Term::Number(0));
-        (rest, ()) = binary(negated, u8::MAX, deeper(depth, rest)?, postfix)?;
-        postfix.push(Term::Operator(i64::checked_sub));
-    } else {
-        (rest, ()) = expect("a number, a name or `(`", |input| operand(input, depth, postfix))(rest)?;
-    }
-    loop {
-        let next = skip_blanks(rest);
-        match OPERATORS.iter().find(|(spelling, ..)| next.starts_with(spelling)) {
-            Some(&(spelling, strength, operation)) if strength >= weakest => {
-                // A line that ends in an operator goes on in the next.
-                (rest, ()) = binary(skip_lines(&next[spelling.len()..]), strength + 1, depth, postfix)?;
-                postfix.push(Term::Operator(operation));
-            }
-            _ => return Ok((rest, ())),
-        }
-    }
-}
-
-fn operand<'a>(input: &'a str, depth: usize, postfix: &mut Vec<Term>) -> Parsed<'a, ()> {
-    let close = |input| expect("an operator or `)`", symbol(")").map(drop))(input);
-    if let Ok((rest, _)) = symbol("(")(input) {
-        return close(binary(rest, 0, deeper(depth, input)?, postfix)?.0);
-    }
-    let Ok((mut rest, name)) = name(input) else {
-        let (rest, number) = number(input)?;
-        postfix.push(Term::Number(number));
-        return Ok((rest, ()));
-    };
-    // With a space between them, `i (j)` is two values.
-    if !rest.starts_with('(') {
-        postfix.push(Term::Variable(name));
-        return Ok((rest, ()));
-    }
-    let mut arguments = 0;
-    while arguments == 0 || rest.starts_with(',') {
-        rest = skip_blanks(binary(&rest[1..], 0, deeper(depth, input)?, postfix)?.0);
-        arguments += 1;
-    }
-    postfix.push(Term::Call(name, arguments));
-    close(rest)
+fn parse_with<'a>(
+    rule: fn(&mut Parser<'a, ScriptDialect>) -> Result<Node, nom::Err<Mistake>>,
+    input: &'a str,
+) -> Parsed<'a, Expression> {
+    let input = skip_blanks(input);
+    let mut parser = Parser::new(ScriptDialect::default(), input);
+    let node = rule(&mut parser)?;
+    Ok((parser.rest, Expression { node, operands: parser.dialect.operands, place: Place::between(input, parser.rest) }))
 }
 
 pub fn number(input: &str) -> Parsed<'_, i64> {

@@ -2,9 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::expression::{Expression, Term};
+use super::expression::{Expression, Node, Operand};
 use super::syntax::{Item, Loop};
 use super::token::{Mistake, Outcome, Token};
+use crate::arithmetic::{Undefined, evaluate};
 
 const WORK_LIMIT: u64 = 100_000_000;
 const NAME_LIMIT: usize = 256;
@@ -108,20 +109,20 @@ impl<'a> Scope<'a> {
     }
 
     pub fn evaluate(&mut self, expression: &Expression) -> Outcome<i64> {
-        self.spend(expression.postfix.len() as u64)?;
-        let undefined = || Mistake::new("this overflows, divides by zero or has no root").at(expression.place);
-        let mut stack: Vec<i64> = Vec::new();
-        for term in &expression.postfix {
-            let (taken, result) = match term {
-                Term::Number(number) => (0, Some(*number)),
-                Term::Variable(name) => (0, Some(self.variable(name)?)),
-                Term::Call(name, count) => (*count, self.call(name, &stack[stack.len() - count..])?),
-                Term::Operator(operation) => (2, operation(stack[stack.len() - 2], stack[stack.len() - 1])),
-            };
-            stack.truncate(stack.len() - taken);
-            stack.push(result.ok_or_else(undefined)?);
-        }
-        Ok(stack[0])
+        self.spend(expression.operands)?;
+        self.node(&expression.node).map_err(|mistake| mistake.at(expression.place))
+    }
+
+    fn node(&self, node: &Node) -> Outcome<i64> {
+        evaluate(node, &|operand| match operand {
+            Operand::Number(number) => Ok(*number),
+            Operand::Variable(name) => self.variable(name),
+            Operand::Call(name, arguments) => {
+                let arguments: Vec<i64> =
+                    arguments.iter().map(|argument| self.node(argument)).collect::<Outcome<_>>()?;
+                Ok(self.call(name, &arguments)?.ok_or(Undefined)?)
+            }
+        })
     }
 
     fn variable(&self, name: &Token) -> Outcome<i64> {

@@ -70,6 +70,21 @@ fn bits_are_as_specified(#[case] script: &str, #[case] wire: &str, #[case] bits:
     assert_eq!(clocked(&render(script), wire), bits.replace(' ', ""));
 }
 
+/// The first cases are what version 1 gives.
+#[rstest]
+#[case("7 / 2", 3)]
+#[case("-7 / 2", -4)]
+#[case("7 / -2 + 7 % -2", -2)]
+#[case("-2 * 3 + 1 << 2 | 1 == -19", 1)]
+#[case("0x7FFF_FFFF_FFFF_FFFF - 1", i64::MAX - 1)]
+#[case("MAX(1, 9, 4) - # a comment\n sqrt(17)", 5)]
+#[case(&("1 + ".repeat(50_000) + "0"), 50_000)]
+#[case("0 && 1 / 0 || !0 ? 7 // 2 : 9", 3)]
+fn arithmetic_is_in_whole_numbers(#[case] text: &str, #[case] value: i64) {
+    let (rest, expression) = super::expression::formula(text).unwrap();
+    assert_eq!((rest, super::scope::Scope::default().evaluate(&expression).unwrap()), ("", value));
+}
+
 /// At the default 10 MHz a tick is 100 ns.
 #[rstest]
 #[case("bus i2c clock=400kHz; address 0; write bits=1", "SCL", &[65, 80, 90, 105])]
@@ -121,7 +136,7 @@ fn each_bus_says_how_to_decode_it() {
 #[case("repeat 1000000000000 {\n}", "100 million steps")]
 #[case("repeat 25 {\nwait 3600s\n}", "24 hours")]
 #[case("pin A clock=1MHz\nwait 100s", "24 million edges")]
-#[case(&format!("let a = {}", "(".repeat(9999)), "nest more than 16 deep")]
+#[case(&format!("let a = {}", "(".repeat(9999)), "nested over 48 deep")]
 fn mistakes_name_their_cause(#[case] script: &str, #[case] message: &str) {
     let error = Script::parse(script).and_then(|script| script.render()).err().unwrap().to_string();
     assert!(error.contains(message), "{error}");

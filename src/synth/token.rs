@@ -8,6 +8,7 @@ use nom::combinator::recognize;
 use nom::error::{ErrorKind, ParseError};
 use nom::{IResult, Parser};
 
+use crate::arithmetic::Undefined;
 use crate::error::Error;
 
 pub type Parsed<'a, T> = IResult<&'a str, T, Mistake>;
@@ -67,6 +68,12 @@ impl Mistake {
             error = error.at_range(source, start..start + length);
         }
         self.help.into_iter().fold(error, Error::help)
+    }
+}
+
+impl From<Undefined> for Mistake {
+    fn from(_: Undefined) -> Mistake {
+        Mistake::new("this overflows, divides by zero or has no root")
     }
 }
 

@@ -1,8 +1,10 @@
 //! Evaluation that also tells whether a result rests on an assumed value, and what it read.
 
 use std::cell::RefCell;
+use std::convert::Infallible;
 
-use super::{Binary, Formula, Node, Unary, Variable};
+use super::formula::{Formula, Node, Operand, Variable};
+use crate::arithmetic::{Binary, Number, Unary, evaluate, is_true};
 use crate::device::{RegisterId, SlotId, State};
 use crate::units::Tick;
 
@@ -19,12 +21,46 @@ impl Value {
     }
 
     pub fn is_true(self) -> bool {
-        self.number != 0.0 && !self.number.is_nan()
+        is_true(self.number)
     }
 
     /// Rounded down; negative numbers are no position.
     pub fn position(self) -> Option<usize> {
         (self.number >= 0.0).then_some(self.number as usize)
+    }
+}
+
+impl Number for Value {
+    type Error = Infallible;
+
+    fn unary(self, operator: Unary) -> Result<Value, Infallible> {
+        Ok(Value { number: operator.on_real(self.number), ..self })
+    }
+
+    #[inline]
+    fn binary(self, operator: Binary, right: Value) -> Result<Value, Infallible> {
+        // One known side can decide the result, whatever is assumed on the other.
+        let decides = |side: Value| match operator {
+            _ if side.assumed => false,
+            Binary::Or => side.is_true(),
+            Binary::And => !side.is_true(),
+            Binary::Multiply => side.number == 0.0,
+            _ => false,
+        };
+        let assumed = (self.assumed || right.assumed) && !decides(self) && !decides(right);
+        Ok(Value { number: operator.on_reals(self.number, right.number), assumed })
+    }
+
+    fn is_true(self) -> bool {
+        is_true(self.number)
+    }
+
+    fn is_certain(self) -> bool {
+        !self.assumed
+    }
+
+    fn chosen_by(self, condition: Value) -> Value {
+        Value { assumed: self.assumed || condition.assumed, ..self }
     }
 }
 
@@ -88,73 +124,48 @@ impl<'a> Scope<'a> {
     }
 
     fn node(&self, node: &Node) -> Value {
-        match node {
-            Node::Number(number) => Value::known(*number),
-            Node::Variable(variable) => Value::known(match variable {
+        let Ok(value) = evaluate(node, &|operand| Ok::<_, Infallible>(self.operand(operand)));
+        value
+    }
+
+    fn operand(&self, operand: &Operand) -> Value {
+        match operand {
+            Operand::Number(number) => Value::known(*number),
+            Operand::Variable(variable) => Value::known(match variable {
                 Variable::Row => self.variables.row as f64,
                 Variable::Column => self.variables.column as f64,
                 Variable::Value => self.variables.value.into(),
                 Variable::Index => self.variables.index.into(),
                 Variable::Pointer => self.variables.pointer.into(),
             }),
-            Node::Option(option) => Value::known(self.options[*option]),
-            Node::Pin(pin) => self.noted(Source::Pin(*pin), self.state.pin(*pin).map_or(0.0, |pin| pin.value)),
-            Node::Timer(timer) => self.noted(Source::Timer(*timer), self.state.timer(*timer).at(self.now)),
-            Node::Extent => self.noted(Source::Extent, self.state.extent().into()),
-            Node::Given(pin) => Value::known(self.state.pin(*pin).is_some().into()),
-            Node::Captured(pin) => Value::known(self.state.pin(*pin).is_some_and(|pin| pin.since.is_some()).into()),
-            Node::Pick(index, choices) => {
-                let index = self.node(index);
-                let value = index
-                    .position()
-                    .and_then(|at| choices.get(at))
-                    .map_or(Value::known(0.0), |choice| self.node(choice));
-                Value { assumed: value.assumed || index.assumed, ..value }
+            Operand::Option(option) => Value::known(self.options[*option]),
+            Operand::Pin(pin) => self.noted(Source::Pin(*pin), self.state.pin(*pin).map_or(0.0, |pin| pin.value)),
+            Operand::Timer(timer) => self.noted(Source::Timer(*timer), self.state.timer(*timer).at(self.now)),
+            Operand::Extent => self.noted(Source::Extent, self.state.extent().into()),
+            Operand::Given(pin) => Value::known(self.state.pin(*pin).is_some().into()),
+            Operand::Captured(pin) => Value::known(self.state.pin(*pin).is_some_and(|pin| pin.since.is_some()).into()),
+            Operand::Pick(arguments) => {
+                let index = self.node(&arguments[0]);
+                let choice = index.position().and_then(|at| arguments[1..].get(at));
+                choice.map_or(Value::known(0.0), |choice| self.node(choice)).chosen_by(index)
             }
-            Node::Wrote(register) => Value::known((self.wrote == Some(*register)).into()),
-            Node::Field { slots, index } => {
+            Operand::Wrote(register) => Value::known((self.wrote == Some(*register)).into()),
+            Operand::Field { slots, index } => {
                 let index = index.as_ref().map_or(Value::known(0.0), |index| self.node(index));
                 let slot = index.position().filter(|position| *position < slots.count as usize);
                 let value =
                     slot.map_or(Value::known(0.0), |position| self.slot(SlotId(slots.first.0 + position as u32)));
-                Value { assumed: value.assumed || index.assumed, ..value }
+                value.chosen_by(index)
             }
-            Node::Table(table, index) => {
+            Operand::Table(table, index) => {
                 let index = self.node(index);
                 Value {
                     number: index.position().and_then(|position| table.get(position)).map_or(0.0, |entry| *entry),
                     ..index
                 }
             }
-            Node::Old(inner) => Scope { pending: &[], ..*self }.node(inner),
-            Node::Assumed(inner) => Value::known(self.node(inner).assumed.into()),
-            Node::Unary(operator, inner) => {
-                let value = self.node(inner);
-                let number = match operator {
-                    Unary::Not => (!value.is_true()).into(),
-                    Unary::Negate => -value.number,
-                    Unary::Floor => value.number.floor(),
-                    Unary::Ceil => value.number.ceil(),
-                    Unary::Abs => value.number.abs(),
-                };
-                Value { number, ..value }
-            }
-            Node::Binary(operator @ (Binary::And | Binary::Or), left, right) => {
-                self.logic(*operator == Binary::Or, left, right)
-            }
-            Node::Binary(operator, left, right) => {
-                let (left, right) = (self.node(left), self.node(right));
-                let surely_zero = *operator == Binary::Multiply && [left, right].contains(&Value::known(0.0));
-                Value {
-                    number: arithmetic(*operator, left.number, right.number),
-                    assumed: (left.assumed || right.assumed) && !surely_zero,
-                }
-            }
-            Node::Choose(condition, yes, no) => {
-                let condition = self.node(condition);
-                let value = self.node(if condition.is_true() { yes } else { no });
-                Value { assumed: value.assumed || condition.assumed, ..value }
-            }
+            Operand::Old(inner) => Scope { pending: &[], ..*self }.node(inner),
+            Operand::Assumed(inner) => Value::known(self.node(inner).assumed.into()),
         }
     }
 
@@ -162,43 +173,6 @@ impl<'a> Scope<'a> {
         self.note(Source::Slot(id));
         let stored = || Value { number: self.state.slot(id).value.into(), assumed: !self.state.slot(id).known };
         self.pending.iter().find(|(slot, _)| *slot == id).map_or_else(stored, |(_, value)| *value)
-    }
-
-    /// One known side that is `decisive` settles the result, whatever is assumed on the other.
-    fn logic(&self, decisive: bool, left: &Node, right: &Node) -> Value {
-        let settles = |value: Value| value.is_true() == decisive && !value.assumed;
-        let left = self.node(left);
-        let right = if settles(left) { left } else { self.node(right) };
-        let truth = if decisive { left.is_true() || right.is_true() } else { left.is_true() && right.is_true() };
-        Value { number: truth.into(), assumed: !settles(right) && (left.assumed || right.assumed) }
-    }
-}
-
-fn arithmetic(operator: Binary, left: f64, right: f64) -> f64 {
-    let bits = |operation: fn(i64, i64) -> i64| operation(left as i64, right as i64) as f64;
-    match operator {
-        Binary::Or => (left != 0.0 || right != 0.0).into(),
-        Binary::And => (left != 0.0 && right != 0.0).into(),
-        Binary::Equal => (left == right).into(),
-        Binary::Unequal => (left != right).into(),
-        Binary::Less => (left < right).into(),
-        Binary::AtMost => (left <= right).into(),
-        Binary::Greater => (left > right).into(),
-        Binary::AtLeast => (left >= right).into(),
-        Binary::BitOr => bits(|left, right| left | right),
-        Binary::BitXor => bits(|left, right| left ^ right),
-        Binary::BitAnd => bits(|left, right| left & right),
-        Binary::ShiftLeft => bits(|left, right| left << right.clamp(0, 63)),
-        Binary::ShiftRight => bits(|left, right| left >> right.clamp(0, 63)),
-        Binary::Bit => bits(|left, right| left >> right.clamp(0, 63) & 1),
-        Binary::Add => left + right,
-        Binary::Subtract => left - right,
-        Binary::Multiply => left * right,
-        Binary::Divide => left / right,
-        Binary::DivideDown => (left / right).floor(),
-        Binary::Remainder => left - right * (left / right).floor(),
-        Binary::Min => left.min(right),
-        Binary::Max => left.max(right),
     }
 }
 
@@ -223,6 +197,9 @@ mod tests {
     #[rstest]
     #[case("1 + 2 * 3 - 4", 3.0)]
     #[case("2V / 100k", 2e-5)]
+    #[case("7 / 2", 3.5)]
+    #[case("7 // -2 + 7 % -2", -5.0)]
+    #[case("8 - 2 * 2 - 1 << 1", 6.0)]
     #[case("-7 // 2", -4.0)]
     #[case("-1 % 6", 5.0)]
     #[case("0xF0 >> 4 & 3 == 3", 1.0)]
@@ -247,7 +224,7 @@ mod tests {
     }
 
     #[rstest]
-    #[case("1 +", "ends where")]
+    #[case("1 +", "expected a number or a name where the expression ends")]
     #[case("NOPE", "no name `NOPE`")]
     #[case("volts", "several entries")]
     #[case("1 = 2", "expected an operator")]
