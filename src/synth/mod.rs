@@ -1,15 +1,15 @@
 //! Scripts of writes, reads and waits, made into captures. The language is described in `docs/synth.md`.
 //!
-//! A script is parsed (`syntax`), then run (`run`): each bus draws its edges at exact times on the `board`, which is
+//! A script is parsed (`syntax`), then run (`run`): each bus draws its edges at exact times into the `signals`, which are
 //! finally sampled as a logic analyzer would.
 
-mod board;
 mod bus;
 mod expression;
 mod files;
 mod options;
 mod run;
 mod scope;
+mod signals;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::board::Time;
 use super::expression::number;
+use super::signals::Time;
 use super::syntax::Setting;
 use super::token::{Outcome, Token};
 use crate::text::list;
@@ -20,7 +20,9 @@ impl<'a> Options<'a> {
     }
 
     pub fn get(&mut self, key: &'static str) -> Outcome<Option<&'a Token>> {
-        self.asked.push(key);
+        if !self.asked.contains(&key) {
+            self.asked.push(key);
+        }
         let mut found = self.settings.iter().filter(|setting| setting.key.is(key));
         match (found.next(), found.next()) {
             (_, Some(second)) => Err(second.key.mistake(format!("`{key}` is given twice"))),
@@ -40,13 +42,18 @@ impl<'a> Options<'a> {
         self.get(key)?.map(read).transpose()
     }
 
-    /// Whether the option is the second of its two spellings.
-    pub fn either(&mut self, key: &'static str, [first, second]: [&str; 2]) -> Outcome<Option<bool>> {
-        let read = |value: &Token| match value.is(second) {
-            false if !value.is(first) => Err(value.mistake(format!("`{key}` is {first} or {second}"))),
-            is_second => Ok(is_second),
+    /// The position of the option's value among its spellings.
+    pub fn choice(&mut self, key: &'static str, spellings: &[&str]) -> Outcome<Option<usize>> {
+        let read = |value: &Token| {
+            let position = spellings.iter().position(|spelling| value.is(spelling));
+            position.ok_or_else(|| value.mistake(format!("`{key}` is {}", spellings.join(" or "))))
         };
         self.get(key)?.map(read).transpose()
+    }
+
+    /// Whether the option is the second of its two spellings.
+    pub fn either(&mut self, key: &'static str, spellings: [&str; 2]) -> Outcome<Option<bool>> {
+        Ok(self.choice(key, &spellings)?.map(|position| position == 1))
     }
 
     pub fn flag(&mut self, key: &'static str) -> Outcome<Option<bool>> {

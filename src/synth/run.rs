@@ -1,10 +1,10 @@
 //! Carries out a script's statements.
 
-use super::board::{Board, Time};
 use super::bus::Bus;
 use super::expression::Expression;
 use super::options::{self, Options};
 use super::scope::Scope;
+use super::signals::{Signals, Time};
 use super::syntax::{Action, Statement};
 use super::token::{Mistake, Outcome, Token};
 use super::waveform::Waveform;
@@ -13,7 +13,7 @@ use crate::text::list;
 const BUS_LIMIT: usize = 64;
 
 struct Runner {
-    board: Board,
+    signals: Signals,
     buses: Vec<Bus>,
     current: usize,
     /// Pins and frames keep a sample apart, so that the capture shows which came first.
@@ -22,16 +22,17 @@ struct Runner {
 }
 
 pub fn run(statements: &[Statement], source: &str) -> Outcome<Waveform> {
-    let board = Board::new();
-    let mut runner = Runner { board, buses: Vec::new(), current: 0, last_pin: Time::ZERO, last_frame: None };
+    let signals = Signals::new();
+    let mut runner = Runner { signals, buses: Vec::new(), current: 0, last_pin: Time::ZERO, last_frame: None };
     runner.block(statements, &mut Scope::default())?;
-    let Runner { board, buses, .. } = runner;
-    let (wires, rate) = (board.names(), board.rate());
+    let Runner { signals, buses, .. } = runner;
+    let wires = signals.names();
+    let rate = signals.rate();
     if wires.is_empty() {
         return Err(Mistake::new("the script has no bus and no pin").help("begin with a line such as `bus i2c`"));
     }
     let bus_options = buses.into_iter().map(Bus::into_option).collect();
-    Ok(Waveform { source: source.to_owned(), rate, wires, steps: board.sample()?, bus_options })
+    Ok(Waveform { source: source.to_owned(), rate, wires, steps: signals.sample()?, bus_options })
 }
 
 impl Runner {
@@ -46,22 +47,22 @@ impl Runner {
     fn perform<'a>(&mut self, action: &'a Action, options: &mut Options, scope: &mut Scope<'a>) -> Outcome {
         match action {
             Action::Version => Ok(()),
-            Action::Samplerate(rate) => self.board.set_rate(options::rate(rate)?),
+            Action::Samplerate(rate) => self.signals.set_rate(options::rate(rate)?),
             Action::Bus(kind) => self.declare(kind, options),
             Action::Use(name) => self.switch_to(name),
             Action::Address(address) => self.bus()?.0.set_address(address, options, scope),
             Action::Timing { restore } => self.bus()?.0.retime(*restore, options),
             Action::Frame { read, sent, answer } => {
-                self.board.advance_to(self.last_pin + self.board.sample_period())?;
-                let (bus, board) = self.bus()?;
+                self.signals.advance_to(self.last_pin + self.signals.sample_period())?;
+                let (bus, signals) = self.bus()?;
                 let bits = bus.word_bits();
-                bus.send(*read, scope.words(sent, bits)?, scope.words(answer, bits)?, options, board)?;
-                self.last_frame = Some(self.board.now());
+                bus.send(*read, scope.words(sent, bits)?, scope.words(answer, bits)?, options, signals)?;
+                self.last_frame = Some(self.signals.now());
                 Ok(())
             }
             Action::Wait(length, count) => {
                 let count = count.as_ref().map_or(Ok(1), |count| scope.count(count))?;
-                self.board.advance_to(self.board.now() + options::time(length)?.times(count))
+                self.signals.advance_to(self.signals.now() + options::time(length)?.times(count))
             }
             Action::Pin(name, level) => self.pin(name, level.as_ref(), options, scope),
             Action::Glitch(name, width) => self.glitch(name, width, options),
@@ -71,14 +72,14 @@ impl Runner {
         }
     }
 
-    fn bus(&mut self) -> Outcome<(&mut Bus, &mut Board)> {
+    fn bus(&mut self) -> Outcome<(&mut Bus, &mut Signals)> {
         let missing = || Mistake::new("there is no bus yet").help("put a line such as `bus i2c` before this one");
-        Ok((self.buses.get_mut(self.current).ok_or_else(missing)?, &mut self.board))
+        Ok((self.buses.get_mut(self.current).ok_or_else(missing)?, &mut self.signals))
     }
 
     fn declare(&mut self, kind: &Token, options: &mut Options) -> Outcome {
-        let bus = Bus::declare(kind, options, &mut self.board)?;
-        self.buses.iter().try_for_each(|earlier| bus.can_join(earlier, &self.board))?;
+        let bus = Bus::declare(kind, options, &mut self.signals)?;
+        self.buses.iter().try_for_each(|earlier| bus.can_join(earlier, &self.signals))?;
         if self.buses.len() == BUS_LIMIT {
             return Err(Mistake::new(format!("more than {BUS_LIMIT} buses")));
         }
@@ -105,31 +106,31 @@ impl Runner {
 
     fn pin(&mut self, name: &Token, level: Option<&Expression>, options: &mut Options, scope: &mut Scope) -> Outcome {
         if let Some(end) = self.last_frame {
-            self.board.advance_to(end + self.board.sample_period())?;
+            self.signals.advance_to(end + self.signals.sample_period())?;
         }
-        self.last_pin = self.board.now();
+        self.last_pin = self.signals.now();
         match (level, options.get("clock")?) {
             (Some(level), None) => {
                 let level = scope.within(level, 0..=1, "a level")? == 1;
                 // A pin first named later has had the other level until then, so that the line makes an edge.
-                let wire = self.board.wire(name, !level)?;
-                self.board.stop_clock(wire)?;
-                self.board.set(wire, self.last_pin, level)
+                let wire = self.signals.wire(name, !level)?;
+                self.signals.stop_clock(wire)?;
+                self.signals.set(wire, self.last_pin, level)
             }
             (None, Some(rate)) => {
-                let wire = self.board.wire(name, false)?;
-                self.board.start_clock(wire, options::period(rate)?)
+                let wire = self.signals.wire(name, false)?;
+                self.signals.start_clock(wire, options::period(rate)?)
             }
             _ => Err(name.mistake("a pin takes either a level (0 or 1) or clock=RATE")),
         }
     }
 
     fn glitch(&mut self, name: &Token, width: &Token, options: &mut Options) -> Outcome {
-        let help = || format!("the wires so far are: {}", list(self.board.names()));
+        let help = || format!("the wires so far are: {}", list(self.signals.names()));
         let wire =
-            self.board.find(name).ok_or_else(|| name.mistake(format!("no wire `{}`", name.text)).help(help()))?;
-        let width = self.board.visible("the glitch", options::time(width)?)?;
-        let start = self.board.now() + options.time("after")?.unwrap_or_default();
-        self.board.glitch(wire, start.max(self.board.sample_period()), width)
+            self.signals.find(name).ok_or_else(|| name.mistake(format!("no wire `{}`", name.text)).help(help()))?;
+        let width = self.signals.visible("the glitch", options::time(width)?)?;
+        let start = self.signals.now() + options.time("after")?.unwrap_or_default();
+        self.signals.glitch(wire, start.max(self.signals.sample_period()), width)
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::expression::{Expression, Node, Operand};
 use super::syntax::{Item, Loop};
-use super::token::{Mistake, Outcome, Token};
+use super::token::{Mistake, Outcome, Place, Token};
 use crate::arithmetic::{Undefined, evaluate};
 
 const WORK_LIMIT: u64 = 100_000_000;
@@ -93,17 +93,10 @@ impl<'a> Scope<'a> {
         match item {
             Item::Group(items) => items.iter().try_for_each(|item| self.expand(item, bits, words)),
             Item::Repeat(head, item) => self.repeat(head, |scope| scope.expand(item, bits, words)),
-            Item::Word(_) if words.len() == FRAME_WORD_LIMIT => {
-                Err(Mistake::new(format!("the frame has more than {FRAME_WORD_LIMIT} words")))
-            }
-            Item::Word(expression) => {
-                let value = self.evaluate(expression)?;
-                if (value as u64).unbounded_shr(bits) != 0 {
-                    let mistake = Mistake::new(format!("{value} does not fit in a word of {bits} bits"));
-                    return Err(mistake.at(expression.place));
-                }
-                words.push(value as u64);
-                Ok(())
+            Item::Word(expression) => push_word(self.evaluate(expression)?, expression.place, bits, words),
+            Item::Text(bytes, place) => {
+                self.spend(bytes.len() as u64)?;
+                bytes.iter().try_for_each(|byte| push_word((*byte).into(), *place, bits, words))
             }
         }
     }
@@ -155,4 +148,15 @@ impl<'a> Scope<'a> {
             }
         })
     }
+}
+
+fn push_word(value: i64, place: Place, bits: u32, words: &mut Vec<u64>) -> Outcome {
+    if words.len() == FRAME_WORD_LIMIT {
+        return Err(Mistake::new(format!("the frame has more than {FRAME_WORD_LIMIT} words")));
+    }
+    if (value as u64).unbounded_shr(bits) != 0 {
+        return Err(Mistake::new(format!("{value} does not fit in a word of {bits} bits")).at(place));
+    }
+    words.push(value as u64);
+    Ok(())
 }

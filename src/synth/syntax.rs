@@ -60,6 +60,7 @@ pub struct Setting {
 #[derive(Clone, Debug)]
 pub enum Item {
     Word(Expression),
+    Text(Vec<u8>, Place),
     Group(Vec<Item>),
     Repeat(Loop, Box<Item>),
 }
@@ -81,7 +82,8 @@ pub fn script(text: &str) -> Outcome<Vec<Statement>> {
 
 /// Statements up to a `}` or the end.
 fn statements(input: &str, depth: usize) -> Parsed<'_, Vec<Statement>> {
-    let (mut rest, mut found) = (skip_lines(input), Vec::new());
+    let mut rest = skip_lines(input);
+    let mut found = Vec::new();
     while !rest.is_empty() && !rest.starts_with('}') {
         let (after, keyword) = expect("a statement such as `bus i2c` or `write 0x20 32`", name)(rest)?;
         let (after, action) = action(&keyword, after, depth)?;
@@ -196,6 +198,8 @@ fn item(input: &str, depth: usize) -> Parsed<'_, Item> {
         (loop_head, group).map(|(head, body)| Item::Repeat(head, Box::new(body))).parse(rest)?
     } else if skip_blanks(input).starts_with('{') {
         group(input)?
+    } else if skip_blanks(input).starts_with('"') {
+        text(skip_blanks(input))?
     } else {
         datum.map(Item::Word).parse(input)?
     };
@@ -203,6 +207,37 @@ fn item(input: &str, depth: usize) -> Parsed<'_, Item> {
         (rest, Some(count)) => (rest, Item::Repeat(Loop { count, counter: None }, Box::new(once))),
         (rest, None) => (rest, once),
     })
+}
+
+/// Text in quotes stands for its bytes in UTF-8.
+fn text(input: &str) -> Parsed<'_, Item> {
+    let mut rest = &input[1..];
+    let mut bytes = Vec::new();
+    while !rest.starts_with('"') {
+        let Some(letter) = rest.chars().next().filter(|letter| *letter != '\n') else {
+            return Err(Mistake::new("this text has no closing `\"` on its line").stop_at(input));
+        };
+        if letter == '\\' {
+            let (after, byte) = escape(rest)?;
+            bytes.push(byte);
+            rest = after;
+        } else {
+            bytes.extend(rest[..letter.len_utf8()].bytes());
+            rest = &rest[letter.len_utf8()..];
+        }
+    }
+    Ok((&rest[1..], Item::Text(bytes, Place::between(input, &rest[1..]))))
+}
+
+fn escape(input: &str) -> Parsed<'_, u8> {
+    const NAMED: [(&str, u8); 5] = [(r"\n", b'\n'), (r"\r", b'\r'), (r"\t", b'\t'), (r"\\", b'\\'), ("\\\"", b'"')];
+    let named = NAMED.iter().find_map(|(spelling, byte)| Some((input.strip_prefix(spelling)?, *byte)));
+    let hex = || {
+        let (digits, rest) = input.strip_prefix(r"\x")?.split_at_checked(2)?;
+        Some((rest, u8::from_str_radix(digits, 16).ok()?))
+    };
+    let help = r#"the escapes are \n, \r, \t, \\, \" and \x with two hex digits"#;
+    named.or_else(hex).ok_or_else(|| Mistake::new("unknown escape").help(help).stop_at(input))
 }
 
 fn picture_row(input: &str) -> Parsed<'_, Vec<u8>> {

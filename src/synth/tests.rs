@@ -65,6 +65,7 @@ fn frames_have_the_datasheets_lengths(#[case] bus: &str, #[case] words: usize, #
     "1000 0001 0010 0001 0010 1111"
 )]
 #[case("bus spi wordsize=4; picture p { .F; 3. }; write repeat 3 as y { p(1 - y, y) }", "MOSI", "1111 0011 0000")]
+#[case(r##"bus spi; write "#\r\x80\"""##, "MOSI", "00100011 00001101 10000000 00100010")]
 #[case("bus spi wordsize=4; repeat 2 as i {; write (0xF >> i + 1); }", "MOSI", "0111 0011")]
 fn bits_are_as_specified(#[case] script: &str, #[case] wire: &str, #[case] bits: &str) {
     assert_eq!(clocked(&render(script), wire), bits.replace(' ', ""));
@@ -93,6 +94,14 @@ fn arithmetic_is_in_whole_numbers(#[case] text: &str, #[case] value: i64) {
 #[case("bus i2c clock=400kHz; address 0; timing low=1us; timing default; write bits=0", "SCL", &[65, 80])]
 #[case("bus spi; write 0 select_setup=200ns select_hold=300ns; write gap=1us bits=0", "CS", &[40, 115, 125, 145])]
 #[case("bus ws2812; write 0x80 bits=2 latch=50us; write 0 bits=1", "DIN", &[3000, 3007, 3013, 3016, 3516, 3520])]
+#[case(r#"bus uart baudrate=1MHz; write "K" gap=1us"#, "TX", &[10, 20, 40, 50, 60, 80, 90, 100])]
+#[case("bus uart baudrate=1MHz data_bits=5 parity=odd stop_bits=1.5 gap=1us; read -> 3 0", "RX", &[10, 20, 40, 70, 95, 155])]
+#[case("bus uart baudrate=1MHz data_bits=9 bit_order=msb-first gap=1us; write 0x100", "TX", &[10, 20, 30, 110])]
+#[case("bus uart baudrate=1MHz parity=even gap=1us; write 0 parity_error=0", "TX", &[10, 100])]
+#[case("bus uart baudrate=1MHz gap=1us; write 0xFF framing_error=0 break=30us", "TX", &[10, 310, 330, 340, 420, 430])]
+#[case("bus uart baudrate=1MHz gap=1us; read 0 -> 0; write 0 -> 0", "RX", &[120, 210, 230, 320])]
+#[case("bus dmx512; write 0 0xFF", "DMX", &[1000, 2760, 2960, 3320, 3400, 3440])]
+#[case("bus dmx512 invert=yes break=88us mark=8us; write 0 0 word_gap=1us", "DMX", &[1000, 1880, 1960, 2320, 2410, 2770])]
 #[case("pin RESETB 0; wait 5us; pin RESETB 1; wait 1us * 2; pin RESETB 0", "RESETB", &[50, 70])]
 #[case("pin CLKIO clock=1MHz; wait 2us; pin CLKIO 0; wait 5us", "CLKIO", &[5, 10, 15, 20])]
 #[case("pin A 1; glitch A 200ns after=1us", "A", &[10, 12])]
@@ -131,6 +140,10 @@ fn each_bus_says_how_to_decode_it() {
 #[case("bus spi\nwrite (1 +)", "expected a number")]
 #[case("bus spi clock=20MHz\nwrite 1", "low is 25 ns, less than a sample at 10 MHz")]
 #[case("bus spi\nrepeat 2 {\nwrite 1", "line 2: this `{` is never closed")]
+#[case("bus uart\nwrite \"OK\nwait 1ms", "line 2: this text has no closing")]
+#[case("bus uart\nwrite \"\\q\"", "unknown escape")]
+#[case("bus uart data_bits=7\nwrite \"µ\"", "194 does not fit in a word of 7 bits")]
+#[case("bus uart tx=none\nwrite 1", "no `tx` wire")]
 #[case("bus spi\nwait 5", "`5` is not a time")]
 #[case("bus spi\nwrite 0 * 100001", "more than 100000 words")]
 #[case("repeat 1000000000000 {\n}", "100 million steps")]
@@ -178,11 +191,11 @@ proptest! {
 
     #[test]
     fn any_script_gives_an_error_or_rising_ticks(
-        bus in "i2c|i2c ce=C sdo=O|spi cpha=1|sp-d8 sdo=O|sp-d7 ce=C|ce-d8|ws2812",
+        bus in "i2c|i2c ce=C sdo=O|spi cpha=1|sp-d8 sdo=O|sp-d7 ce=C|ce-d8|ws2812|uart parity=odd|dmx512",
         lines in "((write|read|write 1 2|timing|pin C 1|pin C|glitch C 1us|wait 1us)( (bits=[0-9]|nack=1|stop=no|clock=2MHz\
                   |(low|data_hold|select_setup|select_hold|gap|latch)=(0|200ns|9us|80000s)|-> 3|[(){}*µ]))?\n){1,4}",
     ) {
-        let address = if bus.starts_with("spi") || bus.starts_with("ws") { "" } else { "address 1" };
+        let address = if ["spi", "ws", "uart", "dmx"].iter().any(|kind| bus.starts_with(kind)) { "" } else { "address 1" };
         match Script::parse(&format!("bus {bus}\n{address}\n{lines}")).and_then(|script| script.render()) {
             Ok(waveform) => prop_assert!(waveform.steps.windows(2).all(|pair| pair[0].tick < pair[1].tick)),
             Err(error) => prop_assert!(error.to_string().starts_with("line ") || error.to_string().starts_with("script: ")),

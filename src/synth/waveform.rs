@@ -1,11 +1,6 @@
 //! What a script makes: sampled levels on named wires.
 
-use std::path::Path;
-
-use super::files;
 use crate::capture::{Capture, Channel, Header, Sampling, Step};
-use crate::error::{Error, Result};
-use crate::output::write_atomically;
 use crate::units::{Hertz, Seconds, Tick, Ticks, Timebase};
 
 pub struct Waveform {
@@ -37,19 +32,6 @@ impl Waveform {
     /// For each bus, the value of `--bus` that decodes it.
     pub fn bus_options(&self) -> Vec<String> {
         self.bus_options.clone()
-    }
-
-    /// Writes the format that the extension of `path` names.
-    pub fn save(&self, path: &Path, inputs: &[&Path]) -> Result<()> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        write_atomically(path, inputs, |out| match extension.to_str() {
-            Some("csv") => files::write_csv(self, out),
-            Some("vcd") => files::write_vcd(self, out),
-            Some("sr") => files::write_session(self, out),
-            _ => {
-                Err(Error::new("the name does not tell the format").help("end the name after -o in .sr, .vcd or .csv"))
-            }
-        })
     }
 
     pub fn into_capture(self) -> Capture {

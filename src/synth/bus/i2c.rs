@@ -1,13 +1,13 @@
 //! I2C frames.
 
+use super::protocol::{Frame, Protocol, bits_of, cut_short, missing_address};
 use super::timing::{Interval, Timing};
 use super::wiring::Wiring;
-use super::{Frame, Protocol, bits_of, cut_short, missing_address};
 use crate::capture::Lane;
-use crate::synth::board::{Board, Time};
 use crate::synth::expression::Expression;
 use crate::synth::options::Options;
 use crate::synth::scope::Scope;
+use crate::synth::signals::{Signals, Time};
 use crate::synth::token::{Mistake, Outcome};
 
 const STANDARD_MODE_PERIOD: Time = Time::nanoseconds(10_000);
@@ -50,8 +50,10 @@ struct Clock {
 
 impl I2c {
     pub fn declare(wiring: &mut Wiring) -> Outcome<I2c> {
-        let (scl, sda) = (wiring.required("scl", "SCL", true)?, wiring.required("sda", "SDA", true)?);
-        let (ce, sdo) = (wiring.optional("ce", None, true)?, wiring.optional("sdo", None, false)?);
+        let scl = wiring.required("scl", "SCL", true)?;
+        let sda = wiring.required("sda", "SDA", true)?;
+        let ce = wiring.optional("ce", None, true)?;
+        let sdo = wiring.optional("sdo", None, false)?;
         let acks_on_sda = wiring.options.flag("ack")?.unwrap_or(sdo.is_none());
         Ok(I2c { scl, sda, ce, sdo, acks_on_sda, address: None, held: false })
     }
@@ -101,20 +103,20 @@ impl I2c {
     }
 
     /// From a falling SCL at `fell`: puts `level` on SDA and raises SCL. Returns when it rose.
-    fn rise(&self, fell: Time, level: bool, lengths: &Lengths, stretch: Time, board: &mut Board) -> Outcome<Time> {
+    fn rise(&self, fell: Time, level: bool, lengths: &Lengths, stretch: Time, signals: &mut Signals) -> Outcome<Time> {
         let rose = fell + lengths.low + stretch;
-        board.set(self.sda, fell + lengths.data_hold, level)?;
-        board.set(self.scl, rose, true)?;
+        signals.set(self.sda, fell + lengths.data_hold, level)?;
+        signals.set(self.scl, rose, true)?;
         Ok(rose)
     }
 
     /// A START, or a repeated one if SCL is held low. Returns when SCL fell.
-    fn start(&mut self, mut time: Time, lengths: &Lengths, board: &mut Board) -> Outcome<Time> {
+    fn start(&mut self, mut time: Time, lengths: &Lengths, signals: &mut Signals) -> Outcome<Time> {
         if std::mem::replace(&mut self.held, true) {
-            time = self.rise(time, true, lengths, Time::ZERO, board)? + lengths.start_setup;
+            time = self.rise(time, true, lengths, Time::ZERO, signals)? + lengths.start_setup;
         }
-        board.set(self.sda, time, false)?;
-        board.set(self.scl, time + lengths.start_hold, false)?;
+        signals.set(self.sda, time, false)?;
+        signals.set(self.scl, time + lengths.start_hold, false)?;
         Ok(time + lengths.start_hold)
     }
 }
@@ -137,13 +139,13 @@ impl Protocol for I2c {
         Ok(())
     }
 
-    fn send(&mut self, frame: &Frame, options: &mut Options, board: &mut Board) -> Outcome {
+    fn send(&mut self, frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
         let clocks = self.clocks(&self.bytes(frame)?, options)?;
         let stop = options.flag("stop")?.unwrap_or(true);
         let ce = if self.ce.is_some() && options.flag("select")? == Some(false) { None } else { self.ce };
-        let lengths = Lengths::of(&frame.timing, board)?;
+        let lengths = Lengths::of(&frame.timing, signals)?;
 
-        let mut time = board.now();
+        let mut time = signals.now();
         if !self.held {
             // The select setup runs to the first rising clock, so a short one puts CE after the START.
             let to_first_clock = lengths.start_hold + lengths.low;
@@ -151,30 +153,30 @@ impl Protocol for I2c {
                 frame.timing.or(Interval::SelectSetup, to_first_clock + lengths.high) - to_first_clock
             });
             time = (time + lead.max(Time::ZERO)).max(frame.idle_since + lengths.bus_free);
-            ce.map_or(Ok(()), |ce| board.set(ce, time - lead, false))?;
+            ce.map_or(Ok(()), |ce| signals.set(ce, time - lead, false))?;
         }
-        time = self.start(time, &lengths, board)?;
+        time = self.start(time, &lengths, signals)?;
         for (index, clock) in clocks.iter().enumerate() {
             if clock.after_start && index > 0 {
-                time = self.start(time, &lengths, board)?;
+                time = self.start(time, &lengths, signals)?;
             }
-            time = self.rise(time, clock.sda, &lengths, clock.stretch, board)? + lengths.high;
-            board.set(self.scl, time, false)?;
-            self.sdo.map_or(Ok(()), |sdo| board.set(sdo, time + frame.timing.sdo_delay(), clock.sdo))?;
+            time = self.rise(time, clock.sda, &lengths, clock.stretch, signals)? + lengths.high;
+            signals.set(self.scl, time, false)?;
+            self.sdo.map_or(Ok(()), |sdo| signals.set(sdo, time + frame.timing.sdo_delay(), clock.sdo))?;
         }
         if stop {
-            let rose = self.rise(time, false, &lengths, Time::ZERO, board)?;
+            let rose = self.rise(time, false, &lengths, Time::ZERO, signals)?;
             time = rose + lengths.stop_setup;
-            board.set(self.sda, time, true)?;
+            signals.set(self.sda, time, true)?;
             self.held = false;
             if let Some(ce) = self.ce {
                 let released = rose + frame.timing.or(Interval::SelectHold, lengths.stop_setup + lengths.high);
-                board.set(ce, released, true)?;
+                signals.set(ce, released, true)?;
                 time = time.max(released);
             }
         }
-        board.record_until(time + lengths.bus_free)?;
-        board.advance_to(time)
+        signals.record_until(time + lengths.bus_free)?;
+        signals.advance_to(time)
     }
 }
 
@@ -189,18 +191,18 @@ struct Lengths {
 }
 
 impl Lengths {
-    fn of(timing: &Timing, board: &Board) -> Outcome<Lengths> {
+    fn of(timing: &Timing, signals: &Signals) -> Outcome<Lengths> {
         // Standard-mode needs 47 % of its shortest period low and 40 % high, Fast-mode 52 % and 24 %.
         let usual_low = timing.period.percent(if timing.period >= STANDARD_MODE_PERIOD { 54 } else { 60 });
-        let low = timing.visible(Interval::Low, usual_low, board)?;
+        let low = timing.visible(Interval::Low, usual_low, signals)?;
         Ok(Lengths {
             low,
-            high: timing.visible(Interval::High, timing.period - usual_low, board)?,
+            high: timing.visible(Interval::High, timing.period - usual_low, signals)?,
             data_hold: timing.data_hold(low, low.percent(20).min(Time::nanoseconds(300)))?,
-            start_setup: timing.visible(Interval::StartSetup, usual_low, board)?,
-            start_hold: timing.visible(Interval::StartHold, usual_low, board)?,
-            stop_setup: timing.visible(Interval::StopSetup, usual_low, board)?,
-            bus_free: timing.visible(Interval::BusFree, timing.period.times(2), board)?,
+            start_setup: timing.visible(Interval::StartSetup, usual_low, signals)?,
+            start_hold: timing.visible(Interval::StartHold, usual_low, signals)?,
+            stop_setup: timing.visible(Interval::StopSetup, usual_low, signals)?,
+            bus_free: timing.visible(Interval::BusFree, timing.period.times(2), signals)?,
         })
     }
 }

@@ -2,14 +2,14 @@
 
 use std::iter::repeat_n;
 
+use super::protocol::{Frame, Protocol, bits_of, missing_address};
 use super::shift::{Bit, Reply, Shifter};
 use super::timing::Interval;
 use super::wiring::Wiring;
-use super::{Frame, Protocol, bits_of, missing_address};
-use crate::synth::board::Board;
 use crate::synth::expression::Expression;
 use crate::synth::options::Options;
 use crate::synth::scope::Scope;
+use crate::synth::signals::Signals;
 use crate::synth::token::{Mistake, Outcome};
 
 const DEVICE_ID: u64 = 0b010;
@@ -31,7 +31,8 @@ pub struct Serial {
 
 impl Serial {
     pub fn declare(mode: Mode, wiring: &mut Wiring) -> Outcome<Serial> {
-        let (clock, data) = (wiring.required("scl", "SCL", false)?, wiring.required("sda", "SDA", true)?);
+        let clock = wiring.required("scl", "SCL", false)?;
+        let data = wiring.required("sda", "SDA", true)?;
         let ce = match mode {
             Mode::CeD8 => Some(wiring.required("ce", "CE", true)?),
             Mode::SpD8 | Mode::SpD7 => wiring.optional("ce", None, true)?,
@@ -72,11 +73,12 @@ impl Protocol for Serial {
         Ok(())
     }
 
-    fn send(&mut self, frame: &Frame, options: &mut Options, board: &mut Board) -> Outcome {
+    fn send(&mut self, frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
         if !frame.answer.is_empty() {
             return Err(Mistake::new("this bus carries no data from the chip").help("drop `->` and what follows"));
         }
-        let (width, separated) = (self.word_bits(), self.mode != Mode::CeD8);
+        let width = self.word_bits();
+        let separated = self.mode != Mode::CeD8;
         let unanswered = options.number("nack", 0..=frame.sent.len())?;
         let mut bits = Vec::new();
         if separated {
@@ -95,6 +97,6 @@ impl Protocol for Serial {
             let ones = options.number("stop_bits", 0..=LONGEST_RUN_OF_ONES)?;
             bits.extend(repeat_n(ONE, ones.unwrap_or(two_and_padding)));
         }
-        self.shifter.send(bits, frame, options, board)
+        self.shifter.send(bits, frame, options, signals)
     }
 }

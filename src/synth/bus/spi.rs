@@ -2,12 +2,12 @@
 
 use std::iter::repeat_n;
 
+use super::protocol::{Frame, Protocol, bits_of};
 use super::shift::{Bit, Reply, Shifter};
 use super::timing::Interval;
 use super::wiring::Wiring;
-use super::{Frame, Protocol, bits_of};
-use crate::synth::board::Board;
 use crate::synth::options::Options;
+use crate::synth::signals::Signals;
 use crate::synth::token::{Mistake, Outcome};
 
 const BIT_ORDERS: [&str; 2] = ["msb-first", "lsb-first"];
@@ -59,7 +59,7 @@ impl Protocol for Spi {
         self.word_bits
     }
 
-    fn send(&mut self, frame: &Frame, options: &mut Options, board: &mut Board) -> Outcome {
+    fn send(&mut self, frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
         if !frame.answer.is_empty() && self.shifter.reply.is_none() {
             return Err(Mistake::new("this bus has no MISO to answer on").help("drop miso=none from its `bus` line"));
         }
@@ -70,6 +70,6 @@ impl Protocol for Spi {
             bits_of(if self.lsb_first { word.reverse_bits() >> (64 - self.word_bits) } else { word }, self.word_bits)
         };
         let pairs = (0..miso.len().max(frame.sent.len())).flat_map(|at| word(&frame.sent, at).zip(word(&miso, at)));
-        self.shifter.send(pairs.map(|(data, reply)| Bit { data, reply }).collect(), frame, options, board)
+        self.shifter.send(pairs.map(|(data, reply)| Bit { data, reply }).collect(), frame, options, signals)
     }
 }

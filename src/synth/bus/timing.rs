@@ -1,7 +1,7 @@
 //! A bus's clock, and the intervals that a script has set in place of those that follow from it.
 
-use crate::synth::board::{Board, Time};
 use crate::synth::options::{self, Options};
+use crate::synth::signals::{Signals, Time};
 use crate::synth::token::{Mistake, Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +22,9 @@ pub enum Interval {
     ZeroLow,
     OneHigh,
     OneLow,
+    WordGap,
+    Break,
+    MarkAfterBreak,
     Latch,
 }
 
@@ -48,6 +51,9 @@ impl Interval {
             Interval::ZeroLow => "t0l",
             Interval::OneHigh => "t1h",
             Interval::OneLow => "t1l",
+            Interval::WordGap => "word_gap",
+            Interval::Break => "break",
+            Interval::MarkAfterBreak => "mark",
             Interval::Latch => "latch",
         }
     }
@@ -90,8 +96,8 @@ impl Timing {
     }
 
     /// An interval between two edges that must not fall in one sample.
-    pub fn visible(&self, interval: Interval, default: Time, board: &Board) -> Outcome<Time> {
-        board.visible(interval.key(), self.or(interval, default))
+    pub fn visible(&self, interval: Interval, default: Time, signals: &Signals) -> Outcome<Time> {
+        signals.visible(interval.key(), self.or(interval, default))
     }
 
     /// How far into `window` the data line changes: the hold, which leaves the rest as the setup.

@@ -1,21 +1,21 @@
 //! Reading the wires of a `bus` line, and spelling them as `--bus` does.
 
 use crate::capture::Lane;
-use crate::synth::board::Board;
 use crate::synth::options::Options;
+use crate::synth::signals::Signals;
 use crate::synth::token::{Outcome, Token};
 
 pub struct Wiring<'a, 'script> {
     pub options: &'a mut Options<'script>,
     kind: &'a Token,
-    board: &'a mut Board,
+    signals: &'a mut Signals,
     wires: Vec<Lane>,
     spelling: String,
 }
 
 impl<'a, 'script> Wiring<'a, 'script> {
-    pub fn new(kind: &'a Token, options: &'a mut Options<'script>, board: &'a mut Board) -> Self {
-        Wiring { options, kind, board, wires: Vec::new(), spelling: String::new() }
+    pub fn new(kind: &'a Token, options: &'a mut Options<'script>, signals: &'a mut Signals) -> Self {
+        Wiring { options, kind, signals, wires: Vec::new(), spelling: String::new() }
     }
 
     pub fn required(&mut self, role: &'static str, default: &str, idle: bool) -> Outcome<Lane> {
@@ -32,12 +32,12 @@ impl<'a, 'script> Wiring<'a, 'script> {
         if name.text.contains(|c: char| c.is_whitespace() || c == '+') || name.text.starts_with('.') {
             return Err(name.mistake(format!("`{}` cannot be the name of a wire", name.text)));
         }
-        let wire = self.board.wire(name, idle)?;
+        let wire = self.signals.wire(name, idle)?;
         if self.wires.contains(&wire) {
             return Err(name.mistake(format!("`{}` is two wires of this bus", name.text)));
         }
         self.wires.push(wire);
-        self.spelling += &format!(":{role}={}", self.board.name(wire));
+        self.spelling += &format!(":{role}={}", self.signals.name(wire));
         Ok(Some(wire))
     }
 

@@ -74,7 +74,7 @@ struct Wire {
     clock: Option<(Time, Time)>,
 }
 
-pub struct Board {
+pub struct Signals {
     /// Samples a second.
     rate: u64,
     wires: Vec<Wire>,
@@ -85,10 +85,16 @@ pub struct Board {
     end: Time,
 }
 
-impl Board {
-    pub fn new() -> Board {
-        let (wires, changes, starting_levels) = Default::default();
-        Board { rate: 10_000_000, wires, starting_levels, changes, now: Time::ZERO, end: Time::ZERO }
+impl Signals {
+    pub fn new() -> Signals {
+        Signals {
+            rate: 10_000_000,
+            wires: Vec::new(),
+            starting_levels: Levels(0),
+            changes: Vec::new(),
+            now: Time::ZERO,
+            end: Time::ZERO,
+        }
     }
 
     pub fn rate(&self) -> u64 {
@@ -206,7 +212,8 @@ impl Board {
         self.changes.sort_by_key(|change| change.time);
 
         let mut steps = vec![Step { tick: Tick(0), levels: self.starting_levels }];
-        let (mut driven, mut inverted) = (self.starting_levels.0, 0);
+        let mut driven = self.starting_levels.0;
+        let mut inverted = 0;
         for &Change { time, wire, level } in &self.changes {
             match level {
                 Some(true) => driven |= wire.mask().0,
