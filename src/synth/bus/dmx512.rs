@@ -8,11 +8,19 @@ use crate::synth::options::Options;
 use crate::synth::signals::{Signals, Time};
 use crate::synth::token::{Mistake, Outcome};
 
-const FRAMING: Framing = Framing { data_bits: 8, msb_first: false, parity: Parity::None, stop_percent: 200 };
+/// The standard needs no pause between slots, but sigrok's decoder does.
+const FRAMING: Framing = Framing {
+    data_bits: 8,
+    msb_first: false,
+    parity: Parity::None,
+    stop_percent: 200,
+    usual_word_gap: Time::nanoseconds(4000),
+};
 /// These leave a margin over a transmitter's limits of 92 µs and 12 µs.
 const USUAL_BREAK: Time = Time::nanoseconds(176_000);
 const USUAL_MARK: Time = Time::nanoseconds(20_000);
-const USUAL_GAP: Time = Time::nanoseconds(100_000);
+/// sigrok takes a first idle time of over 88 µs for the break of an inverted signal.
+const USUAL_GAP: Time = Time::nanoseconds(40_000);
 
 pub struct Dmx512(Line);
 

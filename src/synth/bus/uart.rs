@@ -39,6 +39,8 @@ pub struct Framing {
     pub parity: Parity,
     /// The length of the stop bits, in percent of a bit.
     pub stop_percent: i64,
+    /// The pause between words, unless the script sets one.
+    pub usual_word_gap: Time,
 }
 
 /// The words of a frame, counted from 0, that are sent wrongly.
@@ -106,7 +108,7 @@ impl Line {
         let mut now = start;
         for (position, &word) in words.iter().enumerate() {
             if position > 0 {
-                now = now + timing.or(Interval::WordGap, Time::ZERO);
+                now = now + timing.or(Interval::WordGap, framing.usual_word_gap);
             }
             // A low bit stands where the stop bit should be. The line then rises, so that the next start bit shows.
             let missing_stop = (faults.framing == Some(position)).then_some(false);
@@ -148,7 +150,8 @@ impl Uart {
         if msb_first {
             wiring.spell("bit_order", BIT_ORDERS[1]);
         }
-        let framing = Framing { data_bits, msb_first, parity: parity.1, stop_percent: stop.1 };
+        let framing =
+            Framing { data_bits, msb_first, parity: parity.1, stop_percent: stop.1, usual_word_gap: Time::ZERO };
         Ok(Uart { rx, tx, period: Time::of(Seconds(1.0 / rate.0))?, framing })
     }
 }
