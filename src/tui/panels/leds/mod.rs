@@ -10,7 +10,7 @@ use self::tile::{Dots, Tile};
 use super::frames::chip_prefix;
 use super::painter::{Painter, below, right_of, wrapped};
 use super::why;
-use crate::emulator::{Block, Explanation, Picture, side_by_side};
+use crate::emulator::{Block, Explanation, Picture, ensure_leds_fit, side_by_side};
 use crate::tui::state::{App, Chip, Panel};
 
 /// Kept under the LEDs for their totals and rails.
@@ -114,6 +114,9 @@ fn status(app: &App, width: u16) -> Vec<Line<'static>> {
         count => format!(" {} of {count} lit, {:.3}{assumed}", picture.lit(), picture.total()),
     };
     let mut lines = vec![Line::styled(totals, theme.quiet())];
+    if let Err(error) = ensure_leds_fit(&app.recording.plan.devices[app.chip], &app.chips[app.chip].state, app.cursor) {
+        lines = wrapped(&format!(" Only a part is shown: {}", error.one_line()), width, theme.changed());
+    }
     for rails in picture.rails.chunks(usize::from(width / 17).max(1)) {
         lines.push(Line::from_iter(rails.iter().map(|rail| {
             let (sign, state, style) = match rail.voltage.0 > 0.0 {
