@@ -27,11 +27,14 @@ impl Severity {
 }
 
 /// The rules that busglow itself knows. Chip descriptions add their own.
-pub const BUILT_IN_RULES: [&str; 22] = [
+pub const BUILT_IN_RULES: [&str; 25] = [
+    "address-clash",
     "address-out-of-range",
     "bad-frame-length",
+    "burst-without-increment",
     "bus-mismatch",
     "damaged-capture",
+    "deselected-in-frame",
     "device-silent",
     "glitch",
     "incomplete-word",

@@ -115,3 +115,15 @@ fn writes_on_two_buses_are_ordered_by_time_and_not_by_the_ends_of_their_frames()
     check("b: MLEDEN = 1 then a: MLEDEN = 1").exits(1);
     check("never b: MLEDEN = 1 while a: MLEDEN = 1").exits(1).prints("1 such write");
 }
+
+#[rstest]
+#[case::main_group_of_four("write 1 1", &[])]
+#[case::main_group_of_five("write 0 0x50; write 1 1", &["error unfitted-led"])]
+#[case::flash_group_of_three("write 1 4", &["error unfitted-led"])]
+#[case::flash_group_of_one("write 0 0x30; write 1 4", &[])]
+fn a_group_must_have_only_fitted_leds(#[case] traffic: &str, #[case] faults: &[&str]) {
+    let bench = Bench::with(&format!("{RESET}; {traffic}"));
+    let options = format!("{CHIP}:fitted_led=1-4,7");
+    assert_eq!(bench.faults(&options), faults);
+    assert_eq!(bench.leds(&options)[0][4..6], [0.0; 2]);
+}

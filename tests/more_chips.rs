@@ -101,7 +101,10 @@ fn strips_light(#[case] script: &str, #[case] device: &str, #[case] expected: &[
 #[case("t0h=400ns t1h=900ns", "ws2812", &[])]
 #[case("t0h=150ns t0l=900ns", "ws2812", &["T0H"])]
 #[case("t0h=300ns t0l=900ns t1h=600ns t1l=600ns latch=90us", "sk6812", &[])]
-#[case("t1h=800ns t1l=600ns latch=60us", "sk6812", &["T1H", "tRES"])]
+#[case("t1h=800ns t1l=600ns latch=60us", "sk6812:revision=first", &["T1H", "tRES"])]
+#[case("t1h=900ns t1l=300ns", "sk6812", &[])]
+#[case("t1h=1100ns t1l=150ns", "sk6812", &["T1H", "T1L"])]
+#[case("t1h=550ns t1l=650ns", "sk6812:revision=later", &["T1H"])]
 fn strips_are_held_to_their_revision(#[case] timing: &str, #[case] device: &str, #[case] expected: &[&str]) {
     assert_eq!(faults(&format!("{STRIP} {timing}; write 1 2 3; write 4 5 6"), device), expected);
 }

@@ -291,3 +291,79 @@ fn a_frame_refused_in_reset_names_the_pin() {
         ["warning nack", "warning write-in-reset"]
     );
 }
+
+#[rstest]
+#[case::a_blip_is_no_clock("pin K 1; wait 1us; pin K 0; wait 20us", &["error pattern-write-without-clock"])]
+#[case::stopped("pin K clock=100kHz; wait 1ms; pin K 0; wait 20us", &["error pattern-write-without-clock"])]
+#[case::slowed("pin K clock=1MHz; wait 1ms; pin K clock=100kHz", &[])]
+fn a_pattern_write_needs_the_clock_as_it_is_then(#[case] clock: &str, #[case] faults: &[&str]) {
+    let setup = "pin K 0; write 0 1; write 0x21 1; write 0x7F 1";
+    let bench = Bench::with(&format!("{SPI}; {setup}; {clock}; write 1 15; wait 50us; pin K clock=1MHz; wait 1ms"));
+    assert_eq!(bench.faults(&format!("{BIG}:clkio=K")), faults);
+}
+
+#[rstest]
+#[case("1.2MHz", "300kHz", &["fail tcsw"])]
+#[case("300kHz", "1.2MHz", &[])]
+fn the_gap_follows_a_clock_that_changes_its_rate(#[case] first: &str, #[case] then: &str, #[case] faults: &[&str]) {
+    let clock = format!("pin K clock={first}; wait 2ms; pin K clock={then}; wait 60us");
+    let script = format!("{SPI}; pin K 0; write 0 1; write 0x21 1; write 0x7F 1; {clock}; write 1 1; write 2 1");
+    assert_eq!(Bench::with(&script).faults(&format!("{BIG}:clkio=K")), faults);
+}
+
+#[rstest]
+#[case(0x02, "clock=1MHz", &[])]
+#[case(0x42, "clock=350kHz", &[])]
+#[case(0x82, "clock=150kHz", &[])]
+#[case(0xC2, "clock=31kHz", &[])]
+#[case(0x42, "clock=1.2MHz", &["warning clock-output-rate"])]
+#[case(0x02, "0", &["warning clock-output-rate"])]
+fn the_clock_output_has_the_rate_of_clksel(
+    #[values(BIG, SMALL)] chip: &str,
+    #[case] setting: u8,
+    #[case] clkio: &str,
+    #[case] faults: &[&str],
+) {
+    let bench =
+        Bench::with(&format!("{I2C}; pin K 0; write 0 1; write 0x21 {setting}; write 1 8; pin K {clkio}; wait 2ms"));
+    assert_eq!(bench.faults(&format!("{chip}:clkio=K")), faults);
+}
+
+#[rstest]
+#[case(I2C, 0, true)]
+#[case(I2C, 1, false)]
+#[case(SPI, 0, false)]
+#[case(SPI, 1, true)]
+fn ifmode_selects_the_bus(#[case] bus: &str, #[case] level: u8, #[case] is_taken: bool) {
+    let bench = Bench::with(&format!("{bus}; pin M {level}; {LIGHT_BIG}"));
+    let options = format!("{BIG}:ifmode=M");
+    assert_eq!(bench.faults(&options), Vec::from_iter((!is_taken).then_some("error bus-mismatch")));
+    assert_eq!(bench.leds(&options)[0][0] > 0.0, is_taken);
+}
+
+#[test]
+fn a_captured_ce_selects_the_i2c_address() {
+    let bench = Bench::with(&format!("{I2C}; pin E 1; address 0x75; {LIGHT_BIG}"));
+    assert_eq!(lit(&bench.leds(&format!("{BIG}:ce=E"))), [(0, 0)]);
+}
+
+#[rstest]
+#[case(BIG, "write 0x11 0x0F; write 0x7F 1; write 14 0x01", false)]
+#[case(BIG, "write 0x11 0x1F", true)]
+#[case(BIG, "write 0x12 0x80", true)]
+#[case(BIG, "write 0x7F 1; write 14 0x10", true)]
+#[case(BIG, "write 0x7F 1; write 17 0x01", true)]
+#[case(SMALL, "write 0x11 0x0F; write 0x7F 5; write 18 15 0 0 0", false)]
+#[case(SMALL, "write 0x11 0x20", true)]
+#[case(SMALL, "write 0x7F 5; write 19 1", true)]
+fn only_fitted_leds_may_be_set(#[case] chip: &str, #[case] traffic: &str, #[case] is_broken: bool) {
+    let bench = Bench::with(&format!("{I2C}; write 0 1; write 1 8; {traffic}"));
+    let faults = bench.faults(&format!("{chip}:fitted_led=1-4:fitted_sw=1-3"));
+    assert_eq!(faults, Vec::from_iter(is_broken.then_some("error unfitted-led")));
+}
+
+#[test]
+fn a_dot_that_is_not_fitted_stays_dark() {
+    let bench = Bench::with(&format!("{I2C}; write 0 1; write 1 8; write 0x11 1; write 0x30 1"));
+    assert_eq!(lit(&bench.leds(&format!("{SMALL}:fitted_sw=1,3"))), [(0, 0), (2, 0)]);
+}

@@ -148,7 +148,7 @@ fn a_value_refused_on_sdo_needs_a_retry_of_its_own() {
 #[test]
 fn diff_sees_traffic_for_a_chip_that_was_not_assumed() {
     let script = |address, value| {
-        format!("bus sp-d8; address 0; repeat 70 {{; write 0 1; }}; address {address}; write 0 {value}")
+        format!("bus sp-d8; address 0; repeat 700 {{; write 0 1*24; }}; address {address}; write 0 {value}")
     };
     let bench = Bench::with(&script(1, 10));
     bench.synth("b.vcd", &script(1, 99));
@@ -156,5 +156,5 @@ fn diff_sees_traffic_for_a_chip_that_was_not_assumed() {
     assert!(bench.faults("--bus sp-d8").contains(&"warning unclaimed-frame".to_owned()));
     bench.synth("a.vcd", "bus sp-d8; address 0; write 0 10");
     bench.synth("b.vcd", "bus sp-d8; address 1; write 0 10");
-    bench.run("diff a.vcd b.vcd --bus sp-d8").exits(2).says("at 0x20").says("at 0x21");
+    bench.run("diff a.vcd b.vcd --bus sp-d8").exits(1).prints("at 0x20").prints("at 0x21");
 }

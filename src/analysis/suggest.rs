@@ -1,26 +1,45 @@
 //! Which of the built-in chips a bus's traffic fits.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::bus::{BusKind, BusSink, BusSpec, Decoder, Frame, Polarity, Scale, Wire};
 use crate::capture::{Header, Probe, Step};
-use crate::device::{Chip, Description, DeviceRequest, Effects, OptionKind, built_in_on};
+use crate::device::{Access, Chip, Description, DeviceRequest, Effects, OptionKind, Place, RegisterId, built_in_on};
 use crate::error::Result;
-use crate::finding::{Finding, Severity};
+use crate::finding::Finding;
 use crate::units::Tick;
 
+/// Frames and words kept for one address, so that a busy chip does not hide a quiet one.
 const MOST_FRAMES: usize = 64;
 const MOST_WORDS: usize = 1 << 13;
+const MOST_ADDRESSES: usize = 32;
+const LONGEST_CHAIN_TRIED: f64 = 16.0;
+/// A bug in the firmware may look like traffic for another chip, but no more often than this.
+const ACCESSES_PER_MISFIT: usize = 8;
+/// A long register that takes any value proves little, so different misfits are also weighed against different registers.
+const REGISTERS_PER_KIND_OF_MISFIT: usize = 6;
 /// These say that the traffic is for another chip; any other rule can be broken by a bug.
-const MISFITS: [&str; 5] =
-    ["unassigned-address", "reserved-bits", "bad-frame-length", "read-not-supported", "address-out-of-range"];
+const MISFITS: [&str; 6] = [
+    "address-out-of-range",
+    "bad-frame-length",
+    "read-not-supported",
+    "readback-mismatch",
+    "reserved-bits",
+    "unassigned-address",
+];
 
-/// The first frames of a bus.
-pub struct Sample {
-    spec: BusSpec,
+#[derive(Default)]
+struct Frames {
     frames: Vec<Frame>,
     words: usize,
+}
+
+/// The first frames of a bus, by their address if it has addresses.
+pub struct Sample {
+    spec: BusSpec,
+    by_address: BTreeMap<Option<u16>, Frames>,
 }
 
 impl BusSink for Sample {
@@ -28,134 +47,200 @@ impl BusSink for Sample {
 
     #[inline]
     fn frame(&mut self, frame: &Frame) {
-        if self.frames.len() < MOST_FRAMES && self.words < MOST_WORDS && !frame.words.is_empty() {
-            self.words += frame.words.len();
-            self.frames.push(frame.clone());
+        // An address with no data, as in a scan, says nothing about registers.
+        if frame.words.len() <= frame.payload_start() {
+            return;
+        }
+        let address = frame.target();
+        if self.by_address.len() == MOST_ADDRESSES && !self.by_address.contains_key(&address) {
+            return;
+        }
+        // Some scans read a byte from every address, whether it answers or not.
+        if frame.head.is_some_and(|head| head.read && head.ack != Some(true)) {
+            return;
+        }
+        let kept = self.by_address.entry(address).or_default();
+        if kept.frames.len() < MOST_FRAMES && kept.words < MOST_WORDS {
+            kept.words += frame.words.len();
+            kept.frames.push(frame.clone());
         }
     }
 
     fn finding(&mut self, _: Finding) {}
 }
 
+/// How well a chip takes the traffic.
+#[derive(Default)]
+struct Fit {
+    /// Accesses that reach a register.
+    accesses: usize,
+    /// Signs that the traffic is for another chip.
+    misfits: usize,
+    /// The messages of those that are findings.
+    kinds_of_misfit: BTreeSet<String>,
+    registers: BTreeSet<RegisterId>,
+    written: BTreeSet<Place>,
+}
+
+impl Fit {
+    fn add(&mut self, effects: &Effects, description: &Description) {
+        for finding in effects.findings.iter().filter(|finding| MISFITS.contains(&&*finding.rule)) {
+            self.misfits += 1;
+            self.kinds_of_misfit.insert(finding.message.clone());
+        }
+        for access in effects.accesses.iter().filter(|access| access.has_effect()) {
+            self.accesses += 1;
+            self.misfits += usize::from(sets_unused_bits(access, description));
+            self.registers.extend(access.place.map(|place| place.register));
+            self.written.extend(access.place.filter(|_| !access.read));
+        }
+    }
+
+    fn is_convincing(&self, description: &Description) -> bool {
+        let is_written = |(register, wanted): &(_, u32)| {
+            self.written.iter().filter(|place| place.register == *register).count() >= *wanted as usize
+        };
+        let is_typical = match &description.typical_writes[..] {
+            [] => self.written.len() >= 3,
+            typical => typical.iter().any(|registers| registers.iter().all(is_written)),
+        };
+        is_typical
+            && self.misfits * ACCESSES_PER_MISFIT <= self.accesses
+            && self.kinds_of_misfit.len() <= (self.registers.len() / REGISTERS_PER_KIND_OF_MISFIT).max(1)
+    }
+
+    /// The lowest is the best.
+    fn rank(&self) -> (usize, Reverse<usize>) {
+        (self.misfits, Reverse(self.accesses))
+    }
+}
+
+/// Bits that break no rule, but that the chip would not return and its firmware would not send.
+fn sets_unused_bits(access: &Access, description: &Description) -> bool {
+    access.place.map(|place| description.map.register(place.register)).is_some_and(|register| {
+        let unused = register.ignored | if access.read { register.reserved } else { 0 };
+        !register.fields.is_empty() && access.value & unused != 0
+    })
+}
+
+struct Candidate {
+    request: DeviceRequest,
+    address: Option<u16>,
+    fit: Fit,
+}
+
 impl Sample {
     pub fn new(spec: &BusSpec) -> Sample {
-        Sample { spec: spec.clone(), frames: Vec::new(), words: 0 }
+        Sample { spec: spec.clone(), by_address: BTreeMap::new() }
     }
 
     pub fn of_steps(spec: &BusSpec, probes: &[Probe], steps: &[Step], scale: Scale) -> Result<Sample> {
-        let (mut decoder, mut sample) = (Decoder::new(spec, probes, scale)?, Sample::new(spec));
+        let mut decoder = Decoder::new(spec, probes, scale)?;
+        let mut sample = Sample::new(spec);
         decoder.feed(steps, &mut sample);
         decoder.finish(steps.last().map_or(Tick(0), |step| step.tick), &mut sample);
         Ok(sample)
     }
 
-    /// The 7-bit addresses in the traffic.
-    fn addresses(&self) -> BTreeSet<u16> {
-        self.frames.iter().filter_map(Frame::target).collect()
-    }
-
-    /// Accesses that reach a register, and findings that speak against the chip.
-    fn fit(&self, request: &DeviceRequest, header: &Header) -> (u64, u64) {
-        let (mut hits, mut misfits, mut effects) = (0, 0, Effects::default());
-        for device in request.attach(0, self.spec.kind, header).unwrap_or_default().into_iter().take(1) {
-            let mut state = device.power_on();
+    /// Replays `frames` into a chip that has just been powered. Of a chain, the first chip stands for all.
+    fn fit(&self, request: &DeviceRequest, frames: &[Frame], header: &Header) -> Fit {
+        let mut fit = Fit::default();
+        let Some(device) = request.attach(0, self.spec.kind, header).unwrap_or_default().into_iter().next() else {
+            return fit;
+        };
+        let mut state = device.power_on();
+        // A capture that begins late shows that in its reads, so only a write-only chip starts from known values.
+        if !device.attachment().readable {
             state.trust();
-            let mut chip = Chip::new(Arc::new(device), 0, state, &[], Scale::of(header));
-            for frame in &self.frames {
-                chip.frame(frame, &mut effects);
-                hits += effects.accesses.iter().filter(|access| access.place.is_some()).count() as u64;
-                let against =
-                    |finding: &&Finding| finding.severity == Severity::Error && MISFITS.contains(&&*finding.rule);
-                misfits += effects.findings.iter().filter(against).count() as u64;
-                effects.clear();
-            }
         }
-        (hits, misfits)
+        let mut chip = Chip::new(Arc::new(device), 0, state, &[], Scale::of(header));
+        let mut effects = Effects::default();
+        for frame in frames {
+            chip.frame(frame, &mut effects);
+            fit.add(&effects, &request.description);
+            effects.clear();
+        }
+        fit
     }
 
-    /// The chip at each address of the traffic that it can take, in the shape that fits best.
-    fn placements(&self, description: &Arc<Description>, header: &Header) -> Vec<(DeviceRequest, (u64, u64))> {
-        let (kind, plain) = (self.spec.kind, DeviceRequest::new(description.clone()));
-        let Some(attachment) = description.on(kind) else { return Vec::new() };
-        let varied =
-            |base: &DeviceRequest, option: usize, values: std::ops::RangeInclusive<u32>| -> Vec<DeviceRequest> {
-                let with = |value: u32| {
-                    let mut request = base.clone();
-                    request.options[option] = value.into();
-                    request
-                };
-                values.map(with).collect()
-            };
-        let mut placed = vec![plain.clone()];
-        if let Some(address) = &attachment.address {
-            let seen = self.addresses();
-            for (position, option) in
-                description.options.iter().enumerate().filter(|(position, _)| address.reads_option(*position))
-            {
-                if let OptionKind::Whole { least, most: most @ ..=0x3FF } = option.kind {
-                    placed = varied(&plain, position, least..=option.documented.map_or(most, |(_, most)| most as u32));
+    /// The request, and its variants with another matrix, colour order or length of chain.
+    fn shapes(&self, request: DeviceRequest) -> Vec<DeviceRequest> {
+        let description = &request.description;
+        let chain = description.on(self.spec.kind).and_then(|attachment| attachment.spi?.chain);
+        let mut shapes = vec![request.clone()];
+        for (position, option) in description.options.iter().enumerate() {
+            let is_choice = matches!(option.kind, OptionKind::Choice(_)) && description.stream.is_some();
+            if is_choice || chain == Some(position) {
+                for value in option.documented_values().filter(|value| *value <= LONGEST_CHAIN_TRIED) {
+                    let mut shape = request.clone();
+                    shape.options[position] = value;
+                    shapes.push(shape);
                 }
             }
-            placed.retain(|request| request.address_on(kind).is_some_and(|address| seen.contains(&address)));
         }
-        let shape = |request: DeviceRequest| {
-            let shapes = description.options.iter().enumerate().flat_map(|(position, option)| match &option.kind {
-                OptionKind::Choice(choices) if description.stream.is_some() => {
-                    varied(&request, position, 0..=choices.len() as u32 - 1)
-                }
-                OptionKind::Whole { least, most }
-                    if attachment.spi.as_ref().is_some_and(|spi| spi.chain == Some(position)) =>
-                {
-                    varied(&request, position, *least..=(*most).min(16))
-                }
-                _ => Vec::new(),
-            });
-            let tried =
-                std::iter::once(request.clone()).chain(shapes).map(|request| (self.fit(&request, header), request));
-            let mut best: Option<((u64, u64), DeviceRequest)> = None;
-            for (fit, request) in tried {
-                if best.as_ref().is_none_or(|(best, _)| fit.0 > 0 && (fit.1 < best.1 || best.0 == 0)) {
-                    best = Some((fit, request));
-                }
-                if fit.0 > 0 && fit.1 == 0 {
-                    break;
-                }
-            }
-            best.map(|(fit, request)| (request, fit))
-        };
-        placed.into_iter().filter_map(shape).collect()
+        shapes
     }
 
-    /// The chips that take nearly all of what is sent to them, the best first.
-    pub fn suggestions(&self, header: &Header) -> Result<Vec<DeviceRequest>> {
+    /// The first shape with the fewest misfits.
+    fn best_shape(&self, request: DeviceRequest, address: Option<u16>, header: &Header) -> Option<Candidate> {
+        let frames = &self.by_address.get(&address)?.frames;
+        let mut best: Option<Candidate> = None;
+        for request in self.shapes(request) {
+            let fit = self.fit(&request, frames, header);
+            let is_better =
+                |best: &Candidate| fit.accesses > 0 && (fit.misfits < best.fit.misfits || best.fit.accesses == 0);
+            let is_perfect = fit.accesses > 0 && fit.misfits == 0;
+            if best.as_ref().is_none_or(is_better) {
+                best = Some(Candidate { request, address, fit });
+            }
+            if is_perfect {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The chip at each address of the traffic that it can have.
+    fn candidates(&self, description: &Arc<Description>, header: &Header) -> Vec<Candidate> {
+        let Some(attachment) = description.on(self.spec.kind) else { return Vec::new() };
+        let plain = DeviceRequest::new(description.clone());
+        if attachment.address.is_none() {
+            return Vec::from_iter(self.best_shape(plain, None, header));
+        }
+        let placed =
+            |(address, options)| self.best_shape(DeviceRequest { options, ..plain.clone() }, Some(address), header);
+        description.possible_addresses(attachment).into_iter().filter_map(placed).collect()
+    }
+
+    /// An SPI chip needs a select of its own polarity.
+    fn has_select_for(&self, description: &Description) -> bool {
         let polarity = |select: Option<Polarity>| select.unwrap_or(Polarity::ActiveLow);
-        let wired = |description: &&Arc<Description>| {
-            self.spec.kind != BusKind::Spi
-                || self.spec.channel(Wire::Select).is_some()
-                    && description
-                        .on(BusKind::Spi)
-                        .is_some_and(|spi| polarity(spi.defaults.select) == polarity(self.spec.options.select))
+        let Some(spi) = description.on(self.spec.kind).filter(|attachment| attachment.spi.is_some()) else {
+            return true;
         };
-        let mut fitting: Vec<_> = built_in_on(self.spec.kind)?
-            .iter()
-            .filter(wired)
-            .flat_map(|description| self.placements(description, header))
-            .collect();
-        fitting.retain(|(_, (hits, misfits))| *hits >= 3 && misfits * 8 <= *hits);
-        fitting.sort_by_key(|(_, (hits, misfits))| (*misfits, std::cmp::Reverse(*hits)));
-        // Of the chips at one address, only those with the fewest faults.
-        let fewest = |request: &DeviceRequest| {
-            let rivals = fitting
-                .iter()
-                .filter(|(other, _)| other.address_on(self.spec.kind) == request.address_on(self.spec.kind));
-            rivals.map(|(_, (_, misfits))| *misfits).min()
+        self.spec.channel(Wire::Select).is_some() && polarity(spi.defaults.select) == polarity(self.spec.options.select)
+    }
+
+    /// The chips whose registers the traffic fits, the best first.
+    pub fn suggestions(&self, header: &Header) -> Result<Vec<DeviceRequest>> {
+        let descriptions = built_in_on(self.spec.kind)?;
+        let wired = descriptions.iter().filter(|description| self.has_select_for(description));
+        let mut fitting: Vec<Candidate> = wired.flat_map(|description| self.candidates(description, header)).collect();
+        fitting.retain(|candidate| {
+            candidate.fit.is_convincing(&candidate.request.description) && self.is_answered_by(candidate)
+        });
+        fitting.sort_by_key(|candidate| candidate.fit.rank());
+        let is_best_at_its_address = |candidate: &&Candidate| {
+            fitting.iter().all(|rival| rival.address != candidate.address || rival.fit.rank() >= candidate.fit.rank())
         };
-        Ok(fitting
-            .iter()
-            .filter(|(request, (_, misfits))| Some(*misfits) == fewest(request))
-            .cloned()
-            .map(|(request, _)| request)
-            .collect())
+        Ok(fitting.iter().filter(is_best_at_its_address).map(|candidate| candidate.request.clone()).collect())
+    }
+
+    /// An acknowledge on SDA does not come from a chip whose SDA is an input.
+    fn is_answered_by(&self, candidate: &Candidate) -> bool {
+        let acknowledges = candidate.request.description.on(BusKind::I2c).is_none_or(|i2c| i2c.acknowledges);
+        let is_acknowledged = |frame: &Frame| frame.head.is_some_and(|head| head.ack == Some(true));
+        acknowledges || !self.by_address[&candidate.address].frames.iter().any(is_acknowledged)
     }
 }
 
@@ -165,12 +250,10 @@ pub fn implied_chips(sample: &Sample, header: &Header) -> Result<Vec<DeviceReque
     // The bus's own chip, unless a relative takes the traffic with fewer faults.
     descriptions
         .sort_by_key(|description| description.on(sample.spec.kind).is_some_and(|attachment| !attachment.implied));
-    let placed = descriptions
-        .iter()
-        .map(|description| sample.placements(description, header))
-        .filter(|placed| !placed.is_empty());
-    Ok(match placed.min_by_key(|placed| placed.iter().map(|(_, (_, misfits))| misfits).sum::<u64>()) {
-        Some(placed) => placed.into_iter().map(|(request, _)| request).collect(),
+    let placed = descriptions.iter().map(|description| sample.candidates(description, header));
+    let misfits = |candidates: &Vec<Candidate>| candidates.iter().map(|candidate| candidate.fit.misfits).sum::<usize>();
+    Ok(match placed.filter(|candidates| !candidates.is_empty()).min_by_key(misfits) {
+        Some(candidates) => candidates.into_iter().map(|candidate| candidate.request).collect(),
         None => descriptions.into_iter().take(1).map(DeviceRequest::new).collect(),
     })
 }

@@ -1,13 +1,17 @@
 //! One register access, and what it means in words.
 
-use super::{Change, Device, Field, Loss, Place, Scope, SlotId, State, Value, Variables};
+use super::description::Field;
+use super::expr::{Scope, Value, Variables};
+use super::ids::{Place, SlotId};
+use super::instance::Device;
+use super::state::{Change, Loss, State};
 use crate::finding::Finding;
 use crate::units::{Span, Tick};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Done,
-    /// The map or the frame's alignment was only assumed.
+    /// The map, the frame's alignment or that the frame reached the chip was only assumed.
     Assumed,
     Lost(Loss),
     /// No register takes it.

@@ -1,177 +1,157 @@
 //! A running chip: takes frames and pin edges in order of time, and drives its registers.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::nack::Nacks;
-use super::pins::{PinEvent, PinWatch};
+use super::access::Effects;
+use super::addressing::{self, Arrival, Obstacle, Route};
+use super::hardware::{FrameNotes, Hardware};
+use super::instance::Device;
+use super::multiplexer::Multiplexer;
 use super::port::Port;
-use super::registers::Registers;
-use super::{ChangeKind, Device, Effects, Loss, PinRole, State};
+use super::silence::OtherTraffic;
+use super::state::{ChangeKind, State};
 use crate::bus::{Frame, Scale};
 use crate::capture::{Levels, Probe, Step};
 use crate::finding::Finding;
 use crate::timing::Limit;
-use crate::units::{Seconds, Span, Tick, Ticks, Timebase};
-
-/// Pin events wait for the frame under way, but no more than this many.
-const MOST_WAITING: usize = 1 << 16;
-/// A clock that seems to have fewer samples in a period may be the alias of a faster one.
-const FEWEST_CLOCK_SAMPLES: f64 = 3.0;
-
-/// A reset pin that is low.
-struct Held {
-    since: Tick,
-    pin: usize,
-    /// When it has been low long enough, until that has happened.
-    resets_at: Option<Tick>,
-    /// It was low at the first sample, so the pulse's length is not known.
-    initial: bool,
-}
+use crate::units::{Span, Tick};
 
 pub struct Chip {
-    pub(super) registers: Registers,
-    pub(super) port: Port,
-    pub(super) nacks: Nacks,
-    pins: PinWatch,
-    held: Option<Held>,
-    released: Option<Tick>,
-    addressed: bool,
+    hardware: Hardware,
+    port: Port,
+    multiplexer: Option<Multiplexer>,
+    /// The coming frames of its bus, as they look with the chip's own select and answer wires.
+    own_frames: VecDeque<Frame>,
+    /// How the latest frame reached it.
+    arrival: Option<Arrival>,
+    /// The addresses of chips of its kind, if they have a select wire and never acknowledge on SDA.
+    unacknowledged_addresses: Vec<u16>,
+    missed_while_deselected: bool,
+    /// Until a frame reaches it.
+    other_traffic: Option<OtherTraffic>,
 }
 
 impl Chip {
     /// `id` is the device's position in the analysis, and lane n of the steps to come carries `probes[n]`.
     pub fn new(device: Arc<Device>, id: usize, state: State, probes: &[Probe], scale: Scale) -> Chip {
         Chip {
-            pins: PinWatch::new(&device, probes, scale),
-            registers: Registers::new(device, id, state, scale),
-            port: Port::default(),
-            nacks: Nacks::default(),
-            held: None,
-            released: None,
-            addressed: false,
+            port: Port::new(&device),
+            multiplexer: device.multiplexer.map(Multiplexer::new),
+            own_frames: VecDeque::new(),
+            arrival: None,
+            unacknowledged_addresses: unacknowledged_addresses(&device),
+            missed_while_deselected: false,
+            other_traffic: Some(OtherTraffic::default()),
+            hardware: Hardware::new(device, id, state, probes, scale),
         }
     }
 
     pub fn device(&self) -> &Device {
-        &self.registers.device
+        self.hardware.device()
     }
 
     pub fn state(&self) -> &State {
-        &self.registers.state
+        &self.hardware.registers.state
     }
 
     pub fn was_addressed(&self) -> bool {
-        self.addressed
+        self.other_traffic.is_none()
     }
 
     pub fn lanes(&self) -> Levels {
-        self.pins.lanes()
+        self.hardware.lanes()
     }
 
     /// Call once, at the first sample.
     pub fn begin(&mut self, start: Tick, out: &mut Effects) {
-        for message in self.registers.device.undocumented() {
-            self.registers.report(Finding::warning("outside-datasheet", Span::at(start), message), out);
+        let registers = &mut self.hardware.registers;
+        for message in registers.device.undocumented() {
+            registers.report(Finding::warning("outside-datasheet", Span::at(start), message), out);
         }
-        self.registers.update_timers(start, out);
+        registers.follow_change(start, out);
     }
 
     /// Takes the pin edges up to `now`, before the frames of the same steps.
     pub fn watch(&mut self, steps: &[Step], now: Tick, out: &mut Effects) {
-        if let Some(overdue) = self.pins.events.len().checked_sub(MOST_WAITING) {
-            self.advance(self.pins.events[overdue].tick, out);
-        }
-        self.pins.feed(steps, now);
+        self.hardware.watch(steps, now, out);
     }
 
     /// Lets the pins act up to `now`.
     pub fn advance(&mut self, now: Tick, out: &mut Effects) {
-        while let Some(event) = self.pins.events.pop_front_if(|event| event.tick <= now) {
-            self.reset_if_due(event.tick, out);
-            self.pin_event(event, out);
-        }
-        self.reset_if_due(now, out);
+        self.hardware.advance(now, out);
     }
 
-    fn reset_if_due(&mut self, now: Tick, out: &mut Effects) {
-        if let Some(held) = &mut self.held
-            && let Some(tick) = held.resets_at.take_if(|tick| *tick <= now)
-        {
-            self.port = Port::default();
-            self.registers.reset(Span::new(held.since, tick), tick, out);
-        }
-    }
-
-    fn pin_event(&mut self, PinEvent { tick, pin, value, initial }: PinEvent, out: &mut Effects) {
-        self.registers.change(tick, ChangeKind::Pin { pin: pin as u16, value }, out);
-        self.registers.update_timers(tick, out);
-        let (spec, scale) = (&self.registers.device.description.pins[pin], self.registers.scale);
-        let is_coarse =
-            |timebase: Timebase| timebase.ticks_in(Seconds(1.0 / value)) < FEWEST_CLOCK_SAMPLES * scale.doubt;
-        if spec.role == PinRole::Clock && value > 0.0 && scale.timebase.is_some_and(is_coarse) {
-            let message = format!(
-                "{} has under {FEWEST_CLOCK_SAMPLES} samples a period, so its rate may be wrong; record faster, or give {}=RATE in --device",
-                spec.name.to_uppercase(),
-                spec.name
-            );
-            self.registers.report(Finding::warning("undersampled", Span::at(tick), message), out);
-        }
-        if spec.role != PinRole::Reset {
-            return;
-        }
-        if value == 0.0 {
-            // A pulse that may have lasted long enough counts, so that sampling gives no false alarm.
-            let needed =
-                scale.timebase.map_or(0.0, |timebase| (timebase.ticks_in(spec.shortest) - scale.doubt).floor() + 1.0);
-            let needed = if spec.shortest == Seconds(0.0) { 0.0 } else { needed - f64::from(scale.doubt == 0.0) };
-            self.held = Some(Held { since: tick, pin, resets_at: Some(tick + Ticks(needed.max(0.0) as i64)), initial });
-        } else if let Some(held) = self.held.take_if(|held| held.pin == pin) {
-            self.released = Some(tick);
-            if scale.timebase.is_none() && spec.shortest.0 > 0.0 {
-                let message =
-                    "with no sample rate, a reset pulse is taken to be long enough; give --samplerate".to_owned();
-                self.registers.report(Finding::warning("short-reset", Span::new(held.since, tick), message), out);
-            } else if held.resets_at.is_some() && !held.initial {
-                let (name, length) = (spec.name.to_uppercase(), scale.show(tick - held.since));
-                let message = format!(
-                    "{name} was low for {length}, which resets nothing; hold it low for {} or more",
-                    spec.shortest
-                );
-                self.registers.report(Finding::warning("short-reset", Span::new(held.since, tick), message), out);
-            }
-        }
-    }
-
-    /// Moves on to `span.end`, and says whether a reset pin was low during `span`.
-    pub(super) fn overlaps_reset(&mut self, span: Span, out: &mut Effects) -> bool {
-        self.advance(span.end, out);
-        self.held.is_some() || self.released.is_some_and(|released| released > span.start)
-    }
-
-    /// Whether a write that took `span` is lost to a reset. Reports that once a frame.
-    pub(super) fn lost_in_reset(&mut self, span: Span, out: &mut Effects) -> Option<Loss> {
-        if !self.overlaps_reset(span, out) {
-            return None;
-        }
-        if !std::mem::replace(&mut self.port.reported_reset, true) {
-            let message = "the reset pin was low during a write, so the chip lost it; release the pin first".to_owned();
-            self.registers.report(Finding::error("write-in-reset", span, message), out);
-        }
-        Some(Loss::InReset)
+    /// Takes a frame as it looks with the chip's own wires, before the bus delivers the same frame.
+    pub fn expect_frame(&mut self, frame: &Frame) {
+        self.own_frames.push_back(frame.clone());
     }
 
     /// Returns whether the frame was meant for this chip.
     pub fn frame(&mut self, frame: &Frame, out: &mut Effects) -> bool {
+        self.receive(frame, out).is_some()
+    }
+
+    pub(super) fn receive(&mut self, frame: &Frame, out: &mut Effects) -> Option<Arrival> {
+        let own_frame = self.own_version_of(frame);
+        let frame = own_frame.as_ref().unwrap_or(frame);
         self.advance(frame.span.start, out);
-        self.registers.wrote = None;
-        let addressed = self.receive(frame, out);
-        self.addressed |= addressed;
-        addressed
+        self.hardware.registers.wrote = None;
+        if let Some(ports) = self.multiplexer.as_mut().and_then(|multiplexer| multiplexer.frame(frame)) {
+            self.hardware.registers.change(frame.span.start, ChangeKind::Multiplexer(ports), out);
+        }
+        if !frame.continued {
+            self.start_frame(frame);
+        }
+        let arrival = self.arrival?;
+        self.other_traffic = None;
+        if let Some(finding) = self.unmet_requirement(frame) {
+            self.hardware.report(finding, out);
+        } else if arrival.route != Route::GeneralCallReset {
+            self.port.receive(frame, &mut self.hardware, out);
+        } else if self.hardware.lost_in_reset(frame.span, out).is_none() {
+            self.hardware.registers.reset(frame.span, frame.span.end, arrival.assumed, out);
+        }
+        Some(arrival)
+    }
+
+    fn own_version_of(&mut self, frame: &Frame) -> Option<Frame> {
+        while self.own_frames.pop_front_if(|own| own.span.start < frame.span.start).is_some() {}
+        self.own_frames.pop_front_if(|own| own.span.start == frame.span.start)
+    }
+
+    fn start_frame(&mut self, frame: &Frame) {
+        if std::mem::take(&mut self.hardware.was_reset) {
+            self.port = Port::new(self.device());
+        }
+        let arrival = addressing::arrival(self.device(), self.hardware.registers.scope(), frame);
+        if let (Err(obstacle), Some(other_traffic)) = (arrival, &mut self.other_traffic) {
+            other_traffic.add(frame, obstacle);
+        }
+        let is_for_its_kind = || frame.target().is_some_and(|address| self.unacknowledged_addresses.contains(&address));
+        self.missed_while_deselected = arrival.err() == Some(Obstacle::Deselected)
+            || frame.words.first().is_some_and(|word| word.deselected) && is_for_its_kind();
+        self.arrival = arrival.ok().filter(|_| self.port.is_in_step(frame));
+        self.hardware.frame = FrameNotes::default();
+        self.hardware.frame.assumed = self.arrival.and_then(|arrival| arrival.assumed);
+    }
+
+    /// The latest frame was for a chip of its kind, and came while this one was deselected.
+    pub(super) fn missed_while_deselected(&self) -> bool {
+        self.missed_while_deselected
+    }
+
+    fn unmet_requirement(&self, frame: &Frame) -> Option<Finding> {
+        let scope = self.hardware.registers.scope();
+        self.device().attachment().needs.iter().find_map(|need| {
+            let met = scope.eval(&need.when);
+            (!met.is_true() && !met.assumed).then(|| Finding::error("bus-mismatch", frame.span, need.otherwise.clone()))
+        })
     }
 
     /// The limits on the time from the last frame to the next, each with its value now.
     pub fn gap_limits(&self) -> impl Iterator<Item = (&Limit, f64)> {
-        let scope = self.registers.scope();
+        let scope = self.hardware.registers.scope();
         self.device().attachment().gaps.iter().filter_map(move |gap| {
             let applies = Some(scope.eval(&gap.when)).filter(|applies| applies.is_true())?;
             let least = Some(scope.eval(&gap.least)).filter(|least| least.number.is_finite())?;
@@ -180,18 +160,22 @@ impl Chip {
     }
 
     pub fn finish(&mut self, capture: Span, out: &mut Effects) {
-        self.pins.feed(&[], capture.end);
-        self.advance(capture.end, out);
-        self.nacks.never_retried().for_each(|finding| self.registers.report(finding, out));
-        if !self.addressed && self.device().chain.0 == 0 && !self.device().implied {
-            let address = self.device().address().map(|address| format!(" at 0x{address:02X}")).unwrap_or_default();
-            let remedy = if self.port.was_deselected {
-                "its frames came while CE was high"
-            } else {
-                "check its options in --device, and the probes"
-            };
-            let message = format!("no frame reaches the chip{address}; {remedy}");
-            self.registers.report(Finding::error("device-silent", capture, message), out);
+        self.hardware.finish(capture.end, out);
+        if let Some(ports) = self.multiplexer.as_mut().and_then(Multiplexer::finish) {
+            self.hardware.registers.change(capture.end, ChangeKind::Multiplexer(ports), out);
+        }
+        let device = self.device();
+        if let Some(other_traffic) = self.other_traffic.as_ref().filter(|_| device.chain.0 == 0 && !device.implied) {
+            let registers = &self.hardware.registers;
+            let address = device.attachment().address.as_ref().map(|own| registers.scope().eval(own).number as u16);
+            registers.report(Finding::error("device-silent", capture, other_traffic.explain(device, address)), out);
         }
     }
+}
+
+fn unacknowledged_addresses(device: &Device) -> Vec<u16> {
+    if device.attachment().acknowledges {
+        return Vec::new();
+    }
+    device.description.possible_addresses(device.attachment()).into_iter().map(|(address, _)| address).collect()
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Description;
+use super::description::Description;
 use crate::bus::BusKind;
 use crate::document::read_document;
 use crate::error::{Error, Result};

@@ -1,24 +1,37 @@
 //! Chips: their descriptions, and frames turned into register accesses, state changes and findings.
 
 mod access;
+mod addressing;
+#[allow(dead_code)]
 mod chip;
+mod clock;
+#[allow(dead_code)]
+mod delivery;
 mod description;
 mod expr;
+mod hardware;
+mod ids;
+#[allow(dead_code)]
 mod instance;
 mod library;
+mod multiplexer;
 mod nack;
 mod pins;
 mod port;
 mod registers;
+#[allow(dead_code)]
+mod request;
+mod silence;
 mod state;
 
 pub use access::{Access, Effects, FieldValue, Outcome};
 pub use chip::Chip;
-pub use description::{
-    Action, Attachment, ChipOption, Colour, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Place, Register,
-    RegisterId, SlotId,
-};
-pub use expr::{Formula, Scope, Source, Template, Value, Variables};
-pub use instance::{Device, DeviceRequest};
+#[expect(unused_imports)]
+pub use delivery::{Delivery, deliver};
+pub use description::{Action, ChipOption, Colour, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Register};
+pub use expr::{Formula, Scope, Source, Value, Variables};
+pub use ids::{Place, RegisterId, SlotId};
+pub use instance::Device;
 pub use library::{built_in, built_in_on};
+pub use request::DeviceRequest;
 pub use state::{Cause, Change, ChangeKind, Loss, Slot, State};

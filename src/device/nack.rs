@@ -33,6 +33,12 @@ impl std::fmt::Display for Refused {
     }
 }
 
+impl Refused {
+    pub fn warning(self, span: Span) -> Finding {
+        Finding::warning("nack", span, format!("{self} was not acknowledged"))
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Pending {
     first: Span,
@@ -51,9 +57,9 @@ impl Nacks {
         let room = self.pending.len() < MOST_PENDING || self.pending.contains_key(&refused);
         let (key, lead) = if room { (refused, lead.filter(|lead| *lead != refused)) } else { (Refused::Others, None) };
         let pending = self.pending.entry(key).or_insert(Pending { first: span, count: 0, lead });
-        (pending.count, pending.lead) = (pending.count + 1, lead.and(pending.lead));
-        let message = || format!("{refused} was not acknowledged");
-        lead.is_none().then(|| Finding { provisional: true, ..Finding::warning("nack", span, message()) })
+        pending.count += 1;
+        pending.lead = lead.and(pending.lead);
+        lead.is_none().then(|| Finding { provisional: true, ..refused.warning(span) })
     }
 
     pub fn accept(&mut self, accepted: Refused) -> Option<Finding> {

@@ -1,7 +1,6 @@
 //! What a chip holds at one moment. It moves only by [`Change`]s, so anyone can follow or replay it.
 
-use super::SlotId;
-use super::expr::Slots;
+use super::ids::{SlotId, Slots};
 use crate::units::Tick;
 
 /// What gave a field its value.
@@ -94,6 +93,8 @@ pub enum ChangeKind {
     },
     /// A stream has now filled this many entries.
     Extent(u32),
+    /// The multiplexer in front of the chip now has these ports switched on, one a bit.
+    Multiplexer(u8),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,13 +112,15 @@ pub struct State {
     pins: Vec<Option<Pin>>,
     timers: Vec<Timer>,
     extent: u32,
+    /// The ports that are on in the multiplexer in front of the chip, once the capture has shown them.
+    multiplexer: Option<u8>,
 }
 
 impl State {
     /// Every slot assumed to hold its value from `values`.
     pub(super) fn new(values: impl IntoIterator<Item = u16>, pins: usize, timers: usize) -> State {
         let slots = values.into_iter().map(|value| Slot { value, known: false, since: None, lost: None }).collect();
-        State { slots, pins: vec![None; pins], timers: vec![Timer::default(); timers], extent: 0 }
+        State { slots, pins: vec![None; pins], timers: vec![Timer::default(); timers], extent: 0, multiplexer: None }
     }
 
     pub fn slot(&self, id: SlotId) -> &Slot {
@@ -140,15 +143,21 @@ impl State {
         self.extent
     }
 
+    pub fn multiplexer(&self) -> Option<u8> {
+        self.multiplexer
+    }
+
     /// States that the chip has only just been powered, so that nothing is assumed.
     pub fn trust(&mut self) {
         self.slots.iter_mut().for_each(|slot| slot.known = true);
+        self.multiplexer = Some(0);
     }
 
     /// Takes over the registers of an earlier run of the same chip.
     pub fn inherit(&mut self, earlier: &State) {
         self.slots = earlier.slots.iter().map(|slot| Slot { since: None, lost: None, ..*slot }).collect();
         self.extent = earlier.extent;
+        self.multiplexer = earlier.multiplexer;
     }
 
     pub(super) fn give_pin(&mut self, pin: usize, value: f64) {
@@ -175,6 +184,7 @@ impl State {
                 self.timers[usize::from(timer)] = Timer { base, per_tick, since: tick, step, offset }
             }
             ChangeKind::Extent(extent) => self.extent = extent,
+            ChangeKind::Multiplexer(ports) => self.multiplexer = Some(ports),
         }
     }
 }

@@ -1,21 +1,7 @@
 //! Registers and fields: where each lies on the bus, and in the chip's state.
 
-use crate::device::expr::Slots;
-use crate::device::{Formula, Template};
-
-/// One instance of one field, as a position in the chip's state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SlotId(pub u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RegisterId(pub u32);
-
-/// One instance of a register. Those of its first page come first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Place {
-    pub register: RegisterId,
-    pub index: u32,
-}
+use crate::device::expr::{Formula, Template};
+use crate::device::ids::{Place, RegisterId, SlotId, Slots};
 
 #[derive(Debug)]
 pub struct Register {
@@ -28,6 +14,8 @@ pub struct Register {
     pub per_page: u32,
     pub stride: u16,
     pub reserved: u16,
+    /// Bits that belong to no field and may hold anything.
+    pub ignored: u16,
     /// Its fields travel in the low bits of the address byte, and no value follows.
     pub command: bool,
     pub read_only: bool,

@@ -180,8 +180,9 @@ impl<'a> Scope<'a> {
 mod tests {
     use rstest::rstest;
 
-    use super::super::{Names, Slots, Symbol, Template};
+    use super::super::{Names, Symbol, Template};
     use super::*;
+    use crate::device::ids::Slots;
 
     fn names() -> Names {
         let mut names = Names::default();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::arithmetic::Expression;
-use crate::device::{RegisterId, SlotId};
+use crate::device::ids::{RegisterId, Slots};
 
 /// A checked expression and the text it came from.
 #[derive(Clone, Debug)]
@@ -34,13 +34,6 @@ pub enum Variable {
     Value,
     Index,
     Pointer,
-}
-
-/// A field's instances, which lie in consecutive slots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Slots {
-    pub first: SlotId,
-    pub count: u32,
 }
 
 pub type Node = Expression<Operand>;

@@ -6,6 +6,6 @@ mod parse;
 mod template;
 
 pub use eval::{Scope, Source, Value, Variables};
-pub use formula::{Formula, Slots};
+pub use formula::Formula;
 pub use parse::{Names, Symbol};
 pub use template::Template;

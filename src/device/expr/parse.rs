@@ -8,9 +8,9 @@ use nom::character::complete::satisfy;
 use nom::combinator::recognize;
 use nom::{IResult, Parser as _};
 
-use super::formula::{Formula, Node, Operand, Slots, Variable};
+use super::formula::{Formula, Node, Operand, Variable};
 use crate::arithmetic::{Binary, Dialect, Parser, Unary};
-use crate::device::RegisterId;
+use crate::device::ids::{RegisterId, Slots};
 use crate::error::{Error, Result};
 use crate::units::quantity;
 

@@ -1,72 +1,62 @@
 //! How a chip takes the words of a frame: one file for each way of framing register accesses.
 
+mod burst;
 mod gradation;
-mod i2c;
-mod spi;
+mod pointer;
+mod select_frame;
+mod shift_register;
+mod spi_word;
 mod strip;
 
-use super::description::StreamKind;
-use super::nack::Refused;
-use super::{Chip, Effects};
-use crate::bus::{BusKind, Frame};
-use crate::finding::Finding;
+use gradation::GradationPort;
+use pointer::PointerPort;
+use select_frame::SelectFramePort;
+use shift_register::ShiftRegisterPort;
+use strip::StripPort;
 
-/// What a chip's bus interface remembers between frames, and between the parts of a very long one.
-#[derive(Default)]
-pub struct Port {
-    /// The register that the next value belongs to, if the capture has shown it.
-    pointer: Option<u16>,
-    /// Bytes of the frame so far, after the chip's address.
-    received: usize,
-    /// The bytes so far of an address or value that takes two.
-    partial: u16,
-    /// The rest of the frame is not for this chip.
-    ignoring: bool,
-    pub reported_reset: bool,
-    first_refused: Option<Refused>,
-    /// A frame had its address, but CE was high.
-    pub was_deselected: bool,
-    /// In a chain of shift registers: what each holds, from the controller up to this chip.
-    shifted: Vec<u64>,
-    shifted_bits: usize,
+use super::access::Effects;
+use super::description::StreamKind;
+use super::hardware::Hardware;
+use super::instance::Device;
+use crate::bus::Frame;
+
+/// A chip's bus interface, with what it remembers between frames and between the parts of a very long one.
+pub enum Port {
+    Pointer(PointerPort),
+    SelectFrame(SelectFramePort),
+    ShiftRegister(ShiftRegisterPort),
+    Gradation(GradationPort),
+    Strip(StripPort),
 }
 
-impl Chip {
-    /// Returns whether the frame was meant for this chip.
-    pub(super) fn receive(&mut self, frame: &Frame, out: &mut Effects) -> bool {
-        if !frame.continued {
-            (self.port.received, self.port.ignoring, self.port.reported_reset) = (0, false, false);
-            self.port.first_refused = None;
-        }
-        let device = self.registers.device.clone();
-        match (&device.description.stream, &device.attachment().spi) {
-            (Some(stream), _) if stream.kind == StreamKind::Strip => self.strip_frame(stream, frame, out),
-            (Some(stream), _) => self.gradation_frame(stream, frame, out),
-            (None, Some(layout)) => self.spi_frame(layout, frame, out),
-            (None, None) => frame.kind == BusKind::I2c && self.i2c_frame(frame, out),
+impl Port {
+    pub fn new(device: &Device) -> Port {
+        match (&device.description.stream, device.attachment().spi) {
+            (Some(stream), _) => match stream.kind {
+                StreamKind::Strip => Port::Strip(StripPort::new(stream.clone())),
+                StreamKind::Gradation => Port::Gradation(GradationPort::new(stream.clone())),
+            },
+            (None, Some(layout)) if layout.shifts => {
+                Port::ShiftRegister(ShiftRegisterPort::new(layout, device.chain.0))
+            }
+            (None, Some(layout)) => Port::SelectFrame(SelectFramePort::new(layout)),
+            (None, None) => Port::Pointer(PointerPort::default()),
         }
     }
 
-    fn answers(&self, address: u16) -> bool {
-        let (attachment, scope) = (self.device().attachment(), self.registers.scope());
-        attachment.address.iter().chain(&attachment.also).any(|own| scope.eval(own).number == f64::from(address))
+    /// False for a frame whose address only seems to be the chip's, because the capture began inside it.
+    pub fn is_in_step(&self, frame: &Frame) -> bool {
+        !matches!(self, Port::Gradation(_)) || GradationPort::is_in_step(frame)
     }
 
-    /// A read with no data is only a probe.
-    fn refuse_read(&self, frame: &Frame, has_data: bool, out: &mut Effects) {
-        let finding = match has_data {
-            true => Finding::error(
-                "read-not-supported",
-                frame.span,
-                "the chip is write-only, so this read gives nothing; keep a copy of its registers in the firmware"
-                    .into(),
-            ),
-            false => Finding::warning(
-                "read-not-supported",
-                frame.span,
-                "the chip is write-only, and was probed with a read; probe it with a write".into(),
-            ),
-        };
-        self.registers.report(finding, out);
+    /// Takes a frame that is meant for the chip.
+    pub fn receive(&mut self, frame: &Frame, chip: &mut Hardware, out: &mut Effects) {
+        match self {
+            Port::Pointer(port) => port.receive(frame, chip, out),
+            Port::SelectFrame(port) => port.receive(frame, chip, out),
+            Port::ShiftRegister(port) => port.receive(frame, chip, out),
+            Port::Gradation(port) => port.receive(frame, chip, out),
+            Port::Strip(port) => port.receive(frame, chip, out),
+        }
     }
 }

@@ -1,103 +1,126 @@
 //! The rules that an access can break. One that rests on an assumed value only warns.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 
-use super::{Registers, Target, Transfer};
+use super::transfer::{Assumed, Target, Transfer, softened};
+use crate::bus::Scale;
 use crate::device::description::Rule;
-use crate::device::{Effects, Loss, Outcome, Place, Scope, SlotId, Source, Variables};
-use crate::finding::{Finding, Severity};
+use crate::device::expr::{Formula, Scope, Source};
+use crate::device::ids::{Place, SlotId};
+use crate::device::instance::Device;
+use crate::finding::Finding;
 use crate::text::list;
+use crate::units::{Span, Tick, Ticks};
 
+/// An access that reaches no register.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Miss {
-    read: bool,
-    address: u16,
-    page: Option<usize>,
-    assumption: Option<&'static str>,
+pub struct Miss {
+    pub read: bool,
+    pub address: u16,
+    pub page: Option<usize>,
+    pub assumed: Option<Assumed>,
 }
 
-impl Registers {
-    /// Records an access that reaches no register.
-    pub(super) fn miss(&mut self, read: bool, target: Target, transfer: Transfer, out: &mut Effects) {
-        self.record(read, Target { place: None, ..target }, transfer, Outcome::Nowhere, out);
-        let (Some(address), None) = (target.address, transfer.lost) else { return };
-        let miss = Miss { read, address, page: target.page, assumption: assumption(target, transfer) };
-        if self.last_miss.as_ref().is_none_or(|(last, _)| *last != miss) {
-            let page = miss.page.and_then(|page| self.device.description.map.pages.get(page));
-            let page = page.map(|name| format!(" in the {name} map")).unwrap_or_default();
-            let (verb, wanted) = if read { ("read", "readable") } else { ("written", "writable") };
-            let message = format!("{address:02X}h was {verb}, but the chip has no {wanted} register there{page}");
-            self.last_miss =
-                Some((miss, softened(Finding::error("unassigned-address", transfer.span, message), miss.assumption)));
-        }
-        self.last_miss
-            .iter()
-            .for_each(|(_, finding)| self.report(Finding { span: transfer.span, ..finding.clone() }, out));
+impl Miss {
+    pub fn finding(self, device: &Device, span: Span) -> Finding {
+        let page = self.page.and_then(|page| device.description.map.pages.get(page));
+        let page = page.map(|name| format!(" in the {name} map")).unwrap_or_default();
+        let (verb, wanted) = if self.read { ("read", "readable") } else { ("written", "writable") };
+        let message = format!("{:02X}h was {verb}, but the chip has no {wanted} register there{page}", self.address);
+        softened(Finding::error("unassigned-address", span, message), self.assumed.map(Assumed::subject))
+    }
+}
+
+pub fn reserved_bits(device: &Device, place: Place, target: Target, transfer: Transfer) -> Option<Finding> {
+    let value = transfer.value;
+    let allowed = value & !device.description.map.register(place.register).reserved;
+    (allowed != value).then(|| {
+        let name = device.place_name(place);
+        let message =
+            format!("{name} was written as {value:02X}h, which sets reserved bits; write {allowed:02X}h instead");
+        softened(
+            Finding::error("reserved-bits", transfer.span, message),
+            transfer.rests_on(target).map(Assumed::subject),
+        )
+    })
+}
+
+impl Rule {
+    pub(super) fn finding(&self, span: Span) -> Finding {
+        Finding::new(self.name.clone(), self.severity, span, self.message.clone())
+    }
+}
+
+/// The fields that an expression reads.
+pub fn fields_read(formula: &Formula, scope: Scope) -> BTreeSet<SlotId> {
+    let trace = RefCell::new(Vec::new());
+    Scope { trace: Some(&trace), ..scope }.eval(formula);
+    let slot = |source| if let Source::Slot(slot) = source { Some(slot) } else { None };
+    trace.take().into_iter().filter_map(slot).collect()
+}
+
+/// Names the assumed fields that a rule reads.
+pub fn unseen_fields(device: &Device, rule: &Rule, scope: Scope) -> String {
+    let mut slots = fields_read(&rule.when, scope);
+    slots.retain(|slot| !scope.state.slot(*slot).known);
+    if slots.is_empty() || scope.pending.iter().any(|(_, value)| value.assumed) {
+        Assumed::Map.subject().to_owned()
+    } else {
+        list(slots.iter().map(|slot| device.slot_name(*slot, scope.state)))
+    }
+}
+
+enum Condition {
+    False,
+    /// It has held since the start of this finding's span.
+    Holding(Finding),
+    Reported,
+}
+
+struct LastingRule {
+    position: usize,
+    lasts: Ticks,
+    condition: Condition,
+}
+
+/// The rules that are broken by a state that lasts, not by one write.
+pub struct LastingRules(Vec<LastingRule>);
+
+impl LastingRules {
+    /// With no sample rate, no time is known to have passed, and none of them applies.
+    pub fn new(device: &Device, scale: Scale) -> LastingRules {
+        let lasting = |(position, rule): (usize, &Rule)| {
+            let lasts = Ticks(scale.timebase?.ticks_in(rule.lasts?) as i64);
+            Some(LastingRule { position, lasts, condition: Condition::False })
+        };
+        LastingRules(device.description.rules.iter().enumerate().filter_map(lasting).collect())
     }
 
-    pub(super) fn check_reserved(&self, place: Place, target: Target, transfer: Transfer, out: &mut Effects) {
-        let set = transfer.value & self.device.description.map.register(place.register).reserved;
-        if set != 0 {
-            let (name, value) = (self.device.place_name(place), transfer.value);
-            let message = format!(
-                "{name} was written as {value:02X}h, which sets reserved bits; write {:02X}h instead",
-                value ^ set
-            );
-            self.report(
-                softened(Finding::error("reserved-bits", transfer.span, message), assumption(target, transfer)),
-                out,
-            );
-        }
-    }
-
-    /// Tries the rules that `applies` picks on the pending values, and says whether one of them stops the write.
-    pub(super) fn check_rules(
-        &self,
-        applies: impl Fn(&Rule) -> bool,
-        index: u32,
-        transfer: Transfer,
-        out: &mut Effects,
-    ) -> Option<Loss> {
-        let mut lost = None;
-        for (position, rule) in self.device.description.rules.iter().enumerate().filter(|(_, rule)| applies(rule)) {
-            let variables = Variables { value: transfer.value, index, ..Variables::default() };
-            let scope = Scope { pending: &self.pending, ..self.scope().with(variables) };
+    /// Call after each change, and at the end. A rule is reported once for each time that its condition holds.
+    pub fn update(&mut self, device: &Device, scope: Scope) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        for lasting in &mut self.0 {
+            findings.extend(lasting.due(scope.now));
+            let rule = &device.description.rules[lasting.position];
             let broken = scope.eval(&rule.when);
-            if broken.is_true() {
-                let unseen = broken.assumed.then(|| self.unseen(rule, scope));
-                let finding = Finding::new(rule.name.clone(), rule.severity, transfer.span, rule.message.clone());
-                self.report(softened(finding, unseen.as_deref()), out);
-                lost = lost.or((rule.lost.is_some() && !broken.assumed).then_some(Loss::Rule(position as u16)));
+            if !broken.is_true() {
+                lasting.condition = Condition::False;
+            } else if let Condition::False = lasting.condition {
+                let unseen = broken.assumed.then(|| unseen_fields(device, rule, scope));
+                lasting.condition = Condition::Holding(softened(rule.finding(Span::at(scope.now)), unseen.as_deref()));
             }
         }
-        lost
-    }
-
-    /// The assumed fields that a rule read.
-    fn unseen(&self, rule: &Rule, scope: Scope) -> String {
-        let trace = RefCell::new(Vec::new());
-        Scope { trace: Some(&trace), ..scope }.eval(&rule.when);
-        let unseen = |source| {
-            if let Source::Slot(slot) = source { (!self.state.slot(slot).known).then_some(slot) } else { None }
-        };
-        let slots: std::collections::BTreeSet<SlotId> = trace.take().into_iter().filter_map(unseen).collect();
-        if slots.is_empty() || self.pending.iter().any(|(_, value)| value.assumed) {
-            "the selected map".to_owned()
-        } else {
-            list(slots.iter().map(|slot| self.device.slot_name(*slot, &self.state)))
-        }
+        findings
     }
 }
 
-pub(super) fn assumption(target: Target, transfer: Transfer) -> Option<&'static str> {
-    target.assumed.then_some("the selected map").or(transfer.assumed.then_some("the frame's alignment"))
-}
-
-/// A finding that rests on what `assumption` names is only a warning, and says so.
-pub(super) fn softened(mut finding: Finding, assumption: Option<&str>) -> Finding {
-    if let Some(assumption) = assumption {
-        finding.severity = Severity::Warning;
-        finding.message += &format!(" (only if {assumption} is as assumed: the capture has not shown it)");
+impl LastingRule {
+    fn due(&mut self, now: Tick) -> Option<Finding> {
+        let Condition::Holding(finding) = &self.condition else { return None };
+        let span = Span::new(finding.span.start, now);
+        let finding = (span.length() >= self.lasts).then(|| Finding { span, ..finding.clone() })?;
+        self.condition = Condition::Reported;
+        Some(finding)
     }
-    finding
 }

@@ -1,79 +1,29 @@
 //! From a file's text to a checked description. Names are declared first, then the expressions that use them.
 
+mod buses;
+mod leds;
+mod loader;
+mod raw;
+mod registers;
+
+use loader::{Loader, shown};
 use toml::Spanned;
 
-use super::{
-    Assumption, ChipOption, Description, OptionKind, PinSpec, RegisterMap, Rule, Stream, TimerSpec, buses, leds, raw,
-    registers,
-};
+use super::model::{Assumption, Description, PinSpec, Rule, Stream, TimerSpec};
+use super::option::{ChipOption, OptionKind};
+use super::register_map::RegisterMap;
 use crate::device::expr::{Names, Symbol};
-use crate::device::{Formula, Template};
-use crate::document::{Document, Text};
+use crate::device::ids::RegisterId;
+use crate::document::{Document, Named, Text};
 use crate::error::{Error, Result};
 use crate::finding::Severity;
-use crate::text::{list, printable};
-use crate::units::{Seconds, Unit, parse_quantity, quantity, si};
 
 const FORMAT_VERSION: i64 = 1;
 const MOST_OF_A_KIND: usize = 1000;
 /// Keys that `--device` keeps for itself.
 const RESERVED_OPTIONS: [&str; 2] = ["bus", "name"];
 
-pub struct Loader<'a> {
-    pub document: Document<'a>,
-    pub names: Names,
-}
-
-pub fn shown(text: &str) -> String {
-    printable(&text.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned()
-}
-
 impl Loader<'_> {
-    pub fn define(&mut self, name: &Spanned<String>, symbol: Symbol) -> Result<()> {
-        self.names.define(name.get_ref(), symbol).map_err(|error| self.document.blame(name, error))
-    }
-
-    pub fn formula(&self, text: &Text) -> Result<Formula> {
-        self.document.read(text, |text| self.names.parse(text))
-    }
-
-    /// An expression that, if it is a plain number, must be a whole one in `range`.
-    pub fn whole(&self, text: &Text, range: std::ops::RangeInclusive<u32>) -> Result<Formula> {
-        let formula = self.formula(text)?;
-        match formula.constant() {
-            Some(number) if number.fract() != 0.0 || !range.contains(&(number as u32)) => Err(self
-                .document
-                .fault(text, format!("this is a whole number from {} to {}", range.start(), range.end()))),
-            _ => Ok(formula),
-        }
-    }
-
-    pub fn optional(&self, text: &Option<Text>) -> Result<Option<Formula>> {
-        text.as_ref().map(|text| self.formula(text)).transpose()
-    }
-
-    pub fn formula_or(&self, text: &Option<Text>, default: &str) -> Result<Formula> {
-        self.optional(text)?.map_or_else(|| self.names.parse(default), Ok)
-    }
-
-    pub fn template(&self, text: &Option<Text>) -> Result<Option<Template>> {
-        text.as_ref().map(|text| self.document.read(text, |text| Template::parse(text, &self.names))).transpose()
-    }
-
-    pub fn unit(&self, text: &Option<Text>) -> Result<Option<Unit>> {
-        let unknown = |text: &Text| self.document.fault(text, "the units are s, Hz, V, A and ohm");
-        text.as_ref().map(|text| Unit::from_symbol(text.get_ref()).ok_or_else(|| unknown(text))).transpose()
-    }
-
-    /// A name that can stand in an option, a report or a waiver.
-    pub fn word(&self, text: &Text) -> Result<String> {
-        let word = &text.get_ref().0;
-        if word.is_empty() || !word.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c)) {
-            return Err(self.document.fault(text, "a name is made of letters, digits, `-`, `_` and `.`"));
-        }
-        Ok(word.clone())
-    }
-
     fn define_key(&mut self, name: &Spanned<String>, symbol: Symbol) -> Result<String> {
         let key = name.get_ref();
         if RESERVED_OPTIONS.contains(&key.as_str()) || *key != key.to_lowercase() {
@@ -83,11 +33,21 @@ impl Loader<'_> {
     }
 
     fn option(&mut self, position: usize, name: &Spanned<String>, raw: &raw::ChipOption) -> Result<ChipOption> {
-        let kind = match (self.unit(&raw.unit)?, raw.range, &raw.choices) {
-            (Some(unit), None, None) => OptionKind::Quantity(unit),
-            (None, Some([least, most]), None) => OptionKind::Whole { least, most },
-            (None, None, Some(choices)) => OptionKind::Choice(choices.iter().map(|choice| shown(choice)).collect()),
-            _ => return Err(self.document.fault(name, "an option has exactly one of `unit`, `range` and `choices`")),
+        let kind = match (self.unit(&raw.unit)?, raw.range, &raw.choices, raw.members) {
+            (Some(unit), None, None, None) => OptionKind::Quantity(unit),
+            (None, Some([least, most]), None, None) => OptionKind::Whole { least, most },
+            (None, None, Some(choices), None) => {
+                OptionKind::Choice(choices.iter().map(|choice| shown(choice)).collect())
+            }
+            (None, None, None, Some([first, last])) if first <= last && last - first < 32 => {
+                OptionKind::Members { first: first.into(), last: last.into() }
+            }
+            (None, None, None, Some(_)) => return Err(self.document.fault(name, "`members` spans 1 to 32 numbers")),
+            _ => {
+                return Err(self
+                    .document
+                    .fault(name, "an option has exactly one of `unit`, `range`, `choices` and `members`"));
+            }
         };
         let value = |text: &Text| self.document.read(text, |text| kind.parse(text));
         let default = value(&raw.default)?;
@@ -103,8 +63,7 @@ impl Loader<'_> {
     }
 
     fn pin(&mut self, position: usize, name: &Spanned<String>, raw: &raw::Pin) -> Result<PinSpec> {
-        let time = |text| self.document.read(text, |text| text.parse::<Seconds>().map_err(Error::new));
-        let shortest = raw.shortest.as_ref().map(time).transpose()?.unwrap_or_default();
+        let shortest = self.time(&raw.shortest)?.unwrap_or_default();
         Ok(PinSpec {
             name: self.define_key(name, Symbol::Pin(position))?,
             help: shown(&raw.help),
@@ -122,15 +81,29 @@ impl Loader<'_> {
                 || self.document.fault(trigger, format!("`{name}` is no register, no field and not \"any reset\""));
             self.names.registers.get(name).copied().or_else(by_field).ok_or_else(unknown)
         };
+        if raw.on.is_some() == raw.lasts.is_some() || (raw.lasts.is_some() && raw.lost.is_some()) {
+            return Err(self.document.fault(&raw.name, "a rule has either `on` or `lasts`, and `lost` needs `on`"));
+        }
+        let triggers = || raw.on.iter().flat_map(|on| &on.0);
         Ok(Rule {
             name: self.word(&raw.name)?,
             severity: raw.severity.unwrap_or(Severity::Error),
-            on: raw.on.0.iter().filter(|trigger| !is_reset(trigger)).map(register).collect::<Result<_>>()?,
-            on_reset: raw.on.0.iter().any(|trigger| is_reset(&trigger)),
+            on: triggers().filter(|trigger| !is_reset(trigger)).map(register).collect::<Result<_>>()?,
+            on_reset: triggers().any(|trigger| is_reset(&trigger)),
+            lasts: self.time(&raw.lasts)?,
             when: self.formula(&raw.when)?,
             message: shown(&raw.message),
             lost: raw.lost.as_deref().map(shown),
         })
+    }
+
+    fn typical_write(&self, raw: &Named<u32>) -> Result<Vec<(RegisterId, u32)>> {
+        let entry = |(name, instances): &(Spanned<String>, u32)| match self.names.registers.get(name.get_ref().as_str())
+        {
+            Some(register) => Ok((*register, *instances)),
+            None => Err(self.document.fault(name, "no register has this name")),
+        };
+        raw.0.iter().map(entry).collect()
     }
 
     fn stream(&self, raw: &raw::Stream) -> Result<Stream> {
@@ -204,52 +177,11 @@ impl Description {
                 .map(|(name, volts)| Ok((shown(name.get_ref()), loader.formula(volts)?)))
                 .collect::<Result<_>>()?,
             assumptions: raw.assumption.iter().map(assumption).collect::<Result<_>>()?,
+            typical_writes: raw.typical_writes.iter().map(|raw| loader.typical_write(raw)).collect::<Result<_>>()?,
             name,
             options,
             pins,
             map,
         })
-    }
-}
-
-impl OptionKind {
-    pub fn parse(&self, text: &str) -> Result<f64> {
-        let value = match self {
-            OptionKind::Quantity(unit) => {
-                Some(parse_quantity(text, *unit).map_err(Error::new)?).filter(|value| *value > 0.0)
-            }
-            OptionKind::Choice(choices) => {
-                choices.iter().position(|choice| choice.eq_ignore_ascii_case(text)).map(|at| at as f64)
-            }
-            OptionKind::Whole { least, most } => match quantity(text) {
-                Ok(("", (value, None)))
-                    if value.fract() == 0.0 && (f64::from(*least)..=f64::from(*most)).contains(&value) =>
-                {
-                    Some(value)
-                }
-                _ => None,
-            },
-        };
-        value.ok_or_else(|| Error::new(format!("`{text}` is not {}", self.allowed())))
-    }
-
-    pub fn allowed(&self) -> String {
-        match self {
-            OptionKind::Quantity(unit) => format!("a value in {} above 0", unit.symbol()),
-            OptionKind::Choice(choices) => format!("one of {}", list(choices)),
-            OptionKind::Whole { least, most } => {
-                format!("from {} to {}", self.show(f64::from(*least)), self.show(f64::from(*most)))
-            }
-        }
-    }
-
-    /// As it would be typed. A range that starts high and stays within a byte is one of bus addresses.
-    pub fn show(&self, value: f64) -> String {
-        match self {
-            OptionKind::Quantity(unit) => si(value, *unit, 4).replace([' ', 'Ω'], ""),
-            OptionKind::Choice(choices) => choices.get(value as usize).cloned().unwrap_or_default(),
-            OptionKind::Whole { least: 8.., most: ..=0xFF } => format!("0x{:02X}", value as u32),
-            OptionKind::Whole { .. } => value.to_string(),
-        }
     }
 }

@@ -2,10 +2,13 @@
 
 use toml::Spanned;
 
-use super::load::{Loader, shown};
-use super::{Attachment, ChipOption, Gap, OptionKind, RegisterMap, SpiLayout, StreamKind, Variant, raw};
+use super::loader::{Loader, shown};
+use super::raw;
 use crate::bus::{BusKind, BusRequest};
-use crate::device::Formula;
+use crate::device::description::attachment::{Attachment, Broadcast, Gap, Requirement, SpiLayout, Variant, overrule};
+use crate::device::description::model::StreamKind;
+use crate::device::description::option::{ChipOption, OptionKind};
+use crate::device::description::register_map::RegisterMap;
 use crate::document::{Text, Texts};
 use crate::error::{Error, Result};
 use crate::timing::{Bound, I2cMode, Limit, Parameter, UserLimit};
@@ -27,9 +30,15 @@ pub fn load(
         let kind = BusKind::from_name(name.get_ref()).map_err(|error| loader.document.blame(name, error))?;
         check_shape(kind, bus, stream).map_err(|cause| loader.document.fault(name, cause))?;
         let defaults = |text| loader.document.read(text, |text| BusRequest::parse(&format!("{}:{text}", kind.name())));
-        let address = |text| loader.whole(text, 0..=0x3FF);
+        let address = |text: &Text| loader.whole(text, 0..=0x3FF);
         let variant = |raw: &raw::Variant| {
             Ok(Variant { when: loader.formula(&raw.when)?, limits: stated_limits(loader, kind, &raw.limits, chip)? })
+        };
+        let broadcast = |raw: &raw::Broadcast| {
+            Ok(Broadcast { name: shown(&raw.name), address: address(&raw.address)?, when: loader.formula(&raw.when)? })
+        };
+        let requirement = |raw: &raw::Requirement| {
+            Ok(Requirement { when: loader.formula(&raw.when)?, otherwise: shown(&raw.otherwise) })
         };
         Ok(Attachment {
             kind,
@@ -43,6 +52,8 @@ pub fn load(
             implied: bus.implied,
             address: bus.address.as_ref().map(address).transpose()?,
             also: bus.also.0.iter().map(address).collect::<Result<_>>()?,
+            broadcasts: bus.broadcasts.iter().map(broadcast).collect::<Result<_>>()?,
+            needs: bus.needs.iter().map(requirement).collect::<Result<_>>()?,
             readable: bus.readable,
             acknowledges: bus.acknowledges.unwrap_or(true),
             general_call_reset: bus.general_call_reset,
@@ -73,7 +84,10 @@ fn check_shape(kind: BusKind, bus: &raw::Bus, stream: Option<StreamKind>) -> Res
     };
     let faults = [
         (addressed && bus.address.is_none(), "this bus needs an `address`"),
-        (!addressed && (bus.address.is_some() || !bus.also.0.is_empty()), "this bus has no addresses"),
+        (
+            !addressed && (bus.address.is_some() || !bus.also.0.is_empty() || !bus.broadcasts.is_empty()),
+            "this bus has no addresses",
+        ),
         (kind == BusKind::Spi && bus.frame.is_none(), "SPI needs a `frame`, such as \"RAAAAAAA DDDDDDDD\""),
         (kind != BusKind::Spi && has_spi_keys, "`frame`, `samples`, `burst`, `shifts`, `chain` and `gap` are for SPI"),
         (
@@ -137,24 +151,6 @@ fn limits(loader: &Loader, kind: BusKind, bus: &raw::Bus, chip: &str) -> Result<
 fn stated_limits(loader: &Loader, kind: BusKind, texts: &Texts, chip: &str) -> Result<Vec<Limit>> {
     let read = |text| loader.document.read(text, |text| UserLimit::parse(text)?.on(kind));
     texts.0.iter().map(|text| Ok(Limit { source: chip.to_owned(), ..read(text)? })).collect()
-}
-
-fn overrule(limits: &mut Vec<Limit>, later: &[Limit]) {
-    for limit in later {
-        limits.retain(|earlier| !earlier.competes_with(limit));
-        limits.push(limit.clone());
-    }
-}
-
-impl Attachment {
-    /// Its limits, with those of each variant whose condition `holds`.
-    pub fn limits_where(&self, holds: impl Fn(&Formula) -> bool) -> Vec<Limit> {
-        let mut limits = self.limits.clone();
-        for variant in self.variants.iter().filter(|variant| holds(&variant.when)) {
-            overrule(&mut limits, &variant.limits);
-        }
-        limits
-    }
 }
 
 fn gap(loader: &Loader, raw: &raw::Gap, chip: &str) -> Result<Gap> {

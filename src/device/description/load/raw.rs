@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Colour, PinRole, StreamKind};
+use crate::device::description::model::{Colour, PinRole, StreamKind};
 use crate::document::{Named, Text, Texts};
 use crate::finding::Severity;
 
@@ -41,6 +41,8 @@ pub struct Description {
     pub rails: Named<Text>,
     #[serde(default)]
     pub assumption: Vec<Assumption>,
+    #[serde(default)]
+    pub typical_writes: Vec<Named<u32>>,
 }
 
 #[derive(Deserialize)]
@@ -52,6 +54,7 @@ pub struct ChipOption {
     pub unit: Option<Text>,
     pub range: Option<[u32; 2]>,
     pub choices: Option<Vec<String>>,
+    pub members: Option<[u16; 2]>,
     pub documented: Option<[Text; 2]>,
 }
 
@@ -75,6 +78,10 @@ pub struct Bus {
     #[serde(default)]
     pub also: Texts,
     #[serde(default)]
+    pub broadcasts: Vec<Broadcast>,
+    #[serde(default)]
+    pub needs: Vec<Requirement>,
+    #[serde(default)]
     pub readable: bool,
     pub acknowledges: Option<bool>,
     #[serde(default)]
@@ -93,6 +100,21 @@ pub struct Bus {
     pub gap: Vec<Gap>,
     #[serde(default)]
     pub variant: Vec<Variant>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Broadcast {
+    pub name: String,
+    pub address: Text,
+    pub when: Text,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Requirement {
+    pub when: Text,
+    pub otherwise: String,
 }
 
 #[derive(Deserialize)]
@@ -200,7 +222,8 @@ pub struct Timer {
 pub struct Rule {
     pub name: Text,
     pub severity: Option<Severity>,
-    pub on: Texts,
+    pub on: Option<Texts>,
+    pub lasts: Option<Text>,
     pub when: Text,
     pub message: String,
     pub lost: Option<String>,

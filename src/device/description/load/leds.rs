@@ -1,10 +1,9 @@
 //! The `[leds]` table of a description.
 
-use super::load::{Loader, shown};
-use super::{Colour, Factor, Leds, Need, raw};
+use super::loader::{Loader, shown};
+use super::raw;
+use crate::device::description::model::{Colour, Factor, Leds, MOST_LEDS, Need};
 use crate::error::Result;
-
-pub const MOST_LEDS: usize = 1 << 15;
 
 pub fn load(loader: &Loader, raw: &raw::Leds) -> Result<Leds> {
     let need =

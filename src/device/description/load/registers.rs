@@ -2,10 +2,11 @@
 
 use toml::Spanned;
 
-use super::load::{Loader, shown};
+use super::loader::{Loader, shown};
 use super::raw;
-use super::register_map::{Action, Addresses, Field, Place, Register, RegisterId, RegisterMap, SlotId};
-use crate::device::expr::{Slots, Symbol};
+use crate::device::description::register_map::{Action, Addresses, Field, Register, RegisterMap};
+use crate::device::expr::Symbol;
+use crate::device::ids::{Place, RegisterId, SlotId, Slots};
 use crate::document::Text;
 use crate::error::Result;
 
@@ -45,7 +46,8 @@ pub fn declare(loader: &mut Loader, raw: &raw::Description) -> Result<RegisterMa
 }
 
 fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut RegisterMap) -> Result<()> {
-    let (document, id) = (loader.document, RegisterId(map.registers.len() as u32));
+    let document = loader.document;
+    let id = RegisterId(map.registers.len() as u32);
     let page = |name: &Text| {
         map.pages
             .iter()
@@ -60,6 +62,7 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
         per_page: raw.count.as_ref().map_or(1, |count| *count.get_ref()),
         stride: raw.stride.as_ref().map_or(1, |stride| *stride.get_ref()),
         reserved: 0,
+        ignored: raw.ignored,
         command: raw.command,
         read_only: raw.read_only,
         write_only: raw.write_only,
@@ -82,35 +85,13 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
     }
     let mut used = raw.ignored;
     for (name, field) in ordered_fields(raw) {
-        let (shift, width) = bit_range(field.bits.get_ref())
-            .filter(|(shift, width)| shift + width <= register_bits)
-            .ok_or_else(|| {
-                document
-                    .fault(&field.bits, format!("`bits` is one bit or \"high:low\", from 0 to {}", register_bits - 1))
-            })?;
         let slots = Slots { first: SlotId(next_slot), count: register.instances() };
-        let mut declared = Field {
-            name: name.get_ref().clone(),
-            register: id,
-            slots,
-            shift,
-            width,
-            reset: 0,
-            label: None,
-            values: field.values.iter().flat_map(|values| values.get_ref()).map(|value| shown(value)).collect(),
-            show: None,
-            volatile: field.volatile || raw.read_only,
-            pulse: field.pulse || field.resets || field.clears.is_some(),
-            action: None,
-        };
+        let declared = declare_field(loader, raw, (name, field), id, slots, register_bits)?;
         if used & declared.mask() != 0 {
             return Err(document.fault(&field.bits, "these bits overlap another field"));
         }
-        if let Some(values) = field.values.as_ref().filter(|values| values.get_ref().len() > 1 << width) {
-            return Err(document.fault(values, format!("{width} bits have only {} values", 1 << width)));
-        }
-        (declared.reset, used, next_slot) =
-            (declared.extract(raw.reset), used | declared.mask(), next_slot + slots.count);
+        used |= declared.mask();
+        next_slot += slots.count;
         loader.define(name, Symbol::Field(slots))?;
         map.fields.push(declared);
     }
@@ -123,6 +104,40 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
     Ok(())
 }
 
+fn declare_field(
+    loader: &Loader,
+    register: &raw::Register,
+    (name, raw): (&Spanned<String>, &raw::Field),
+    id: RegisterId,
+    slots: Slots,
+    register_bits: u32,
+) -> Result<Field> {
+    let document = loader.document;
+    let Some((shift, width)) = bit_range(raw.bits.get_ref()).filter(|(shift, width)| shift + width <= register_bits)
+    else {
+        let cause = format!("`bits` is one bit or \"high:low\", from 0 to {}", register_bits - 1);
+        return Err(document.fault(&raw.bits, cause));
+    };
+    if let Some(values) = raw.values.as_ref().filter(|values| values.get_ref().len() > 1 << width) {
+        return Err(document.fault(values, format!("{width} bits have only {} values", 1 << width)));
+    }
+    let field = Field {
+        name: name.get_ref().clone(),
+        register: id,
+        slots,
+        shift,
+        width,
+        reset: 0,
+        label: None,
+        values: raw.values.iter().flat_map(|values| values.get_ref()).map(|value| shown(value)).collect(),
+        show: None,
+        volatile: raw.volatile || register.read_only,
+        pulse: raw.pulse || raw.resets || raw.clears.is_some(),
+        action: None,
+    };
+    Ok(Field { reset: field.extract(register.reset), ..field })
+}
+
 fn ordered_fields(raw: &raw::Register) -> Vec<&(Spanned<String>, raw::Field)> {
     let mut fields: Vec<_> = raw.fields.0.iter().collect();
     fields.sort_by_key(|(_, field)| std::cmp::Reverse(bit_range(field.bits.get_ref())));
@@ -132,7 +147,8 @@ fn ordered_fields(raw: &raw::Register) -> Vec<&(Spanned<String>, raw::Field)> {
 /// The lowest bit and the width of `"5:0"` or `"3"`.
 fn bit_range(text: &str) -> Option<(u32, u32)> {
     let (high, low) = text.split_once(':').unwrap_or((text, text));
-    let (high, low): (u8, u8) = (high.trim().parse().ok()?, low.trim().parse().ok()?);
+    let high: u8 = high.trim().parse().ok()?;
+    let low: u8 = low.trim().parse().ok()?;
     Some((low.into(), u32::from(high.checked_sub(low)?) + 1))
 }
 
@@ -180,8 +196,9 @@ pub fn complete(loader: &Loader, raw: &raw::Description, map: &mut RegisterMap) 
             }
         };
         let declared = &mut map.fields[position];
-        (declared.label, declared.show, declared.action) =
-            (loader.template(&field.label)?, loader.template(&field.show)?, action);
+        declared.label = loader.template(&field.label)?;
+        declared.show = loader.template(&field.show)?;
+        declared.action = action;
     }
     Ok(())
 }

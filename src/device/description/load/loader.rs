@@ -1,0 +1,70 @@
+//! Reads the single values of a description, and points each error at its line.
+
+use toml::Spanned;
+
+use crate::device::expr::{Formula, Names, Symbol, Template};
+use crate::document::{Document, Text};
+use crate::error::{Error, Result};
+use crate::text::printable;
+use crate::units::{Seconds, Unit};
+
+pub struct Loader<'a> {
+    pub document: Document<'a>,
+    pub names: Names,
+}
+
+/// A text on one line, safe to print.
+pub fn shown(text: &str) -> String {
+    printable(&text.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned()
+}
+
+impl Loader<'_> {
+    pub fn define(&mut self, name: &Spanned<String>, symbol: Symbol) -> Result<()> {
+        self.names.define(name.get_ref(), symbol).map_err(|error| self.document.blame(name, error))
+    }
+
+    pub fn formula(&self, text: &Text) -> Result<Formula> {
+        self.document.read(text, |text| self.names.parse(text))
+    }
+
+    /// An expression that, if it is a plain number, must be a whole one in `range`.
+    pub fn whole(&self, text: &Text, range: std::ops::RangeInclusive<u32>) -> Result<Formula> {
+        let formula = self.formula(text)?;
+        match formula.constant() {
+            Some(number) if number.fract() != 0.0 || !range.contains(&(number as u32)) => Err(self
+                .document
+                .fault(text, format!("this is a whole number from {} to {}", range.start(), range.end()))),
+            _ => Ok(formula),
+        }
+    }
+
+    pub fn optional(&self, text: &Option<Text>) -> Result<Option<Formula>> {
+        text.as_ref().map(|text| self.formula(text)).transpose()
+    }
+
+    pub fn formula_or(&self, text: &Option<Text>, default: &str) -> Result<Formula> {
+        self.optional(text)?.map_or_else(|| self.names.parse(default), Ok)
+    }
+
+    pub fn template(&self, text: &Option<Text>) -> Result<Option<Template>> {
+        text.as_ref().map(|text| self.document.read(text, |text| Template::parse(text, &self.names))).transpose()
+    }
+
+    pub fn unit(&self, text: &Option<Text>) -> Result<Option<Unit>> {
+        let unknown = |text: &Text| self.document.fault(text, "the units are s, Hz, V, A and ohm");
+        text.as_ref().map(|text| Unit::from_symbol(text.get_ref()).ok_or_else(|| unknown(text))).transpose()
+    }
+
+    /// A name that can stand in an option, a report or a waiver.
+    pub fn word(&self, text: &Text) -> Result<String> {
+        let word = &text.get_ref().0;
+        if word.is_empty() || !word.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c)) {
+            return Err(self.document.fault(text, "a name is made of letters, digits, `-`, `_` and `.`"));
+        }
+        Ok(word.clone())
+    }
+
+    pub fn time(&self, text: &Option<Text>) -> Result<Option<Seconds>> {
+        text.as_ref().map(|text| self.document.read(text, |text| text.parse().map_err(Error::new))).transpose()
+    }
+}
