@@ -16,10 +16,29 @@ const BUFFER: &str = "Sample in Buffer";
 const WINDOW: &str = "Sample in Window";
 const TRIGGER: &str = "TRIGGER";
 
+/// The names stand among the first lines, perhaps under a title.
+const HEADING_LINES: usize = 16;
+
 const BINARY: Notation = Notation::Digits { bits_per_digit: 1 };
 const OCTAL: Notation = Notation::Digits { bits_per_digit: 3 };
 const HEX: Notation = Notation::Digits { bits_per_digit: 4 };
 const WIDEST_DECIMAL: u64 = 128;
+
+fn position_of(name: &str, line: &Line) -> Option<usize> {
+    line.cells.iter().position(|cell| cell.eq_ignore_ascii_case(name))
+}
+
+/// From a cell of the row `Radix - UNSIGNED,UNSIGNED,HEX`.
+fn radix(cell: &str) -> Option<Notation> {
+    match cell.to_uppercase().trim_start_matches("RADIX - ") {
+        "HEX" => Some(HEX),
+        "BINARY" => Some(BINARY),
+        "OCTAL" => Some(OCTAL),
+        "UNSIGNED" | "SIGNED" => Some(Notation::Decimal),
+        "ASCII" => Some(Notation::Ascii),
+        _ => None,
+    }
+}
 
 /// The start of an export.
 pub struct Export<'a> {
@@ -33,20 +52,24 @@ pub struct Export<'a> {
 impl Export<'_> {
     /// `None` if the table is another program's.
     pub fn recognise(sample: &Sample) -> Option<Export<'_>> {
-        let mut lines = sample.above.iter().chain(&sample.rows).filter(|line| !line.is_remark).peekable();
-        let names = lines.find(|line| line.cell(0).eq_ignore_ascii_case(BUFFER))?;
-        let radices = lines.next_if(|line| line.cell(0).to_lowercase().starts_with("radix"));
-        Some(Export { names, radices, rows: lines.collect(), delimiter: sample.delimiter })
+        let lines: Vec<&Line> = sample.above.iter().chain(&sample.rows).filter(|line| !line.is_remark).collect();
+        let is_names = |line: &&Line| position_of(BUFFER, line).or(position_of(WINDOW, line)).is_some();
+        let names = lines.iter().take(HEADING_LINES).position(is_names)?;
+        let is_radices = |line: &&Line| line.cells.iter().any(|cell| radix(cell).is_some());
+        let radices = lines.get(names + 1).copied().filter(is_radices);
+        let rows = lines[names + 1 + usize::from(radices.is_some())..].to_vec();
+        Some(Export { names: lines[names], radices, rows, delimiter: sample.delimiter })
     }
 
     /// Also gives the channels, and adds to `notes`.
     pub fn layout(&self, notes: &mut Vec<String>) -> Result<(Layout, Vec<Channel>)> {
         let first_line = self.rows.first().ok_or_else(no_samples)?.number;
-        let is_own = |name: &&String| [BUFFER, WINDOW, TRIGGER].iter().any(|own| own.eq_ignore_ascii_case(name));
-        let own_columns = self.names.cells.iter().take(3).take_while(is_own).count();
+        let own_columns = [BUFFER, WINDOW, TRIGGER].map(|name| position_of(name, self.names));
+        let [time_cell, window_cell, _] = own_columns;
         let mut columns = Vec::new();
         let mut channels = Vec::new();
-        for (cell, name) in self.names.cells.iter().enumerate().skip(own_columns) {
+        for (cell, name) in self.names.cells.iter().enumerate().filter(|(cell, _)| !own_columns.contains(&Some(*cell)))
+        {
             let vector = Vector::parse(name);
             limits::check(channels.len() as u64 + vector.width(), limits::CHANNELS, "channels")?;
             let Some(notation) = self.notation(cell, vector.width()) else {
@@ -64,8 +87,8 @@ impl Export<'_> {
         let layout = Layout {
             delimiter: self.delimiter,
             first_line,
-            time_cell: Some(0),
-            window_cell: self.names.cells.iter().position(|name| name.eq_ignore_ascii_case(WINDOW)),
+            time_cell,
+            window_cell,
             columns,
             width: self.names.cells.len(),
             heading_rows: [self.names].into_iter().chain(self.radices).map(|line| line.cells.clone()).collect(),
@@ -86,14 +109,8 @@ impl Export<'_> {
 
     /// `None` for a column of words, such as the names of states.
     fn notation(&self, cell: usize, width: u64) -> Option<Notation> {
-        let notation = match self.radices.map(|line| line.cell(cell).to_uppercase()).as_deref() {
-            Some("HEX") => HEX,
-            Some("BINARY") => BINARY,
-            Some("OCTAL") => OCTAL,
-            Some("UNSIGNED" | "SIGNED") => Notation::Decimal,
-            Some("ASCII") => Notation::Ascii,
-            _ => self.notation_by_padding(cell, width),
-        };
+        let stated = self.radices.and_then(|line| radix(line.cell(cell)));
+        let notation = stated.unwrap_or_else(|| self.notation_by_padding(cell, width));
         let fits = |value: &str| match notation {
             Notation::Digits { bits_per_digit } => value.len() as u64 <= width.div_ceil(bits_per_digit.into()),
             Notation::Ascii => value.len() as u64 == width.div_ceil(8),
@@ -109,7 +126,9 @@ impl Export<'_> {
     /// Vivado pads binary and hex to the probe's width, and decimals not at all.
     fn notation_by_padding(&self, cell: usize, width: u64) -> Notation {
         let is_padded = |notation: Notation, digits: u64| {
-            self.nearly_all(cell, |value| value.len() as u64 == digits && notation.bit(value, 0).is_some())
+            let is_number = |value: &str| notation.bit(value, 0).is_some();
+            let mut numbers = self.values(cell).filter(|value| is_number(value) || value.parse::<i128>().is_ok());
+            self.nearly_all(cell, is_number) && numbers.all(|value| is_number(value) && value.len() as u64 == digits)
         };
         if is_padded(BINARY, width) {
             BINARY

@@ -110,7 +110,8 @@ fn check_for_signals(
     if cells.iter().any(|cell| sample.columns[*cell].is_logic() || preamble.headings[*cell].names_signal()) {
         return Ok(());
     }
-    if sample.columns.iter().any(|content| content.texts > 0 && !content.holds_values()) {
+    let is_sampled_by_user = time_cell.is_none() && options.samplerate.is_some();
+    if !is_sampled_by_user && sample.columns.iter().any(|content| content.texts > 0 && !content.holds_values()) {
         return Err(if time_cell.is_some() { decoded_table() } else { unknown_format() });
     }
     if time_cell.is_some() || preamble.writer != Writer::Unknown {

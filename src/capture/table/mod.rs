@@ -81,7 +81,8 @@ pub fn open(mut text: TextFile, options: &OpenOptions, report: OnProgress) -> Re
 
 fn outline_of_ila(export: &ila::Export, options: &OpenOptions, notes: &mut Vec<String>) -> Result<Outline> {
     let (layout, channels) = export.layout(notes)?;
-    let axis = Axis::sampled(Clock::Counted { step: 1, first: 0 }, options.samplerate, None)?;
+    let clock = if layout.time_cell.is_some() { Clock::Counted { step: 1, first: 0 } } else { Clock::Rows };
+    let axis = Axis::sampled(clock, options.samplerate, None)?;
     Ok(Outline { format: ila::FORMAT, layout, channels, axis, stated_rate: None })
 }
 

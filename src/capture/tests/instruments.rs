@@ -51,6 +51,17 @@ fn an_ila_probe_is_read_in_its_radix(
 }
 
 #[test]
+fn one_unpadded_value_shows_that_an_ila_probe_is_decimal() {
+    let values = [&["7"], &["42"; 20][..]].concat();
+    assert_eq!(words(&read(ila("v[7:0]", None, &values))), [7, 42]);
+}
+
+#[test]
+fn an_ila_table_may_have_lost_its_first_column() {
+    assert_eq!(words(&read("Sample in Window,TRIGGER,v[7:0]\nUNSIGNED,UNSIGNED,HEX\n0,1,10\n1,0,1e\n")), [0x10, 0x1E]);
+}
+
+#[test]
 fn an_ila_probe_may_be_wider_than_a_word() {
     let text = ila("data[135:8]", Some("HEX"), &[&"0".repeat(32), &format!("8{}", "0".repeat(31))]);
     let last = open(&text).header().find("data[135]").unwrap();
