@@ -1,7 +1,7 @@
-//! A capture that is already a list of steps.
+//! A capture that is already in memory.
 
 use super::track::{Changes, Track, Tracks};
-use super::{Levels, Probe, Progress, Reader, Step};
+use super::{Ending, Levels, Probe, Progress, Reader, Step, StepSource};
 use crate::error::Result;
 use crate::units::Tick;
 
@@ -43,5 +43,42 @@ impl Track for Memory {
 
     fn progress(&self) -> Progress {
         Progress::default()
+    }
+}
+
+/// A capture whose owner starts each pass.
+pub struct Sources<F>(pub F);
+
+impl<F: FnMut(&[Probe]) -> Result<Box<dyn StepSource>> + Send> Reader for Sources<F> {
+    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+        let pass = SourceTrack { source: self.0(probes)?, batch: Vec::new(), reached: Tick(-Tick::LIMIT) };
+        Ok(vec![(Levels(u64::MAX), Box::new(pass))])
+    }
+}
+
+struct SourceTrack {
+    source: Box<dyn StepSource>,
+    batch: Vec<Step>,
+    reached: Tick,
+}
+
+impl Track for SourceTrack {
+    fn advance(&mut self, _wanted: Levels, steps: &mut Vec<Step>) -> Result<bool> {
+        let more = self.source.read(&mut self.batch)?;
+        self.reached = self.batch.last().map_or(self.reached, |step| step.tick);
+        steps.append(&mut self.batch);
+        Ok(more)
+    }
+
+    fn reached(&self) -> Tick {
+        self.reached
+    }
+
+    fn progress(&self) -> Progress {
+        self.source.progress()
+    }
+
+    fn conclude(&self, ending: &mut Ending) {
+        *ending = self.source.ending();
     }
 }

@@ -45,6 +45,14 @@ impl Capture {
         Capture { header, reader: Box::new(memory::Memory::new(steps)) }
     }
 
+    /// A capture that `start` streams, with a lane for each probe that it is given.
+    pub fn from_source(
+        header: Header,
+        start: impl FnMut(&[Probe]) -> Result<Box<dyn StepSource>> + Send + 'static,
+    ) -> Capture {
+        Capture { header, reader: Box::new(memory::Sources(start)) }
+    }
+
     pub fn header(&self) -> &Header {
         &self.header
     }

@@ -89,7 +89,8 @@ impl Animation {
 
     /// Takes a chip's frames that lie before `until`.
     fn sample(&mut self, device: usize, until: Tick) {
-        let (Some(from), chip) = (self.from, &mut self.chips[device]) else { return };
+        let Some(from) = self.from else { return };
+        let chip = &mut self.chips[device];
         let time_of = |frame: usize| from + Ticks((frame as f64 * self.ticks_per_frame).round() as i64);
         let to = self.to.unwrap_or(Tick(Tick::LIMIT));
         while chip.frames < MOST_FRAMES && self.leds_kept <= MOST_LEDS {

@@ -30,10 +30,8 @@ impl App {
 
     /// Lets `real` time pass. Past the capture's end it goes on only while some LED changes by itself.
     pub fn play(&mut self, real: Duration) {
-        let (Some(tick_fraction), Some(timebase)) = (self.playback.tick_fraction, self.recording.plan.scale.timebase)
-        else {
-            return;
-        };
+        let Some(tick_fraction) = self.playback.tick_fraction else { return };
+        let Some(timebase) = self.recording.plan.scale.timebase else { return };
         let ticks = tick_fraction + self.playback.ticks_in(Seconds(real.as_secs_f64()), timebase);
         let capture = self.recording.span();
         let before = self.cursor;

@@ -12,7 +12,8 @@ const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "�
 /// Heights are logarithmic, so that one stray instance shows beside a million. So is the axis, over a wide range.
 /// Values too near the limit to be judged are tinted as unresolved.
 pub fn draw(painter: &mut Painter, limit_row: &Row, scale: Scale, area: Rect) {
-    let (Some(histogram), Some(timebase)) = (&limit_row.histogram, scale.timebase) else { return };
+    let Some(histogram) = &limit_row.histogram else { return };
+    let Some(timebase) = scale.timebase else { return };
     let limit = &limit_row.limit;
     let parameter = limit_row.limit.parameter;
     let theme = painter.theme;

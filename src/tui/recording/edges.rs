@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::trace::Trace;
-use crate::capture::{Capture, ChannelId, Ending, Header, Lane, Levels, Probe, Progress, Step, StepSource};
+use crate::capture::{Capture, Ending, Header, Lane, Levels, Probe, Progress, Step, StepSource};
 use crate::error::{Error, Result};
 use crate::units::{Span, Tick};
 
@@ -60,16 +60,8 @@ impl Edges {
     }
 
     /// These edges as a capture, which reads no file.
-    pub(super) fn capture(self: Arc<Edges>) -> Result<Capture> {
-        let probes: Vec<Probe> = (0..self.header.channels.len()).map(ChannelId).map(Probe::Level).collect();
-        let mut source = EdgeSource::new(self.clone(), &probes)?;
-        let mut batch = Vec::new();
-        let mut steps = Vec::new();
-        while source.read(&mut batch)? {
-            steps.extend(&batch);
-        }
-        steps.push(Step { tick: source.ending().span.end, ..steps[steps.len() - 1] });
-        Ok(Capture::from_steps(self.header.clone(), steps))
+    pub(super) fn capture(self: Arc<Edges>) -> Capture {
+        Capture::from_source(self.header.clone(), move |probes| Ok(Box::new(EdgeSource::new(self.clone(), probes)?)))
     }
 }
 

@@ -83,7 +83,7 @@ impl Recording {
                 self.0.event(event);
             }
         }
-        let pipeline = Pipeline::start(self.edges.clone().capture()?, setup, Depth::Everything)?;
+        let pipeline = Pipeline::start(self.edges.clone().capture(), setup, Depth::Everything)?;
         let mut again = Recording { edges: self.edges.clone(), cut: self.cut, ..Recording::new(pipeline.plan()) };
         let outcome = pipeline.run(&mut EventsOnly(&mut again))?;
         again.conclude(outcome);

@@ -58,3 +58,14 @@ fn another_bus_is_decoded_from_the_edges_that_are_held() {
         assert_eq!(again.keys(keys).text(), direct.keys(keys).text());
     }
 }
+
+#[test]
+fn decoding_again_keeps_every_batch_and_the_timing() {
+    let first = Recording::read(open(BUSY), MEMORY_BUDGET, &mut |_| true).unwrap();
+    let mut again = View::showing(first.decode_again(&render(BUSY).1).unwrap(), (132, 43), Palette::Plain);
+    let mut first = View::showing(first, (132, 43), Palette::Plain);
+    assert_eq!(again.app.recording.frame_count(), 1502);
+    for keys in ["⇲", "5", "6", "70"] {
+        assert_eq!(again.keys(keys).text(), first.keys(keys).text());
+    }
+}
