@@ -65,7 +65,7 @@ fn with_expectations(folder: &Path, count: u32) -> Result<String> {
          repeat {count} as i {{ repeat 100 as j {{ write 0x20 ((i + j) % 64) }} }}"
     );
     let capture = synth(folder, &format!("{count}.vcd"), &script)?;
-    let expect: String = (0..count).map(|number| format!("'PWMSET < 64 at {}ms',\n", number * 10 + 5)).collect();
+    let expect: String = (0..count).map(|number| format!("'PWMSET <= 63 at {}ms',\n", number * 10 + 5)).collect();
     let settings = format!("version = 1\ndevice = 'bu16501ks2'\npreload = 'power-on'\nexpect = [\n{expect}]");
     fs::write(folder.join(format!("{count}.toml")), settings)?;
     output(&mut busglow(&["check", &capture]))?;
