@@ -92,7 +92,7 @@ impl TotalMeter {
         }
         self.now = self.now.max(Some(change.tick));
         self.state.apply(change);
-        self.assumed &= !matches!(change.kind, ChangeKind::Set { cause: Cause::Reset, .. });
+        self.assumed &= !matches!(change.kind, ChangeKind::Set { cause: Cause::Reset, known: true, .. });
         match change.kind {
             ChangeKind::Set { slots, .. }
                 if slots.count == 1 && self.readers[slots.first.0 as usize].len() <= FEW_READERS =>

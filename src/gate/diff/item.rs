@@ -11,10 +11,24 @@ use crate::units::Tick;
 
 const LONGEST_FRAME_TEXT: usize = 120;
 
+/// No access has this bit in its key.
+const NO_ACCESS: u64 = 1 << 63;
+
 fn digest(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
-    hasher.finish()
+    hasher.finish() | NO_ACCESS
+}
+
+/// All that is compared of an access. It fits the key, which spares the time of a hash.
+fn access_key(access: &Access, value: u16, after_repeated_start: bool) -> u64 {
+    // A description has at most 65,536 instances, and a file of 4 MiB under a million registers.
+    let location = match access.place {
+        Some(place) => (u64::from(place.register.0) + 1) << 20 | u64::from(place.index),
+        None => access.address.map_or(0, |address| u64::from(address) + 1),
+    };
+    let flags = [access.read, matches!(access.outcome, Outcome::Lost(_)), after_repeated_start];
+    flags.into_iter().fold(location << 16 | u64::from(value), |key, flag| key << 1 | u64::from(flag))
 }
 
 enum Content {
@@ -36,8 +50,7 @@ impl Item {
         let fields = access.place.map_or(&[][..], |place| device.description.map.fields_of(place.register));
         let volatile = fields.iter().filter(|field| access.read && field.volatile);
         let compared = volatile.fold(access.value, |value, field| value & !field.mask());
-        let is_lost = matches!(access.outcome, Outcome::Lost(_));
-        let key = digest((access.place, access.address, access.read, is_lost, compared, after_repeated_start));
+        let key = access_key(access, compared, after_repeated_start);
         Item { key, tick: access.tick, content: Content::Access(*access), after_repeated_start }
     }
 
