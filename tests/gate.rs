@@ -330,3 +330,14 @@ fn leds_that_are_not_emulated_are_never_left_out_of_a_total() {
             .prints("32768");
     }
 }
+
+#[rstest]
+fn settings_that_override_the_files_sample_rate_are_noted(#[values("a.sr", "a.vcd", "a.csv")] name: &str) {
+    let bench = bench("samplerate = '5MHz'");
+    bench.synth(name, SCRIPT);
+    let note = "a.toml sets the sample rate to 5 MHz, but the capture file states 10 MHz";
+    bench.run(&format!("check {name}")).prints(note);
+    bench.run(&format!("check {name} -f json")).prints(note);
+    bench.write("a.toml", format!("{SETTINGS}samplerate = '10MHz'"));
+    assert!(!bench.run(&format!("check {name}")).stdout.contains("sample rate"));
+}

@@ -10,9 +10,9 @@ use super::settings::Settings;
 use super::unmeasurable::{UnmeasurableLimit, unmeasurable_limits};
 use crate::analysis::{Depth, Entry, Event, Observer, Outcome, Pipeline, Plan, Tally};
 use crate::bus::BusKind;
-use crate::capture::{OnProgress, Step};
+use crate::capture::{Capture, OnProgress, OpenOptions, Sampling, Step};
 use crate::error::Result;
-use crate::units::Tick;
+use crate::units::{Hertz, Tick};
 
 pub struct CaptureCheck {
     pub plan: Arc<Plan>,
@@ -83,8 +83,23 @@ fn reading_notes(plan: &Plan, outcome: &Outcome) -> Vec<String> {
     notes
 }
 
-fn settings_notes(plan: &Plan, settings: &Settings) -> Vec<String> {
+/// The sample rate that the file itself states. A pipe cannot be opened again to tell.
+fn stated_rate(path: &Path, options: &OpenOptions) -> Option<Hertz> {
+    let can_be_read_again = path != Path::new("-") && (path.is_file() || path.is_dir());
+    let options = can_be_read_again.then(|| OpenOptions { samplerate: None, ..options.clone() })?;
+    if let Sampling::Stated(rate) = Capture::open(path, &options).ok()?.header().sampling { Some(rate) } else { None }
+}
+
+fn samplerate_note(path: &Path, settings: &Settings) -> Option<String> {
+    let file = settings.samplerate_file.as_ref()?.display();
+    let given = settings.setup.open.samplerate?;
+    let stated = stated_rate(path, &settings.setup.open).filter(|stated| (stated.0 / given.0 - 1.0).abs() > 1e-9)?;
+    Some(format!("{file} sets the sample rate to {given:.7}, but the capture file states {stated:.7}"))
+}
+
+fn settings_notes(path: &Path, plan: &Plan, settings: &Settings) -> Vec<String> {
     let mut notes = settings.notes.clone();
+    notes.extend(samplerate_note(path, settings));
     if !settings.setup.modes.is_empty() && plan.buses.iter().all(|bus| bus.kind != BusKind::I2c) {
         notes.push("the I2C timing mode was not used, because there is no I2C bus".to_owned());
     }
@@ -111,7 +126,7 @@ pub fn check(path: &Path, settings: &Settings, progress: OnProgress) -> Result<C
         unmeasurable: unmeasurable_limits(&plan, &settings.setup.limits),
         policy: settings.policy.clone(),
         settings_files: settings.files.iter().map(|path| path.display().to_string()).collect(),
-        settings_notes: settings_notes(&plan, settings),
+        settings_notes: settings_notes(path, &plan, settings),
         notes: reading_notes(&plan, &outcome),
         plan,
         outcome,
