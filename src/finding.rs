@@ -26,9 +26,8 @@ impl Severity {
     }
 }
 
-/// The rules that busglow itself knows. Chip descriptions add their own.
-pub const BUILT_IN_RULES: [&str; 25] = [
-    "address-clash",
+/// The rules of no particular bus. Each bus's descriptor and each chip's description add their own.
+pub const BUILT_IN_RULES: &[&str] = &[
     "address-out-of-range",
     "bad-frame-length",
     "burst-without-increment",
@@ -55,6 +54,16 @@ pub const BUILT_IN_RULES: [&str; 25] = [
     "write-in-reset",
 ];
 
+/// Where a finding is shown. Some faults are seen in one frame, and only later frames settle what they mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Audience {
+    Everyone,
+    /// Beside its frame only. A later finding settles how much it mattered, and that one is counted.
+    Frames,
+    /// In counts and lists only, since the frames already show it.
+    Summary,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
     pub rule: Cow<'static, str>,
@@ -66,13 +75,26 @@ pub struct Finding {
     pub device: Option<usize>,
     /// How many instances this stands for.
     pub count: u64,
-    /// Shown beside its frame, but not counted: a later finding settles how much it mattered.
-    pub provisional: bool,
+    pub audience: Audience,
+    /// A position among the analysis's buses.
+    pub bus: Option<usize>,
+    /// The number of the frame on that bus.
+    pub frame: Option<u64>,
 }
 
 impl Finding {
     pub fn new(rule: impl Into<Cow<'static, str>>, severity: Severity, span: Span, message: String) -> Finding {
-        Finding { rule: rule.into(), severity, span, message, device: None, count: 1, provisional: false }
+        Finding {
+            rule: rule.into(),
+            severity,
+            span,
+            message,
+            device: None,
+            count: 1,
+            audience: Audience::Everyone,
+            bus: None,
+            frame: None,
+        }
     }
 
     pub fn error(rule: &'static str, span: Span, message: String) -> Finding {

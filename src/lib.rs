@@ -34,6 +34,7 @@ mod gate;
 mod options;
 mod output;
 mod report;
+mod shell;
 mod synth;
 mod text;
 mod timing;

@@ -64,7 +64,7 @@ fn two_buses_each_take_the_chip_that_follows_them() {
 #[case("bus i2c; wait 1ms", "i2c:scl=SCL:sda=SDA", "SCL never changes")]
 #[case("bus i2c; address 0x50; write 1 2 3 4", "i2c:scl=SDA:sda=SCL", "SCL and SDA look swapped")]
 #[case("bus sp-d8; address 0; write 1 2 3 4", "i2c:scl=SCL:sda=SDA", "looks like sp-d8")]
-#[case("bus spi; write 1 2", "spi:clk=SCK:mosi=MOSI:cs=CS:cs_polarity=active-high", "give cs_polarity=active-low")]
+#[case("bus spi; write 1 2", "spi:clk=SCK:mosi=MOSI:cs=CS:cs_polarity=active-high", "cs_polarity=active-low")]
 fn an_empty_result_explains_itself(#[case] script: &str, #[case] bus: &str, #[case] why: &str) {
     let bench = Bench::with(script);
     bench.run(&format!("decode a.vcd --bus {bus}")).exits(0).says(why);
@@ -77,7 +77,7 @@ fn an_empty_result_explains_itself(#[case] script: &str, #[case] bus: &str, #[ca
 #[case("decode a.vcd.synth", "a.vcd.synth")]
 #[case("decode a.vcd --bus i2c:scl=CLK:sda=SDA", "the channels are SCL (0), SDA (1)")]
 #[case("decode a.vcd --bus i2c:clk=SCL", "it takes scl, sda")]
-#[case("decode a.vcd --bus uart", "the buses are i2c, spi")]
+#[case("decode a.vcd --bus can", "the buses are i2c, spi")]
 #[case("decode a.vcd -d bu99", "or one of bd6085gul")]
 #[case("decode a.vcd -d bu16501ks2:address=0x20", "from 0x74 to 0x75")]
 #[case("decode a.vcd -b sp-d8:scl=0:sda=1 -d bd6085gul", "its buses are i2c")]
@@ -166,12 +166,13 @@ fn every_command_has_help_with_examples() {
 }
 
 #[rstest]
-#[case::in_sight(3, "another candidate: --bus spi:clk=SCK:mosi=MOSI:miso=MISO:cs=CS1")]
-#[case::late(300, "CS1 is named like another select")]
-fn a_second_select_is_not_passed_over(#[case] frames: u32, #[case] note: &str) {
+fn a_second_select_is_a_second_bus(#[values(3, 300)] frames: u32) {
     let first = format!("use a; repeat {frames} {{; {WRITES}; }}");
     let script = format!("bus spi name=a cs=CS0; bus spi name=b cs=CS1; {first}; use b; {WRITES}");
-    Bench::with(&script).run("decode a.vcd").says(note);
+    Bench::with(&script)
+        .run("decode a.vcd")
+        .says("detected --bus spi:clk=SCK:mosi=MOSI:miso=MISO:cs=CS1")
+        .prints("spi#1");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::lookahead::{Lookahead, STAGES};
 use super::suggest::{Sample, implied_chips};
 use super::{Plan, Setup};
+use crate::bus::spi::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, samples_rising};
 use crate::bus::{BusKind, BusOptions, Polarity, Wire};
 use crate::capture::ChannelId;
 use crate::device::{Device, DeviceRequest};
@@ -24,8 +25,7 @@ impl Plan {
             }
         }
         for (position, bus) in self.buses.iter().enumerate() {
-            let is_general = matches!(bus.kind, BusKind::I2c | BusKind::Spi);
-            if !is_general && !devices.iter().any(|device| device.bus == position) {
+            if bus.kind.descriptor().implies_chip && !devices.iter().any(|device| device.bus == position) {
                 stream.fill(STAGES[1])?;
                 let sample = Sample::of_steps(bus, &stream.probes, stream.held(), self.scale)?;
                 for request in implied_chips(&sample, &self.header)? {
@@ -40,7 +40,7 @@ impl Plan {
                 device.label += &format!("#{position}");
             }
             let bus = &mut self.buses[device.bus];
-            bus.options = bus.options.or(device.attachment().defaults);
+            bus.options = bus.options.or(&device.attachment().defaults);
             if bus.kind == BusKind::Spi && device.chain.0 == 0 {
                 self.reconcile_spi(position, device, setup)?;
             }
@@ -52,36 +52,40 @@ impl Plan {
     /// A detected mode gives way to the chip's, so that the frames are the ones that the chip sees. One that the user
     /// stated stands.
     fn reconcile_spi(&mut self, position: usize, device: &Device, setup: &Setup) -> Result<()> {
-        let (bus, wanted) = (&mut self.buses[device.bus], device.attachment().defaults);
+        let bus = &mut self.buses[device.bus];
         if bus.channel(Wire::Select).is_none() || bus.channel(Wire::Data).is_none() {
             let error = Error::new(format!("{} needs the select and MOSI wires", device.label));
             return Err(error.help("give cs= and mosi= in --bus"));
         }
-        let stated = setup.buses.get(device.bus).map_or(BusOptions::default(), |request| request.options);
-        let mut detected = self.detection.chosen.iter_mut().find(|chosen| chosen.spec.wires == bus.wires);
-        if wanted.select.is_some() && bus.options.select != wanted.select {
-            let (needed, seen) =
-                if wanted.select == Some(Polarity::ActiveHigh) { ("high", "low") } else { ("low", "high") };
-            self.mismatches.push((
-                position,
-                format!("the select is active {seen}, but the chip takes a frame while it is {needed}"),
-            ));
-            bus.options.select = stated.select.or(wanted.select);
-        }
-        if let Some(rising) =
-            device.attachment().samples_rising.filter(|rising| *rising != bus.options.samples_rising())
-        {
-            let (needed, seen) = if rising { ("rising", "falling") } else { ("falling", "rising") };
-            let is_only_guessed = stated.cpha.is_none() && detected.as_ref().is_none_or(|chosen| !chosen.is_sure());
-            if !is_only_guessed {
+        let stated = setup.buses.get(device.bus).map_or_else(BusOptions::default, |request| request.options.clone());
+        let seen = bus.options.get(&CS_POLARITY).unwrap_or(Polarity::ActiveLow);
+        if let Some(needed) = device.attachment().defaults.get(&CS_POLARITY).filter(|needed| *needed != seen) {
+            // A chip that always shifts also works with a short pulse after the bits, which looks like the other polarity.
+            if stated.get(&CS_POLARITY).is_some() || bus.options.get(&ALWAYS_SHIFTS) != Some(true) {
                 let message = format!(
-                    "the data is set for the {seen} clock edge, but the chip takes it on the {needed} one; change the SPI mode"
+                    "CS is active {}, but the chip takes a frame while it is {}. Change the select's polarity.",
+                    seen.level(),
+                    needed.level()
                 );
                 self.mismatches.push((position, message));
             }
-            bus.options.cpha = stated.cpha.or(Some(bus.options.cpol.unwrap_or(false) == rising));
+            bus.options.set(&CS_POLARITY, stated.get(&CS_POLARITY).unwrap_or(needed));
         }
-        detected.iter_mut().for_each(|chosen| chosen.spec.options = bus.options);
+        let needed_edge = device.attachment().samples_rising.filter(|rising| *rising != samples_rising(&bus.options));
+        match (needed_edge, stated.get(&CPHA)) {
+            (Some(rising), None) => bus.options.set(&CPHA, bus.options.get(&CPOL).unwrap_or(false) == rising),
+            (Some(rising), Some(_)) => {
+                let [needed, seen] = if rising { ["rising", "falling"] } else { ["falling", "rising"] };
+                let message = format!(
+                    "--bus takes the data at the {seen} clock edge, but the chip takes it at the {needed} one. \
+                     Change the controller's SPI mode, or cpha in --bus."
+                );
+                self.mismatches.push((position, message));
+            }
+            (None, _) => {}
+        }
+        let detected = self.detection.chosen.iter_mut().find(|chosen| chosen.spec.wires == bus.wires);
+        detected.into_iter().for_each(|chosen| chosen.spec.options = bus.options.clone());
         Ok(())
     }
 

@@ -1,15 +1,19 @@
-//! One bus during a run: hands its frames to its chips and its intervals to its meter.
+//! One bus during a run: hands its frames to its chips and its rules, and its intervals to its meters.
 
+use super::event::{Event, FrameNumber, Observer};
+use super::plan::Plan;
+use super::setup::Setup;
+use super::shared_clocks::SharedClocks;
 use super::suggest::Sample;
-use super::{Depth, Event, Observer, Plan, Setup};
+use super::summary::Summary;
 use crate::bus::detect::{Evidence, explain_silence};
-use crate::bus::{BusKind, BusSink, Frame, Interval};
+use crate::bus::{BusKind, BusSink, BusSpec, Frame, FrameRules, Interval, Regime, Taker, UsualLengths};
 use crate::capture::{Levels, Probe, Step};
 use crate::device::{Chip, Effects};
 use crate::error::Result;
 use crate::finding::{Finding, Severity};
 use crate::text::counted;
-use crate::timing::Meter;
+use crate::timing::{BusChoice, BusMeter, LimitSet, Meters};
 use crate::units::Span;
 
 /// Steps kept to explain a bus that gives no frame.
@@ -17,7 +21,11 @@ const MOST_KEPT: usize = 12_000;
 
 pub struct BusRun {
     bus: usize,
-    pub frames: u64,
+    spec: BusSpec,
+    /// That of the latest frame.
+    pub number: FrameNumber,
+    pub summary: Summary,
+    rules: Option<Box<dyn FrameRules>>,
     /// Until the first real frame: the first steps, and the lanes that have changed.
     silent: Option<(Vec<Step>, u64)>,
     /// Kept for a bus with no chip.
@@ -25,20 +33,32 @@ pub struct BusRun {
     has_implied_chips: bool,
 }
 
-/// `None` if the bus is not timed.
-pub fn meter_for(plan: &Plan, bus: usize, setup: &Setup, depth: Depth) -> Option<Meter> {
-    let (kind, timebase) = (plan.buses[bus].kind, plan.scale.timebase.filter(|_| depth != Depth::Frames)?);
-    let modes = setup.modes.iter().filter(|_| kind == BusKind::I2c).flat_map(|mode| mode.limits(mode.name()));
-    let declared = plan.devices_on(bus).flat_map(|device| device.limits()).chain(modes).collect();
-    let user = setup.limits.iter().filter_map(|limit| limit.on(kind).ok()).collect();
-    Some(Meter::new(kind, timebase, plan.scale.doubt, declared, user, depth == Depth::Everything))
+/// `None` without a sample rate. A `detailed` meter also keeps histograms and the places of failures.
+pub fn meter_for(plan: &Plan, bus: usize, setup: &Setup, detailed: bool) -> Option<BusMeter> {
+    let kind = plan.buses[bus].kind;
+    let chips = plan.devices_on(bus).flat_map(|device| device.limits()).collect();
+    let mut limits = LimitSet { chips, modes: setup.modes.clone(), ..LimitSet::default() };
+    for limit in &setup.limits {
+        let binds_another_kind = plan.buses.iter().any(|other| other.kind != kind && limit.on(other.kind).is_ok());
+        let is_shared = limit.bus == BusChoice::Every && binds_another_kind;
+        if is_shared { &mut limits.shared } else { &mut limits.user }.extend(limit.for_bus(bus, kind));
+    }
+    Some(BusMeter::new(kind, plan.scale.timebase?, plan.scale.doubt, &limits, detailed))
 }
 
 impl BusRun {
     pub fn new(plan: &Plan, bus: usize) -> BusRun {
-        let sample = plan.devices_on(bus).next().is_none().then(|| Sample::new(&plan.buses[bus]));
-        let has_implied_chips = plan.devices_on(bus).any(|device| device.implied);
-        BusRun { bus, frames: 0, silent: Some((Vec::new(), 0)), sample, has_implied_chips }
+        let spec = plan.buses[bus].clone();
+        BusRun {
+            bus,
+            number: FrameNumber::default(),
+            summary: Summary::default(),
+            rules: spec.kind.descriptor().frame_rules.map(|new| new(&spec)),
+            silent: Some((Vec::new(), 0)),
+            sample: plan.devices_on(bus).next().is_none().then(|| Sample::new(&spec)),
+            has_implied_chips: plan.devices_on(bus).any(|device| device.implied),
+            spec,
+        }
     }
 
     pub fn keep_while_silent(&mut self, steps: &[Step], lanes: Levels) {
@@ -47,19 +67,27 @@ impl BusRun {
             let changed = kept.last().map(|last| (last.levels.0 ^ step.levels.0) & lanes.0);
             *moved |= changed.unwrap_or(0);
             if changed != Some(0) && kept.len() < MOST_KEPT {
-                kept.push(*step);
+                kept.push(Step { levels: Levels(step.levels.0 & lanes.0), ..*step });
             }
         }
     }
 
+    /// The findings that wait for the end of the capture.
+    pub fn finish(&mut self, plan: &Plan, capture: Span) -> Vec<Finding> {
+        let mut findings = Vec::from_iter(self.silence(plan, capture));
+        self.rules.iter_mut().for_each(|rules| rules.finish(&mut findings));
+        findings.iter_mut().for_each(|finding| finding.bus = Some(self.bus));
+        findings
+    }
+
     /// The finding for a bus that gave no frame.
-    pub fn silence(&self, plan: &Plan, capture: Span) -> Option<Finding> {
-        let ((kept, moved), spec) = (self.silent.as_ref()?, &plan.buses[self.bus]);
-        let lane = |wire| plan.probes.iter().position(|probe| Some(*probe) == spec.channel(wire).map(Probe::Level));
-        let why = explain_silence(&Evidence::new(&plan.header, &plan.probes, kept), spec, |wire| {
-            lane(wire).is_some_and(|lane| moved >> lane & 1 == 1)
-        });
-        Some(Finding::error("no-traffic", capture, format!("no {} frame: {why}", spec.kind.name())))
+    fn silence(&self, plan: &Plan, capture: Span) -> Option<Finding> {
+        let (kept, moved) = self.silent.as_ref()?;
+        let lane =
+            |wire| plan.probes.iter().position(|probe| Some(*probe) == self.spec.channel(wire).map(Probe::Level));
+        let evidence = Evidence::new(&plan.header, &plan.probes, kept);
+        let why = explain_silence(&evidence, &self.spec, |wire| lane(wire).is_some_and(|lane| moved >> lane & 1 == 1));
+        Some(Finding::error("no-traffic", capture, format!("There is no {} frame. {why}", self.spec.kind.name())))
     }
 
     pub fn suggestions(&self, plan: &Plan) -> Result<Vec<String>> {
@@ -68,118 +96,119 @@ impl BusRun {
         requests.iter_mut().for_each(|request| request.bus = (plan.buses.len() > 1).then_some(self.bus));
         Ok(requests.iter().map(|request| request.spelling()).collect())
     }
+
+    /// Says which bus and frame the findings are from, unless they are about an earlier frame.
+    fn locate(&self, frame: &Frame, findings: &mut [Finding]) {
+        for finding in findings.iter_mut().filter(|finding| finding.bus.is_none_or(|bus| bus == self.bus)) {
+            finding.bus = Some(self.bus);
+            finding.frame = (finding.span.start >= frame.span.start).then_some(self.number.frame);
+        }
+    }
 }
 
-/// The sink of a bus that is not timed.
+/// The sink of one bus's decoder.
 pub struct Relay<'a> {
     pub run: &'a mut BusRun,
+    pub meters: Option<&'a mut Meters>,
+    pub shared_clocks: &'a mut SharedClocks,
     pub chips: &'a mut [Chip],
     pub effects: &'a mut Effects,
     pub observer: &'a mut dyn Observer,
 }
 
-impl BusSink for Relay<'_> {
-    const TIMED: bool = false;
-
-    fn frame(&mut self, frame: &Frame) {
-        let Relay { run, chips, effects, observer } = self;
-        run.frames += u64::from(!frame.continued);
-        // Noise and swapped probes give frames with no word, and a stuck SDA one endless frame of zeros.
-        let is_stuck = || (frame.unfinished || frame.continues) && frame.data.iter().all(|byte| *byte == 0);
-        if run.silent.is_some() && (frame.kind != BusKind::I2c || !(frame.words.is_empty() || is_stuck())) {
-            run.silent = None;
-        }
-        run.sample.iter_mut().for_each(|sample| sample.frame(frame));
+impl Relay<'_> {
+    /// Gives the frame to the chips of the bus, and returns the first that it was meant for.
+    fn deliver(&mut self, frame: &Frame) -> Option<usize> {
         let mut taker = None;
-        for (id, chip) in chips.iter_mut().enumerate().filter(|(_, chip)| chip.device().bus == run.bus) {
-            if chip.frame(frame, effects) {
+        for (id, chip) in self.chips.iter_mut().enumerate().filter(|(_, chip)| chip.device().bus == self.run.bus) {
+            if chip.frame(frame, self.effects) {
                 taker = taker.or(Some(id));
             }
         }
-        effects.findings.extend(incomplete_word(frame, taker.map(|id| (id, &chips[id]))));
-        if taker.is_none() {
-            effects.findings.extend(refusal(frame));
-            effects.findings.extend(if run.has_implied_chips { unclaimed(frame) } else { None });
+        taker
+    }
+
+    fn apply_rules(&mut self, frame: &Frame, taker: Option<usize>) {
+        let findings = &mut self.effects.findings;
+        findings.extend(incomplete_word(frame, taker.map(|id| (id, &self.chips[id]))));
+        if taker.is_none() && self.run.has_implied_chips {
+            findings.extend(unclaimed(frame));
         }
-        observer.event(&Event { frame: Some((run.bus, frame)), taken: taker.is_some(), effects, chips });
+        let taker = taker.map(|id| {
+            let device = self.chips[id].device();
+            Taker { device: id, is_declared: !device.implied, samples_rising: device.attachment().samples_rising }
+        });
+        self.run.rules.iter_mut().for_each(|rules| rules.frame(frame, taker, findings));
+        self.shared_clocks.frame(self.run.bus, frame, findings);
+    }
+}
+
+/// Noise and swapped probes give I2C frames with no word, and a stuck SDA gives one endless frame of zeros.
+fn is_real(frame: &Frame) -> bool {
+    let is_stuck = || (frame.unfinished || frame.continues) && frame.data.iter().all(|byte| *byte == 0);
+    let needs_a_word = frame.marks.has_ack_clocks || frame.kind.descriptor().needed_wires.len() == 1;
+    !(needs_a_word && frame.words.is_empty() || frame.marks.has_ack_clocks && is_stuck() || frame.marks.is_break)
+}
+
+impl BusSink for Relay<'_> {
+    fn frame(&mut self, frame: &Frame) {
+        self.run.number.advance(frame);
+        if self.run.silent.is_some() && is_real(frame) {
+            self.run.silent = None;
+        }
+        self.run.sample.iter_mut().for_each(|sample| sample.frame(frame));
+        let taker = self.deliver(frame);
+        self.apply_rules(frame, taker);
+        let Relay { run, chips, effects, observer, .. } = self;
+        let acknowledges = taker.is_none_or(|id| chips[id].device().attachment().acknowledges);
+        run.summary.add(frame, &run.spec, acknowledges);
+        run.locate(frame, &mut effects.findings);
+        let number = run.number;
+        observer.event(&Event { frame: Some((run.bus, frame)), number, taken: taker.is_some(), effects, chips });
         effects.clear();
     }
 
     fn finding(&mut self, finding: Finding) {
-        self.effects.findings.push(finding);
-    }
-}
-
-pub struct TimedRelay<'a, const SLOPED: bool> {
-    pub relay: Relay<'a>,
-    pub meter: &'a mut Meter,
-}
-
-impl<const SLOPED: bool> TimedRelay<'_, SLOPED> {
-    #[inline(never)]
-    fn hold_gap_to_chips(&mut self, gap: Span) {
-        let chips = self.relay.chips.iter().filter(|chip| chip.device().bus == self.relay.run.bus);
-        chips.flat_map(Chip::gap_limits).for_each(|(limit, value)| self.meter.conditional(limit, value, gap));
-    }
-}
-
-impl<const SLOPED: bool> BusSink for TimedRelay<'_, SLOPED> {
-    const TIMED: bool = true;
-    const SLOPED: bool = SLOPED;
-
-    fn frame(&mut self, frame: &Frame) {
-        self.relay.frame(frame);
+        self.effects.findings.push(Finding { bus: Some(self.run.bus), ..finding });
     }
 
-    fn finding(&mut self, finding: Finding) {
-        self.relay.finding(finding);
-    }
-
-    #[inline(always)]
-    fn interval(&mut self, interval: Interval, span: Span) {
-        self.meter.interval(interval, span);
-        if interval == Interval::SelectGap {
-            self.hold_gap_to_chips(span);
+    fn interval(&mut self, regime: Regime, interval: Interval, span: Span) -> UsualLengths {
+        let Some(meter) = self.meters.as_mut().map(|meters| meters.of(regime)) else { return UsualLengths::default() };
+        let usual = meter.interval(interval, span);
+        let mut chips = self.chips.iter().filter(|chip| chip.device().bus == self.run.bus).peekable();
+        if interval != Interval::SELECT_GAP || chips.peek().is_none() {
+            return usual;
         }
+        // A chip's limit on the gap depends on the frame before it, so no length is usual.
+        chips.flat_map(Chip::gap_limits).for_each(|(limit, value)| meter.conditional(limit, value, span));
+        UsualLengths::default()
     }
 
-    #[inline]
-    fn word_clock(&mut self, span: Span, periods: u32) {
-        self.meter.word_clock(span, periods);
+    fn open_interval(&mut self, regime: Regime, interval: Interval, span: Span) {
+        self.meters.iter_mut().for_each(|meters| meters.of(regime).open_interval(interval, span));
     }
 }
 
 fn incomplete_word(frame: &Frame, taker: Option<(usize, &Chip)>) -> Option<Finding> {
+    if !frame.ends_inside_a_word() {
+        return None;
+    }
     let device = taker.map(|(_, chip)| chip.device());
-    let nack_is_real = device.is_none_or(|device| device.attachment().acknowledges);
+    let nack_is_real = frame.marks.has_ack_clocks && device.is_none_or(|device| device.attachment().acknowledges);
     // An SPI chip judges the whole frame's length itself, whatever word size the user chose to see.
     let judged_by_chip =
         frame.kind == BusKind::Spi && device.is_some_and(|device| device.takes_frame_of(frame.bit_count()));
-    if !frame.ends_inside_a_word() || (frame.ends_with_nack() && nack_is_real) || judged_by_chip {
+    if (frame.ends_with_nack() && nack_is_real) || judged_by_chip {
         return None;
     }
-    let message = match frame.stray.len() {
-        0 => "the frame ends before the last byte's acknowledge clock".to_owned(),
-        bits => format!("the frame ends {} into a word of {}", counted(bits as u64, "bit"), frame.word_bits),
+    let seen = match frame.stray.len() {
+        0 => "The frame ends before the last byte's acknowledge clock.".to_owned(),
+        bits => format!("The frame ends {} into a word of {}.", counted(bits as u64, "bit"), frame.word_bits),
     };
+    let message = format!("{seen} Look for a missing or an extra clock pulse, or a transfer that was cut short.");
     let severity = if device.is_some_and(|device| !device.implied) { Severity::Error } else { Severity::Warning };
     let span = Span::new(frame.words.last().map_or(frame.span.start, |word| word.span.end), frame.span.end);
     Some(Finding { device: taker.map(|(id, _)| id), ..Finding::new("incomplete-word", severity, span, message) })
-}
-
-/// A NACK in a frame for no declared chip. The one that ends a read is normal.
-fn refusal(frame: &Frame) -> Option<Finding> {
-    let head = frame.head?;
-    let position = frame
-        .words
-        .iter()
-        .position(|word| word.ack == Some(false))
-        .filter(|position| !head.read || *position < head.words)?;
-    let message = match position < head.words {
-        true => format!("nothing acknowledged the address {}", head.address),
-        false => format!("{} did not acknowledge a data byte", head.address),
-    };
-    Some(Finding::warning("nack", frame.words[position].span, message))
 }
 
 /// Chips are taken for granted from the first frames only, so a later one may go unnoticed.
@@ -187,6 +216,6 @@ fn unclaimed(frame: &Frame) -> Option<Finding> {
     let is_whole = !frame.alignment_unknown && !frame.continued && frame.words.iter().all(|word| !word.deselected);
     let address = frame.target().filter(|_| is_whole)?;
     let message =
-        format!("none of the assumed chips takes the frame for 0x{address:02X}; name every chip with --device");
+        format!("None of the assumed chips takes the frame for 0x{address:02X}. Name every chip with --device.");
     Some(Finding::warning("unclaimed-frame", frame.span, message))
 }

@@ -2,6 +2,7 @@
 
 use crate::capture::{Probe, Step, StepSource};
 use crate::error::{Error, Result};
+use crate::units::Tick;
 
 /// How many steps are studied: more are read only while the bus stays unclear.
 pub const STAGES: [usize; 3] = [12_000, 150_000, 1_000_000];
@@ -23,7 +24,8 @@ impl Lookahead {
 
     /// Reads on until `steps` are held. Returns false if that added none.
     pub fn fill(&mut self, steps: usize) -> Result<bool> {
-        let (before, mut batch) = (self.held.len(), Vec::new());
+        let before = self.held.len();
+        let mut batch = Vec::new();
         while self.held.len() < steps && !self.ended {
             self.ended = !self.source.read(&mut batch)?;
             self.held.extend_from_slice(&batch);
@@ -34,6 +36,11 @@ impl Lookahead {
     /// What cut the file short, if all of it is held.
     pub fn damage(&self) -> Option<Error> {
         self.ended.then(|| self.source.ending().damage.into_iter().next())?
+    }
+
+    /// The last sample, if all of the file is held.
+    pub fn end(&self) -> Option<Tick> {
+        self.ended.then(|| self.source.ending().span.end)
     }
 
     pub fn held(&self) -> &[Step] {

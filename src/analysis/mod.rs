@@ -2,17 +2,23 @@
 
 mod attach;
 mod bus_run;
+mod event;
+mod find_buses;
 mod lookahead;
 mod pipeline;
 mod plan;
 mod preload;
 mod replay;
 mod setup;
+mod shared_clocks;
 mod suggest;
+mod summary;
 mod tally;
 
-pub use pipeline::{Depth, Event, Observer, Outcome, Pipeline};
-pub use plan::{Plan, shell_option};
+pub use event::{Event, Observer};
+pub use pipeline::{Depth, Outcome, Pipeline};
+pub use plan::Plan;
 pub use replay::{ChipReplay, Replay};
 pub use setup::{Preload, Setup};
+pub use summary::Summary;
 pub use tally::{Entry, Tally};

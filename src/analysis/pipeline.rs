@@ -3,16 +3,21 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::bus_run::{BusRun, Relay, TimedRelay, meter_for};
+use super::bus_run::{BusRun, Relay, meter_for};
+use super::event::{Event, FrameNumber, Observer};
+use super::find_buses::no_bus_found;
 use super::lookahead::Lookahead;
-use super::plan::shell_option;
-use super::{Plan, Setup};
-use crate::bus::{BusSink, Decoder, Frame};
+use super::plan::Plan;
+use super::setup::Setup;
+use super::shared_clocks::SharedClocks;
+use super::summary::Summary;
+use crate::bus::{Decoder, Input};
 use crate::capture::{Capture, Ending, Lane, Levels, OnProgress, Probe, Progress, Step};
-use crate::device::{Access, Chip, Effects, State};
+use crate::device::{Chip, Effects, State};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
-use crate::timing::{Meter, TimingReport};
+use crate::shell::shell_option;
+use crate::timing::{BusMeter, TimingReport};
 use crate::units::{Span, Tick};
 
 /// Findings wait for the next frame, but no more than this many.
@@ -27,43 +32,12 @@ pub enum Depth {
     Everything,
 }
 
-/// A frame with what it did, or what happened between frames.
-pub struct Event<'a> {
-    /// With the position of its bus.
-    pub frame: Option<(usize, &'a Frame)>,
-    /// The frame was meant for one of the chips.
-    pub taken: bool,
-    pub effects: &'a Effects,
-    /// As they are after the event.
-    pub chips: &'a [Chip],
-}
-
-impl Event<'_> {
-    /// One of its accesses in words.
-    pub fn meaning(&self, access: &Access) -> String {
-        let chip = &self.chips[access.device];
-        access.meaning(chip.device(), chip.state())
-    }
-}
-
-pub trait Observer {
-    /// Each batch, before its events. Lanes are as in [`Plan::probes`].
-    fn steps(&mut self, _steps: &[Step]) {}
-
-    fn event(&mut self, event: &Event);
-
-    /// Nothing earlier than `until` is still to come. Frames come when they end, so those of several buses overlap.
-    fn settled(&mut self, _until: Tick) {}
-}
-
-impl Observer for () {
-    fn event(&mut self, _: &Event) {}
-}
-
 pub struct Outcome {
     pub ending: Ending,
     /// Per bus.
     pub frames: Vec<u64>,
+    /// Per bus.
+    pub summaries: Vec<Summary>,
     /// Per bus; empty at [`Depth::Frames`], and without a sample rate.
     pub timing: Vec<TimingReport>,
     /// Per device, at the last sample.
@@ -94,7 +68,8 @@ pub struct Pipeline {
     stream: Lookahead,
     decoders: Vec<Decoder>,
     runs: Vec<BusRun>,
-    meters: Vec<Option<Meter>>,
+    meters: Vec<Option<BusMeter>>,
+    shared_clocks: SharedClocks,
     chips: Vec<Chip>,
     effects: Effects,
     batch: Vec<Step>,
@@ -111,7 +86,17 @@ impl Pipeline {
         Pipeline::start(Capture::open_copy(path, path, &setup.open, report)?, setup, depth)
     }
 
+    /// A capture in which no bus is found is an error, except at [`Depth::Everything`], which still has its steps.
     pub fn start(capture: Capture, setup: &Setup, depth: Depth) -> Result<Pipeline> {
+        let pipeline = Pipeline::start_even_without_a_bus(capture, setup, depth)?;
+        let Plan { header, buses, detection, .. } = &*pipeline.plan;
+        if buses.is_empty() && depth != Depth::Everything {
+            return Err(no_bus_found(header, &pipeline.stream, None, &detection.alternatives));
+        }
+        Ok(pipeline)
+    }
+
+    pub fn start_even_without_a_bus(capture: Capture, setup: &Setup, depth: Depth) -> Result<Pipeline> {
         let (plan, mut stream) = Plan::make(capture, setup, depth == Depth::Everything)?;
         let in_file = |error: Error| error.in_file(&plan.header.source);
         let decoders: Vec<Decoder> = plan
@@ -121,7 +106,8 @@ impl Pipeline {
             .collect::<Result<_>>()
             .map_err(in_file)?;
         let runs = (0..plan.buses.len()).map(|bus| BusRun::new(&plan, bus)).collect();
-        let meters = (0..plan.buses.len()).map(|bus| meter_for(&plan, bus, setup, depth)).collect();
+        let meter = |bus| (depth != Depth::Frames).then(|| meter_for(&plan, bus, setup, depth == Depth::Everything))?;
+        let meters = (0..plan.buses.len()).map(meter).collect();
         let devices = plan.devices.iter().zip(&plan.initial).enumerate();
         let chips: Vec<Chip> = devices
             .map(|(id, (device, state))| Chip::new(device.clone(), id, state.clone(), &plan.probes, plan.scale))
@@ -131,6 +117,7 @@ impl Pipeline {
             stream.source.narrow(Levels(lanes.fold(0, |all, lanes| all | lanes.0)));
         }
         Ok(Pipeline {
+            shared_clocks: SharedClocks::new(&plan.buses, &plan.header),
             plan: Arc::new(plan),
             stream,
             decoders,
@@ -151,16 +138,12 @@ impl Pipeline {
         self.stream.source.progress()
     }
 
-    /// Drives the decoder of `bus`, in a build of it that measures no more than is needed.
-    fn drive(&mut self, bus: usize, observer: &mut dyn Observer, work: Work) {
-        let decoder = &mut self.decoders[bus];
-        let mut relay =
-            Relay { run: &mut self.runs[bus], chips: &mut self.chips, effects: &mut self.effects, observer };
-        match (self.meters[bus].as_mut(), decoder.has_slopes()) {
-            (None, _) => work.on(decoder, &mut relay),
-            (Some(meter), true) => work.on(decoder, &mut TimedRelay::<true> { relay, meter }),
-            (Some(meter), false) => work.on(decoder, &mut TimedRelay::<false> { relay, meter }),
-        }
+    fn drive(&mut self, bus: usize, observer: &mut dyn Observer, input: Input) {
+        let (counters, meters) =
+            self.meters[bus].as_mut().map(|meter| (&mut meter.counters, &mut meter.meters)).unzip();
+        let Pipeline { runs, shared_clocks, chips, effects, .. } = self;
+        let mut relay = Relay { run: &mut runs[bus], meters, shared_clocks, chips, effects, observer };
+        self.decoders[bus].take(input, counters, &mut relay);
     }
 
     /// Takes one batch. Returns false at the end of the capture, after which [`Pipeline::finish`] is due.
@@ -175,7 +158,7 @@ impl Pipeline {
             self.chips.iter_mut().for_each(|chip| chip.watch(&batch, last.tick, &mut self.effects));
             // Several buses take turns step by step, so that their frames come in the order of their ends.
             for steps in batch.chunks(if self.decoders.len() == 1 { batch.len() } else { 1 }) {
-                (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Work::Steps(steps)));
+                (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::Steps(steps)));
             }
             self.runs
                 .iter_mut()
@@ -197,7 +180,8 @@ impl Pipeline {
 
     fn flush(&mut self, observer: &mut dyn Observer) {
         if !self.effects.is_empty() {
-            observer.event(&Event { frame: None, taken: false, effects: &self.effects, chips: &self.chips });
+            let number = FrameNumber::default();
+            observer.event(&Event { frame: None, number, taken: false, effects: &self.effects, chips: &self.chips });
             self.effects.clear();
         }
     }
@@ -216,7 +200,7 @@ impl Pipeline {
 
     fn end(mut self, ending: Ending, observer: &mut dyn Observer) -> Result<Outcome> {
         let plan = self.plan.clone();
-        (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Work::End(ending.span.end)));
+        (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::End(ending.span.end)));
         self.chips.iter_mut().for_each(|chip| chip.finish(ending.span, &mut self.effects));
         let mut timing: Vec<TimingReport> = self
             .meters
@@ -230,7 +214,7 @@ impl Pipeline {
         }
         let findings = &mut self.effects.findings;
         findings.extend(timing.iter().flat_map(|report| report.findings.iter().cloned()));
-        findings.extend(self.runs.iter().filter_map(|run| run.silence(&plan, ending.span)));
+        findings.extend(self.runs.iter_mut().flat_map(|run| run.finish(&plan, ending.span)));
         let mismatch = |(device, message): &(usize, String)| Finding {
             device: Some(*device),
             ..Finding::error("bus-mismatch", ending.span, message.clone())
@@ -243,7 +227,8 @@ impl Pipeline {
         let suggestions: Vec<Vec<String>> =
             self.runs.iter().map(|run| run.suggestions(&plan)).collect::<Result<_>>()?;
         Ok(Outcome {
-            frames: self.runs.iter().map(|run| run.frames).collect(),
+            frames: self.runs.iter().map(|run| run.number.frame).collect(),
+            summaries: self.runs.iter().map(|run| run.summary.clone()).collect(),
             states: self.chips.iter().map(|chip| chip.state().clone()).collect(),
             addressed: self.chips.iter().map(Chip::was_addressed).collect(),
             suggestions: suggestions.concat(),
@@ -271,19 +256,4 @@ fn unknown_level(plan: &Plan, lane: Lane, tick: Tick) -> Option<Finding> {
     let message =
         format!("{name} is `x` while other wires move, and was read as its last level, so bytes may be wrong");
     Some(Finding::warning("unknown-level", Span::at(tick), message))
-}
-
-#[derive(Clone, Copy)]
-enum Work<'a> {
-    Steps(&'a [Step]),
-    End(Tick),
-}
-
-impl Work<'_> {
-    fn on(self, decoder: &mut Decoder, sink: &mut impl BusSink) {
-        match self {
-            Work::Steps(steps) => decoder.feed(steps, sink),
-            Work::End(end) => decoder.finish(end, sink),
-        }
-    }
 }

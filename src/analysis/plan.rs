@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use super::lookahead::{Lookahead, STAGES};
-use super::{Setup, preload};
-use crate::bus::detect::{Detection, Evidence, detect, promising_channels};
-use crate::bus::{BusKind, BusSpec, Scale};
+use super::find_buses::{find_buses, measure_options, no_bus_found};
+use super::lookahead::Lookahead;
+use super::preload;
+use super::setup::Setup;
+use crate::bus::detect::{Candidate, Detection, promising_channels};
+use crate::bus::{BusOptions, BusSpec, Scale};
 use crate::capture::{Capture, ChannelId, Header, Lane, Probe};
 use crate::device::{Device, State};
 use crate::error::{Error, Result};
+use crate::shell::shell_option;
 use crate::text::list;
-
-/// A detected bus that has shown fewer bits than this is worth a longer look.
-const CONVINCING_BITS: u64 = 64;
+use crate::timing::BusChoice;
 
 pub struct Plan {
     pub header: Header,
@@ -25,6 +26,8 @@ pub struct Plan {
     pub probes: Vec<Probe>,
     /// What was detected, where the user did not say.
     pub detection: Detection,
+    /// The positions of given buses that have options which the signals settled.
+    measured: Vec<usize>,
     /// The `--device` options of chips that were taken for granted.
     pub implied: Vec<String>,
     /// Where a bus is not driven the way that its chip needs, with the position of the device.
@@ -39,58 +42,73 @@ impl Plan {
         let must_detect = given.is_empty() || !given.iter().all(BusSpec::is_complete);
         let probes = choose_probes(&header, &given, setup, must_detect || every_channel);
         let mut stream = Lookahead::new(capture.stream(&probes)?, probes.clone());
-        let (scale, detection) = (Scale::of(&header), Detection::default());
         let mut plan = Plan {
+            scale: Scale::of(&header),
             header,
-            scale,
             buses: given,
             devices: Vec::new(),
             initial: Vec::new(),
             probes,
-            detection,
+            detection: Detection::default(),
+            measured: Vec::new(),
             implied: Vec::new(),
             mismatches: Vec::new(),
         };
         if must_detect {
-            plan.detect_buses(setup, &mut stream)?;
+            plan.detection = find_buses(&plan.header, setup, &mut plan.buses, &mut stream)?;
+        }
+        if plan.buses.is_empty() && !setup.devices.is_empty() {
+            return Err(no_bus_found(&plan.header, &stream, None, &plan.detection.alternatives));
         }
         plan.attach_devices(setup, &mut stream).map_err(|error| error.in_file(&plan.header.source))?;
+        plan.settle_options(setup, &mut stream)?;
+        plan.check_limits(setup)?;
         plan.initial = plan.devices.iter().map(|device| device.power_on()).collect();
         preload::apply(&mut plan, setup)?;
         Ok((plan, stream))
     }
 
-    fn detect_buses(&mut self, setup: &Setup, stream: &mut Lookahead) -> Result<()> {
-        let look = |stream: &mut Lookahead, kinds: &[BusKind], given: Option<&BusSpec>| {
-            let mut detection = None;
-            for steps in STAGES {
-                if stream.fill(steps)? || detection.is_none() {
-                    let found = detection.insert(detect(
-                        &Evidence::new(&self.header, &stream.probes, stream.held()),
-                        kinds,
-                        given,
-                    ));
-                    if found.chosen.first().is_some_and(|best| best.bits >= CONVINCING_BITS) {
-                        break;
-                    }
-                }
+    /// What the signals show gives way to what the user stated, and outweighs a chip's defaults.
+    fn settle_options(&mut self, setup: &Setup, stream: &mut Lookahead) -> Result<()> {
+        for (position, bus) in self.buses.iter_mut().enumerate() {
+            let stated = setup.buses.get(position).map_or_else(BusOptions::default, |bus| bus.options.clone());
+            let options = stated.or(&measure_options(&self.header, bus, stream)?).or(&bus.options);
+            let has_changed = options != bus.options;
+            bus.options = options;
+            match self.detection.chosen.iter_mut().find(|chosen| chosen.spec.wires == bus.wires) {
+                Some(chosen) if has_changed => chosen.spec = bus.clone(),
+                None if has_changed => self.measured.push(position),
+                _ => {}
             }
-            detection.filter(|found| !found.chosen.is_empty()).ok_or_else(|| no_bus_found(&self.header, stream, given))
-        };
-        if self.buses.is_empty() {
-            let suits = |kind: &BusKind| {
-                setup.devices.is_empty() || setup.devices.iter().any(|device| device.description.on(*kind).is_some())
-            };
-            self.detection = look(stream, &BusKind::ALL.into_iter().filter(suits).collect::<Vec<_>>(), None)?;
-            self.buses = self.detection.chosen.iter().map(|chosen| chosen.spec.clone()).collect();
-        }
-        for bus in self.buses.iter_mut().filter(|bus| !bus.is_complete()) {
-            let found = look(stream, &[bus.kind], Some(bus))?;
-            *bus = found.chosen[0].spec.clone();
-            self.detection.chosen.extend(found.chosen);
-            self.detection.alternatives.extend(found.alternatives);
         }
         Ok(())
+    }
+
+    /// A limit for a bus that is not there must not pass in silence.
+    fn check_limits(&self, setup: &Setup) -> Result<()> {
+        for limit in &setup.limits {
+            let BusChoice::Position(position) = limit.bus else { continue };
+            let missing =
+                || Error::new(format!("the limit on {} is for bus {position}, which is not there", limit.name));
+            let bus = self.buses.get(position).ok_or_else(|| missing().help("the buses are counted from 0"));
+            bus.and_then(|bus| limit.on(bus.kind)).map_err(|error| error.in_file(&self.header.source))?;
+        }
+        Ok(())
+    }
+
+    /// What was detected of the bus at this position, unless the user gave all its wires.
+    pub fn detected(&self, bus: usize) -> Option<&Candidate> {
+        self.detection.chosen.iter().find(|chosen| chosen.spec.wires == self.buses[bus].wires)
+    }
+
+    /// The option that repeats a detected bus, and what is in doubt about it.
+    pub fn detection_note(&self, chosen: &Candidate) -> String {
+        let option = shell_option("--bus", &chosen.spec.spelling(&self.header));
+        let remark = chosen.remark.as_ref().map(|remark| format!(" ({remark})")).unwrap_or_default();
+        match chosen.is_sure() {
+            true => format!("detected {option}{remark}"),
+            false => format!("unsure of the bus, and guessing {option} ({})", chosen.doubts.join("; ")),
+        }
     }
 
     pub fn devices_on(&self, bus: usize) -> impl Iterator<Item = &Arc<Device>> {
@@ -100,14 +118,9 @@ impl Plan {
     /// What the user should hear before any result.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = self.header.notes.clone();
-        for chosen in &self.detection.chosen {
-            let option = shell_option("--bus", &chosen.spec.spelling(&self.header));
-            let remark = chosen.remark.as_ref().map(|remark| format!(" ({remark})")).unwrap_or_default();
-            notes.push(match chosen.is_sure() {
-                true => format!("detected {option}{remark}"),
-                false => format!("unsure of the bus, and guessing {option} ({})", chosen.doubts.join("; ")),
-            });
-        }
+        notes.extend(self.detection.chosen.iter().map(|chosen| self.detection_note(chosen)));
+        let measured = self.measured.iter().map(|bus| shell_option("--bus", &self.buses[*bus].spelling(&self.header)));
+        notes.extend(measured.map(|option| format!("the signals call for {option}")));
         let alternatives =
             self.detection.alternatives.iter().map(|spec| shell_option("--bus", &spec.spelling(&self.header)));
         notes.extend(alternatives.map(|option| format!("another candidate: {option}")));
@@ -136,17 +149,12 @@ impl Plan {
     }
 }
 
-/// An option as it can be pasted into a shell.
-pub fn shell_option(flag: &str, value: &str) -> String {
-    let plain = value.chars().all(|c| c.is_alphanumeric() || "-_.:=/,+#".contains(c));
-    if plain { format!("{flag} {value}") } else { format!("{flag} '{}'", value.replace('\'', r"'\''")) }
-}
-
 fn choose_probes(header: &Header, buses: &[BusSpec], setup: &Setup, fill_up: bool) -> Vec<Probe> {
     let wires = buses.iter().flat_map(|bus| bus.wires.iter().map(|(_, channel)| *channel));
     let pins =
         setup.devices.iter().flat_map(|device| device.pins.iter().flatten()).filter_map(|name| header.find(name).ok());
-    let (mut probes, others) = (Vec::new(), if fill_up { promising_channels(header) } else { Vec::new() });
+    let others = if fill_up { promising_channels(header) } else { Vec::new() };
+    let mut probes = Vec::new();
     for (channel, needed) in
         wires.chain(pins).map(|channel| (channel, true)).chain(others.into_iter().map(|channel| (channel, false)))
     {
@@ -161,34 +169,4 @@ fn choose_probes(header: &Header, buses: &[BusSpec], setup: &Setup, fill_up: boo
 fn probes_of(header: &Header, channel: ChannelId) -> Vec<Probe> {
     let has_slopes = header.channel(channel).analog.is_some_and(|levels| levels.at_30_and_70);
     [Some(Probe::Level(channel)), has_slopes.then_some(Probe::Between(channel))].into_iter().flatten().collect()
-}
-
-fn no_bus_found(header: &Header, stream: &Lookahead, given: Option<&BusSpec>) -> Error {
-    if let Some(damage) = stream.damage() {
-        return damage
-            .in_file(&header.source)
-            .help("no bus was recognised in the part that could be read; --bus names it");
-    }
-    let moved = stream.held().windows(2).fold(0, |moved, pair| moved | (pair[0].levels.0 ^ pair[1].levels.0));
-    let is_still = |position: usize| {
-        stream
-            .probes
-            .iter()
-            .position(|probe| *probe == Probe::Level(ChannelId(position)))
-            .is_some_and(|lane| moved >> lane & 1 == 0)
-    };
-    let channels = header.channels.iter().enumerate().map(|(position, channel)| {
-        format!("{}{}", channel.name, if is_still(position) { " (never changes)" } else { "" })
-    });
-    let kind = given.map_or(BusKind::I2c, |given| given.kind);
-    let keys: String = kind
-        .wires()
-        .iter()
-        .take(if kind == BusKind::CeD8 { 3 } else { 2 })
-        .map(|(_, key)| format!(":{key}=CHANNEL"))
-        .collect();
-    let what = given.map_or("no bus".to_owned(), |given| format!("no {} traffic", given.kind.name()));
-    let error =
-        Error::new(format!("{what} was recognised; the channels are {}", list(channels))).in_file(&header.source);
-    error.help(format!("name the wires, as in --bus {}{keys}", kind.name()))
 }

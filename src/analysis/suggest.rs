@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::bus::{BusKind, BusSink, BusSpec, Decoder, Frame, Polarity, Scale, Wire};
+use crate::bus::spi::CS_POLARITY;
+use crate::bus::{BusKind, BusOptions, BusSink, BusSpec, Decoder, Frame, Polarity, Scale, Wire};
 use crate::capture::{Header, Probe, Step};
 use crate::device::{Access, Chip, Description, DeviceRequest, Effects, OptionKind, Place, RegisterId, built_in_on};
 use crate::error::Result;
@@ -43,8 +44,6 @@ pub struct Sample {
 }
 
 impl BusSink for Sample {
-    const TIMED: bool = false;
-
     #[inline]
     fn frame(&mut self, frame: &Frame) {
         // An address with no data, as in a scan, says nothing about registers.
@@ -214,11 +213,11 @@ impl Sample {
 
     /// An SPI chip needs a select of its own polarity.
     fn has_select_for(&self, description: &Description) -> bool {
-        let polarity = |select: Option<Polarity>| select.unwrap_or(Polarity::ActiveLow);
+        let polarity = |options: &BusOptions| options.get(&CS_POLARITY).unwrap_or(Polarity::ActiveLow);
         let Some(spi) = description.on(self.spec.kind).filter(|attachment| attachment.spi.is_some()) else {
             return true;
         };
-        self.spec.channel(Wire::Select).is_some() && polarity(spi.defaults.select) == polarity(self.spec.options.select)
+        self.spec.channel(Wire::Select).is_some() && polarity(&spi.defaults) == polarity(&self.spec.options)
     }
 
     /// The chips whose registers the traffic fits, the best first.

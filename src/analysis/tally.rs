@@ -1,6 +1,6 @@
 //! Findings counted in bounded memory: a repeated fault is one entry.
 
-use crate::finding::Finding;
+use crate::finding::{Audience, Finding};
 use crate::units::Tick;
 
 /// Different messages kept for one rule and chip; the rest share one entry.
@@ -15,17 +15,18 @@ pub struct Entry {
 
 #[derive(Default)]
 pub struct Tally {
-    /// One for each rule, severity and chip. The latest comes first, as it is the likeliest to come again.
+    /// One for each rule, severity, bus and chip. The latest comes first, as it is the likeliest to come again.
     groups: Vec<Vec<Entry>>,
 }
 
 impl Tally {
     pub fn add(&mut self, finding: &Finding) {
-        if finding.provisional {
+        if finding.audience == Audience::Frames {
             return;
         }
         let is_alike = |other: &Finding| {
-            (other.severity, other.device, &other.rule) == (finding.severity, finding.device, &finding.rule)
+            (other.severity, other.device, other.bus, &other.rule)
+                == (finding.severity, finding.device, finding.bus, &finding.rule)
         };
         let found = self.groups.iter().position(|group| is_alike(&group[0].finding)).unwrap_or_else(|| {
             self.groups.push(Vec::new());
@@ -39,8 +40,8 @@ impl Tally {
             .unwrap_or(group.len().min(MOST_MESSAGES));
         match group.get_mut(position) {
             Some(entry) => {
-                (entry.finding.count, entry.last) =
-                    (entry.finding.count + finding.count, entry.last.max(finding.span.start))
+                entry.finding.count += finding.count;
+                entry.last = entry.last.max(finding.span.start);
             }
             None => group.push(Entry { finding: finding.clone(), last: finding.span.start }),
         }
@@ -51,7 +52,7 @@ impl Tally {
         let mut entries = Vec::new();
         for mut group in self.groups {
             if let Some(rest) = group.get_mut(MOST_MESSAGES).filter(|rest| rest.finding.count > 1) {
-                rest.finding.message += " (and others of this kind)";
+                rest.finding.message += " The count includes others of this kind.";
             }
             entries.extend(group);
         }

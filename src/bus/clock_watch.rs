@@ -1,6 +1,7 @@
 //! Notices a clock that the analyzer sampled too slowly to be sure of.
 
-use super::{BusSink, Scale};
+use super::scale::Scale;
+use super::sink::Output;
 use crate::finding::Finding;
 use crate::units::{Span, Tick, Ticks};
 
@@ -22,7 +23,7 @@ impl ClockWatch {
 
     /// Call on every clock edge in a frame. Reports once a capture.
     #[inline(always)]
-    pub fn edge<S: BusSink>(&mut self, tick: Tick, sink: &mut S) {
+    pub fn edge<S: Output>(&mut self, tick: Tick, sink: &mut S) {
         let previous = std::mem::replace(&mut self.previous, tick);
         if tick - previous > self.longest_doubtful {
             self.score = self.score.saturating_sub(1);
@@ -39,6 +40,6 @@ impl ClockWatch {
 #[cold]
 fn undersampled(span: Span) -> Finding {
     let message =
-        "the clock's pulses last only one sample, so edges may be lost and bytes wrong; record at a higher rate";
+        "The clock's pulses last only one sample, so edges may be lost and bytes wrong. Record at a higher rate.";
     Finding::warning("undersampled", span, message.to_owned())
 }

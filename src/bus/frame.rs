@@ -1,6 +1,6 @@
 //! One frame of any bus.
 
-use super::{BitOrder, BusKind, Wire};
+use super::kind::{BitOrder, BusKind, Wire};
 use crate::units::{Span, Tick};
 
 /// A frame with more bytes than this comes in parts, which keeps memory flat.
@@ -20,6 +20,11 @@ impl I2cAddress {
         }
     }
 
+    /// A controller sends one of these to switch the bus to Hs-mode.
+    pub fn is_controller_code(self) -> bool {
+        matches!(self, I2cAddress::Seven(0x04..=0x07))
+    }
+
     /// What the I2C specification reserves this address for.
     pub fn reserved_for(self, read: bool) -> Option<&'static str> {
         let I2cAddress::Seven(address) = self else { return None };
@@ -29,7 +34,7 @@ impl I2cAddress {
             0x01 => Some("CBUS address"),
             0x02 => Some("reserved for other bus formats"),
             0x03 => Some("reserved address"),
-            0x04..=0x07 => Some("high-speed controller code"),
+            _ if self.is_controller_code() => Some("high-speed controller code"),
             0x78..=0x7B => Some("first half of a 10-bit address"),
             0x7C..=0x7F => Some("device ID or reserved address"),
             _ => None,
@@ -73,6 +78,23 @@ impl Word {
     }
 }
 
+/// What a decoder saw around a frame's words.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Marks {
+    /// A STOP ended the frame.
+    pub stopped: bool,
+    /// `skew=` made data of an SDA change that would otherwise be a START or a STOP.
+    pub skew_decided: bool,
+    /// Each word is followed by an acknowledge clock.
+    pub has_ack_clocks: bool,
+    /// The frame is a break: the wire was low for longer than a word.
+    pub is_break: bool,
+    /// Every change of the data wire came just after a sampling edge.
+    pub data_follows_clock: bool,
+    /// The data wire has not changed since the first sample.
+    pub data_never_moved: bool,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Frame {
     pub kind: BusKind,
@@ -81,8 +103,9 @@ pub struct Frame {
     pub bit_order: BitOrder,
     /// Every whole word as sent, I2C address bytes included.
     pub words: Vec<Word>,
-    /// The words on SDA, MOSI or DIN, each as [`Frame::word_bytes`] bytes, high byte first. Empty without that wire.
+    /// The words on SDA, MOSI, DIN or TX, each as [`Frame::word_bytes`] bytes, high byte first. Empty without that wire.
     pub data: Vec<u8>,
+    /// The words on MISO or RX, in the same form.
     pub miso: Vec<u8>,
     /// The bits after the last whole word, in wire order, on the first data wire that there is.
     pub stray: Vec<bool>,
@@ -98,6 +121,7 @@ pub struct Frame {
     pub continued: bool,
     /// A later part follows.
     pub continues: bool,
+    pub marks: Marks,
 }
 
 impl Frame {
@@ -117,6 +141,7 @@ impl Frame {
             unfinished: false,
             continued: false,
             continues: false,
+            marks: Marks::default(),
         }
     }
 
@@ -128,8 +153,12 @@ impl Frame {
         self.miso.clear();
         self.stray.clear();
         self.head = None;
-        (self.repeated, self.alignment_unknown, self.unfinished) = (false, false, false);
-        (self.continued, self.continues) = (false, false);
+        self.repeated = false;
+        self.alignment_unknown = false;
+        self.unfinished = false;
+        self.continued = false;
+        self.continues = false;
+        self.marks = Marks { has_ack_clocks: self.marks.has_ack_clocks, ..Marks::default() };
     }
 
     pub(super) fn is_full(&self) -> bool {
@@ -139,11 +168,14 @@ impl Frame {
     /// Hands over the words so far as one part, and goes on with the next.
     #[cold]
     pub(super) fn split(&mut self, at: Tick, deliver: impl FnOnce(&Frame)) {
-        (self.span.end, self.continues) = (at, true);
+        self.span.end = at;
+        self.continues = true;
         deliver(self);
-        let (head, alignment_unknown) = (self.head.map(|head| I2cHead { words: 0, ..head }), self.alignment_unknown);
+        let Frame { head, alignment_unknown, .. } = *self;
         self.restart(at);
-        (self.head, self.alignment_unknown, self.continued) = (head, alignment_unknown, true);
+        self.head = head.map(|head| I2cHead { words: 0, ..head });
+        self.alignment_unknown = alignment_unknown;
+        self.continued = true;
     }
 
     /// Keeps the low `count` bits of `bits` as the stray ones.
@@ -158,16 +190,6 @@ impl Frame {
     /// The position of the first word after the I2C address.
     pub fn payload_start(&self) -> usize {
         self.head.map_or(0, |head| head.words)
-    }
-
-    /// The address that it is sent to, on a bus that has addresses.
-    pub fn target(&self) -> Option<u16> {
-        match self.kind {
-            BusKind::I2c => self.head.map(|head| head.address.value()),
-            BusKind::SpD7 => self.data.first().map(|word| u16::from(*word)),
-            BusKind::SpD8 | BusKind::CeD8 => self.data.first().map(|word| u16::from(word >> 1)),
-            BusKind::Spi | BusKind::Ws2812 => None,
-        }
     }
 
     pub fn bit_count(&self) -> u64 {
@@ -195,12 +217,21 @@ impl Frame {
 
     /// The frame's own end, not the capture's start or end, cut a word short.
     pub fn ends_inside_a_word(&self) -> bool {
-        let lacks_ack_clock = self.kind == BusKind::I2c && self.words.last().is_some_and(|word| word.ack.is_none());
+        let lacks_ack_clock = self.marks.has_ack_clocks && self.words.last().is_some_and(|word| word.ack.is_none());
         (!self.stray.is_empty() || lacks_ack_clock) && !self.unfinished && !self.alignment_unknown
     }
 
     /// I2C: the last acknowledge clock was a NACK, after which spare clocks are harmless.
     pub fn ends_with_nack(&self) -> bool {
         self.words.iter().rev().find_map(|word| word.ack) == Some(false)
+    }
+
+    /// The position of the first word that the target did not acknowledge. The NACK that ends a read is no refusal,
+    /// and neither is the one after an Hs-mode controller code.
+    #[inline]
+    pub fn first_refusal(&self) -> Option<usize> {
+        let head = self.head.filter(|head| !head.address.is_controller_code())?;
+        let answered = if head.read { &self.words[..head.words.min(self.words.len())] } else { &self.words };
+        answered.iter().position(|word| word.ack == Some(false))
     }
 }

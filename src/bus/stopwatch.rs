@@ -3,42 +3,22 @@
 //! An interval runs from the end of one edge to the beginning of the next, which on an analog capture puts it at the
 //! 30 % and 70 % levels.
 
-use super::BusSink;
+use super::interval::{Interval, Regime};
+use super::sink::Output;
 use crate::units::{Span, Tick};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Interval {
-    Period,
-    Low,
-    High,
-    DataSetup,
-    DataHold,
-    StartSetup,
-    StartHold,
-    StopSetup,
-    BusFree,
-    SelectSetup,
-    SelectHold,
-    SelectGap,
-    AnswerDelay,
-    Rise,
-    Fall,
-    ZeroHigh,
-    ZeroLow,
-    OneHigh,
-    OneLow,
-    Latch,
-}
-
-impl Interval {
-    pub const COUNT: usize = Interval::Latch as usize + 1;
-}
 
 /// Reports the interval from `from`, if that edge was seen, to `to`.
 #[inline(always)]
-pub fn lap<S: BusSink>(sink: &mut S, interval: Interval, from: Option<Tick>, to: Tick) {
+pub fn measure<S: Output>(sink: &mut S, interval: Interval, from: Option<Tick>, to: Tick) {
     if let (true, Some(from)) = (S::TIMED, from) {
         sink.interval(interval, Span::new(from, to));
+    }
+}
+
+/// Reports an interval that began at `from`, if that edge was seen, and has not ended at the `end` of the capture.
+pub fn measure_open<S: Output>(sink: &mut S, interval: Interval, from: Option<Tick>, end: Tick) {
+    if let (true, Some(from)) = (S::TIMED, from) {
+        sink.open_interval(interval, Span::new(from, end));
     }
 }
 
@@ -80,21 +60,22 @@ impl Stopwatch {
     }
 
     #[inline(always)]
-    pub fn clock<S: BusSink>(&mut self, rising: bool, edge: Span, sink: &mut S) {
+    pub fn clock<S: Output>(&mut self, rising: bool, edge: Span, sink: &mut S) {
         if rising {
-            lap(sink, Interval::Low, self.fell.get(), edge.start);
-            lap(sink, Interval::Period, self.rose.get(), edge.end);
+            measure(sink, Interval::LOW, self.fell.get(), edge.start);
+            measure(sink, Interval::PERIOD, self.rose.get(), edge.end);
             self.rose = Seen(edge.end);
         } else {
-            lap(sink, Interval::High, self.rose.get(), edge.start);
-            (self.fell, self.answer_from) = (Seen(edge.end), Seen(edge.end));
+            measure(sink, Interval::HIGH, self.rose.get(), edge.start);
+            self.fell = Seen(edge.end);
+            self.answer_from = Seen(edge.end);
         }
     }
 
     /// The clock edge that takes the data.
     #[inline(always)]
-    pub fn sample<S: BusSink>(&mut self, edge: Span, sink: &mut S) {
-        lap(sink, Interval::DataSetup, self.data_changed.take(), edge.start);
+    pub fn sample<S: Output>(&mut self, edge: Span, sink: &mut S) {
+        measure(sink, Interval::DATA_SETUP, self.data_changed.take(), edge.start);
     }
 
     /// The clock edge after which the data must be held.
@@ -104,14 +85,23 @@ impl Stopwatch {
     }
 
     #[inline(always)]
-    pub fn data<S: BusSink>(&mut self, edge: Span, sink: &mut S) {
-        lap(sink, Interval::DataHold, self.hold_from.take(), edge.start);
+    pub fn data<S: Output>(&mut self, edge: Span, sink: &mut S) {
+        measure(sink, Interval::DATA_HOLD, self.hold_from.take(), edge.start);
         self.data_changed = Seen(edge.end);
     }
 
     #[inline(always)]
-    pub fn answer<S: BusSink>(&mut self, edge: Span, sink: &mut S) {
-        lap(sink, Interval::AnswerDelay, self.answer_from.take(), edge.end);
+    pub fn answer<S: Output>(&mut self, edge: Span, sink: &mut S) {
+        measure(sink, Interval::ANSWER_DELAY, self.answer_from.take(), edge.end);
+    }
+
+    /// Reports the clock pulse and the period that are still open at the `end` of the capture.
+    pub fn finish<S: Output>(&self, end: Tick, sink: &mut S) {
+        let is_high = self.rose.get() > self.fell.get();
+        let pulse = if is_high { (Interval::HIGH, self.rose) } else { (Interval::LOW, self.fell) };
+        for (interval, since) in [pulse, (Interval::PERIOD, self.rose)] {
+            measure_open(sink, interval, since.get(), end);
+        }
     }
 }
 
@@ -128,19 +118,26 @@ impl SelectWatch {
     }
 
     #[inline(always)]
-    pub fn sample<S: BusSink>(&mut self, edge: Span, sink: &mut S) {
-        lap(sink, Interval::SelectSetup, self.selected_at.take(), edge.start);
+    pub fn sample<S: Output>(&mut self, edge: Span, sink: &mut S) {
+        measure(sink, Interval::SELECT_SETUP, self.selected_at.take(), edge.start);
         self.sampled_at = Seen(edge.end);
     }
 
-    pub fn deselect<S: BusSink>(&mut self, edge: Span, sink: &mut S) {
-        lap(sink, Interval::SelectHold, self.sampled_at.get(), edge.start);
+    pub fn deselect<S: Output>(&mut self, edge: Span, sink: &mut S) {
+        measure(sink, Interval::SELECT_HOLD, self.sampled_at.get(), edge.start);
         *self = SelectWatch::default();
     }
 
+    /// Reports the setup or the hold that is still open at the `end` of the capture.
+    pub fn finish<S: Output>(&self, end: Tick, sink: &mut S) {
+        measure_open(sink, Interval::SELECT_SETUP, self.selected_at.get(), end);
+        measure_open(sink, Interval::SELECT_HOLD, self.sampled_at.get(), end);
+    }
+
     /// For an active-low CE that gates a bus without framing it. `rise` is a rising clock edge in the same step.
-    pub fn gate<S: BusSink>(&mut self, high: bool, edge: Option<Span>, rise: Option<Span>, sink: &mut S) {
+    pub fn gate<S: Output>(&mut self, high: bool, edge: Option<Span>, rise: Option<Span>, sink: &mut S) {
         if let (Some(edge), false) = (edge, high) {
+            sink.set_regime(Regime::Normal);
             self.select(edge);
         }
         if let Some(rise) = rise.filter(|_| !high || edge.is_some()) {
@@ -148,6 +145,9 @@ impl SelectWatch {
         }
         if let (Some(edge), true) = (edge, high) {
             self.deselect(edge, sink);
+        }
+        if high {
+            sink.set_regime(Regime::Deselected);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Waveforms drawn as strings of levels, for the decoders' tests.
 
-use super::{BusRequest, BusSink, Decoder, Frame, Interval, Scale};
+use super::{BusRequest, BusSink, Decoder, Frame, Input, Interval, IntervalCounters, Regime, Scale, UsualLengths};
 use crate::capture::{Channel, ChannelId, Header, Levels, Probe, Sampling, Step};
 use crate::finding::Finding;
 use crate::units::{Hertz, Span, Tick, Ticks, Timebase};
@@ -19,8 +19,6 @@ impl Decoded {
 }
 
 impl BusSink for Decoded {
-    const TIMED: bool = true;
-
     fn frame(&mut self, frame: &Frame) {
         self.frames.push(frame.clone());
     }
@@ -29,8 +27,9 @@ impl BusSink for Decoded {
         self.findings.push(finding);
     }
 
-    fn interval(&mut self, interval: Interval, span: Span) {
+    fn interval(&mut self, _: Regime, interval: Interval, span: Span) -> UsualLengths {
         self.intervals.push((interval, span));
+        UsualLengths::default()
     }
 }
 
@@ -56,9 +55,13 @@ pub fn decode(bus: &str, rate: f64, wires: &[(&str, &str)]) -> Decoded {
         };
         Step { tick: Tick(sample as i64), levels: Levels(wires.iter().enumerate().map(bit).sum()) }
     };
-    let (mut decoder, mut decoded) = (Decoder::new(&spec, &probes, Scale::of(&header)).unwrap(), Decoded::default());
-    decoder.feed(&(0..samples).map(step).collect::<Vec<_>>(), &mut decoded);
-    decoder.finish(Tick(samples as i64 - 1), &mut decoded);
+    let mut decoder = Decoder::new(&spec, &probes, Scale::of(&header)).unwrap();
+    let mut decoded = Decoded::default();
+    let mut counters = IntervalCounters::default();
+    let steps: Vec<Step> = (0..samples).map(step).collect();
+    for input in [Input::Steps(&steps), Input::End(Tick(samples as i64 - 1))] {
+        decoder.take(input, Some(&mut counters), &mut decoded);
+    }
     decoded
 }
 

@@ -1,54 +1,12 @@
-//! Where a bus's wires lie in the stream, and how long the stream's ticks are.
+//! Where a bus's wires lie in the stream.
 
-use super::{BusSink, BusSpec, Wire};
-use crate::capture::{Header, Levels, Probe, Step};
-use crate::error::{Error, Result};
-use crate::units::{Seconds, Span, Tick, Ticks, Timebase};
+use super::kind::Wire;
+use super::sink::Output;
+use super::spec::BusSpec;
+use crate::capture::{Levels, Probe, Step};
+use crate::units::{Span, Tick};
 
 const WIRES: usize = 5;
-
-/// How a capture's ticks relate to real time.
-#[derive(Clone, Copy, Debug)]
-pub struct Scale {
-    pub timebase: Option<Timebase>,
-    /// Ticks from sample to sample; 0 in a simulation.
-    pub period: f64,
-    /// Ticks by which a measured interval may be off.
-    pub doubt: f64,
-}
-
-impl Scale {
-    pub fn of(header: &Header) -> Scale {
-        let (timebase, sampling) = (header.timebase, header.sampling);
-        Scale { timebase, period: sampling.period(timebase), doubt: sampling.doubt(timebase, header.digit) }
-    }
-
-    /// The timebase, or an error saying that `purpose` cannot do without one.
-    pub fn timebase_for(&self, purpose: &str) -> Result<Timebase> {
-        let error = || Error::new(format!("the file states no sample rate, and {purpose} needs one"));
-        self.timebase.ok_or_else(|| error().help("give it with --samplerate, such as --samplerate 24MHz"))
-    }
-
-    /// A length for a message.
-    pub fn show(&self, length: Ticks) -> String {
-        match self.timebase {
-            Some(timebase) => timebase.length(length).to_string(),
-            None => crate::text::counted(length.0.unsigned_abs(), "sample"),
-        }
-    }
-
-    /// A moment for a message.
-    pub fn show_time(&self, tick: Tick) -> String {
-        match self.timebase {
-            Some(timebase) => format!("{:.7}", timebase.time(tick)),
-            None => format!("sample {}", tick.0),
-        }
-    }
-
-    pub fn time(&self, tick: Tick) -> Option<Seconds> {
-        self.timebase.map(|timebase| timebase.time(tick))
-    }
-}
 
 /// One mask per wire, 0 for a wire that was not captured.
 #[derive(Clone, Copy)]
@@ -63,7 +21,8 @@ pub struct Wiring {
 impl Wiring {
     pub fn new(spec: &BusSpec, probes: &[Probe]) -> Wiring {
         let mask = |probe: Probe| probes.iter().position(|found| *found == probe).map_or(0, |lane| 1 << lane);
-        let (mut level, mut between) = ([0; WIRES], [0; WIRES]);
+        let mut level = [0; WIRES];
+        let mut between = [0; WIRES];
         for &(wire, channel) in &spec.wires {
             level[wire as usize] = mask(Probe::Level(channel));
             between[wire as usize] = mask(Probe::Between(channel));
@@ -108,7 +67,7 @@ impl Wiring {
 
     /// Notes when analog wires set out from their level. Call on every step.
     #[inline(always)]
-    pub fn follow_slopes<S: BusSink>(&mut self, before: Levels, step: Step) {
+    pub fn follow_slopes<S: Output>(&mut self, before: Levels, step: Step) {
         let entered = step.levels.0 & !before.0 & self.any_between;
         if S::SLOPED && entered != 0 {
             for wire in (0..WIRES).filter(|&wire| entered & self.between[wire] != 0) {
@@ -119,7 +78,7 @@ impl Wiring {
 
     /// The wire's edge in this step, from leaving one level to reaching the other. A logic edge has no length.
     #[inline(always)]
-    pub fn edge<S: BusSink>(&self, wire: Wire, before: Levels, step: Step) -> Option<Span> {
+    pub fn edge<S: Output>(&self, wire: Wire, before: Levels, step: Step) -> Option<Span> {
         if (before.0 ^ step.levels.0) & self.mask(wire) == 0 {
             return None;
         }

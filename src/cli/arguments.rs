@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
+use crate::bus::BUSES;
 use crate::error::Result;
 use crate::gate::{Overrides, Settings};
 
@@ -17,14 +18,7 @@ pub enum TextOrJson {
 #[command(next_help_heading = "What is in the capture")]
 pub struct CaptureFlags {
     /// A bus and its wires, as in sigrok-cli's -P; detected if left out. May be repeated
-    ///
-    ///   i2c:scl=D0:sda=D1[:glitch=50ns][:skew=0ns][:ce=CE][:sdo=SDO]
-    ///   spi:clk=SCK:mosi=SDI[:miso=SDO][:cs=CE][:cpol=0][:cpha=0]
-    ///     [:bitorder=msb-first][:wordsize=8][:cs_polarity=active-low]
-    ///   sp-d8:scl=SCL:sda=SDA[:ce=CE][:sdo=SDO], and likewise sp-d7
-    ///   ce-d8:scl=SCL:sda=SDA:ce=CE[:sdo=SDO]
-    ///   ws2812:din=D0[:threshold=560ns][:latch=50us]
-    #[arg(short, long, verbatim_doc_comment)]
+    #[arg(short, long, long_help = bus_help())]
     pub bus: Vec<String>,
     /// A chip on the bus, or a description file, with its options: bu16501ks2:address=0x75. May be repeated
     #[arg(short, long, value_name = "CHIP")]
@@ -44,7 +38,7 @@ pub struct CaptureFlags {
     /// Holds I2C to a mode: i2c-standard, i2c-fast or i2c-fast-plus
     #[arg(long, value_name = "MODE")]
     pub timing: Vec<String>,
-    /// A timing limit of your own, such as 'tLOW >= 1.5us'. May be repeated
+    /// A timing limit of your own, such as 'tLOW >= 1.5us' or 'spi: fSCL <= 4MHz'. May be repeated
     #[arg(long)]
     pub limit: Vec<String>,
     /// Reads this settings file instead of those beside the capture
@@ -56,6 +50,12 @@ pub struct CaptureFlags {
     /// For each device, how many buses stand before it.
     #[arg(skip)]
     buses_before: Vec<usize>,
+}
+
+fn bus_help() -> String {
+    let usages = BUSES.iter().flat_map(|bus| bus.usage.lines()).map(|line| format!("\n  {line}"));
+    "A bus and its wires, as in sigrok-cli's -P; detected if left out. May be repeated\n".to_owned()
+        + &usages.collect::<String>()
 }
 
 impl CaptureFlags {

@@ -49,7 +49,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let open = || console::with_bar(|report| Capture::open_copy(&args.capture, readable, &setup.open, report));
     let capture = open()?;
     let header = capture.header().clone();
-    let decoded = match Pipeline::start(capture, &setup, Depth::Frames) {
+    let decoded = match Pipeline::start_even_without_a_bus(capture, &setup, Depth::Frames) {
         Ok(pipeline) => {
             Some((pipeline.plan().clone(), console::with_bar(|report| pipeline.run_reporting(&mut (), report))?))
         }

@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use super::console;
 use super::exit::Exit;
-use crate::analysis::shell_option;
 use crate::error::Result;
+use crate::shell::shell_option;
 use crate::synth::Script;
 use crate::text::counted;
 

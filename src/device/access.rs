@@ -141,6 +141,7 @@ impl Device {
             Loss::Rule(rule) => self.description.rules[usize::from(rule)].lost.as_deref().unwrap_or_default(),
             Loss::OtherMap => "while another register map was selected",
             Loss::InReset => "during a reset",
+            Loss::NoLatch => "after a gap that was too short for a latch",
             Loss::NotAcknowledged => "with no acknowledge",
         }
     }

@@ -49,7 +49,7 @@ mod tests {
     #[test]
     fn each_bus_finds_exactly_its_chips() {
         let all = built_in().unwrap();
-        for bus in BusKind::ALL {
+        for bus in BusKind::all() {
             let expected: Vec<&str> =
                 all.iter().filter(|chip| chip.on(bus).is_some()).map(|chip| &*chip.name).collect();
             assert_eq!(built_in_on(bus).unwrap().iter().map(|chip| &*chip.name).collect::<Vec<_>>(), expected);

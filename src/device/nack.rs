@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::finding::Finding;
+use crate::finding::{Audience, Finding};
 use crate::units::Span;
 
 const MOST_PENDING: usize = 4096;
@@ -59,7 +59,7 @@ impl Nacks {
         let pending = self.pending.entry(key).or_insert(Pending { first: span, count: 0, lead });
         pending.count += 1;
         pending.lead = lead.and(pending.lead);
-        lead.is_none().then(|| Finding { provisional: true, ..refused.warning(span) })
+        lead.is_none().then(|| Finding { audience: Audience::Frames, ..refused.warning(span) })
     }
 
     pub fn accept(&mut self, accepted: Refused) -> Option<Finding> {

@@ -19,6 +19,8 @@ pub enum Loss {
     Rule(u16),
     InReset,
     NotAcknowledged,
+    /// Its frame followed the one before too soon for a strip to latch.
+    NoLatch,
     /// Its address was written, but on another page.
     OtherMap,
 }

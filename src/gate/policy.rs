@@ -1,11 +1,13 @@
 //! Which findings and timing rows fail a check.
 
-use crate::bus::BusKind;
+use crate::bus::{BUSES, BusKind};
 use crate::device::{Description, DeviceRequest, built_in};
 use crate::error::{Error, Result};
 use crate::finding::{BUILT_IN_RULES, Finding, Severity};
 use crate::timing::{Parameter, Row, Verdict};
 
+/// These warnings say that the capture may not show the real traffic.
+const FAIL_WHEN_STRICT: [&str; 2] = ["undersampled", "data-stuck"];
 const NEVER_WAIVED: &str = "damaged-capture";
 
 /// What one finding, timing row or expectation means for the verdict.
@@ -36,10 +38,11 @@ fn has_rule(description: &Description, name: &str) -> bool {
 
 /// A misspelt name must not quietly weaken a gate.
 fn check_name(name: &str, devices: &[DeviceRequest]) -> Result<()> {
-    let known = BUILT_IN_RULES.iter().any(|rule| rule.eq_ignore_ascii_case(name))
-        || BusKind::ALL.into_iter().any(|bus| Parameter::find(bus, name).is_ok())
-        || devices.iter().any(|device| has_rule(&device.description, name))
-        || built_in()?.iter().any(|description| has_rule(description, name));
+    let known =
+        BUILT_IN_RULES.iter().chain(BUSES.iter().flat_map(|bus| bus.rules)).any(|rule| rule.eq_ignore_ascii_case(name))
+            || BusKind::all().any(|bus| Parameter::find(bus, name).is_ok())
+            || devices.iter().any(|device| has_rule(&device.description, name))
+            || built_in()?.iter().any(|description| has_rule(description, name));
     let help = "use the name as `check` reports it; `busglow devices CHIP` lists a chip's";
     if known { Ok(()) } else { Err(Error::new(format!("no rule or timing parameter `{name}`")).help(help)) }
 }
@@ -75,7 +78,7 @@ impl Policy {
     }
 
     pub fn severity(&self, finding: &Finding) -> Severity {
-        let raised = has(&self.denied, &finding.rule) || (self.strict && finding.rule == "undersampled");
+        let raised = has(&self.denied, &finding.rule) || (self.strict && FAIL_WHEN_STRICT.contains(&&*finding.rule));
         if raised { Severity::Error } else { finding.severity }
     }
 

@@ -20,14 +20,14 @@ fn obstacle(plan: &Plan, bus: &BusSpec, parameter: &Parameter) -> Option<String>
             .then(|| format!("the bus has no {} wire; add {key}=CHANNEL to --bus", key.to_uppercase()))
     };
     match parameter.intervals[0] {
-        Interval::Rise | Interval::Fall => {
+        Interval::RISE | Interval::FALL => {
             let has_slopes = |channel| plan.header.channel(channel).analog.is_some_and(|levels| levels.at_30_and_70);
             let reason = "it needs an analog capture that is read at 30 % and 70 % of VDD";
             (!bus.wires.iter().any(|(_, channel)| has_slopes(*channel))).then(|| reason.to_owned())
         }
-        Interval::SelectSetup | Interval::SelectHold | Interval::SelectGap => needs_wire(Wire::Select),
-        Interval::AnswerDelay => needs_wire(Wire::Answer),
-        Interval::DataSetup | Interval::DataHold => needs_wire(Wire::Data),
+        Interval::SELECT_SETUP | Interval::SELECT_HOLD | Interval::SELECT_GAP => needs_wire(Wire::Select),
+        Interval::ANSWER_DELAY => needs_wire(Wire::Answer),
+        Interval::DATA_SETUP | Interval::DATA_HOLD => needs_wire(Wire::Data),
         _ => None,
     }
 }
@@ -36,8 +36,11 @@ fn obstacle(plan: &Plan, bus: &BusSpec, parameter: &Parameter) -> Option<String>
 pub fn unmeasurable_limits(plan: &Plan, limits: &[UserLimit]) -> Vec<UnmeasurableLimit> {
     let mut found: Vec<UnmeasurableLimit> = Vec::new();
     for limit in limits {
-        let obstacles =
-            plan.buses.iter().filter_map(|bus| Some(obstacle(plan, bus, limit.on(bus.kind).ok()?.parameter)));
+        let obstacles = plan
+            .buses
+            .iter()
+            .enumerate()
+            .filter_map(|(position, bus)| Some(obstacle(plan, bus, limit.for_bus(position, bus.kind)?.parameter)));
         let Some(reasons) = obstacles.collect::<Option<Vec<String>>>() else { continue };
         if found.iter().all(|earlier| earlier.parameter != limit.name) {
             let reason = reasons.into_iter().next().unwrap_or_else(|| "no bus of this capture has it".to_owned());

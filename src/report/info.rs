@@ -2,17 +2,19 @@
 
 use serde_json::{Value, json};
 
+use super::summary;
 use super::table::{indented, table};
 use super::{JSON_VERSION, json_text, sampling_name, sampling_text};
-use crate::analysis::{Outcome, Plan, shell_option};
+use crate::analysis::{Outcome, Plan, Summary};
 use crate::bus::{BusSpec, Scale};
 use crate::capture::{Header, Survey};
+use crate::shell::shell_option;
 use crate::text::{counted, printable};
 
 pub struct Info<'a> {
     pub header: &'a Header,
     pub survey: &'a Survey,
-    /// `None` if no bus was found.
+    /// `None` if the buses could not be looked for.
     pub decoded: Option<(&'a Plan, &'a Outcome)>,
     /// The declared chips, as `--device` options.
     pub devices: Vec<String>,
@@ -22,11 +24,13 @@ impl Info<'_> {
     /// Each bus with its frame count, and what is in doubt about it.
     fn buses(&self) -> impl Iterator<Item = (&BusSpec, u64, &[String])> {
         self.decoded.into_iter().flat_map(|(plan, outcome)| {
-            plan.buses.iter().zip(&outcome.frames).map(|(bus, frames)| {
-                let detected = plan.detection.chosen.iter().find(|chosen| chosen.spec.wires == bus.wires);
-                (bus, *frames, detected.map_or(&[][..], |chosen| &chosen.doubts))
-            })
+            let doubts = |bus| plan.detected(bus).map_or(&[][..], |chosen| &chosen.doubts);
+            (0..plan.buses.len()).map(move |bus| (&plan.buses[bus], outcome.frames[bus], doubts(bus)))
         })
+    }
+
+    fn summaries(&self) -> impl Iterator<Item = &Summary> {
+        self.decoded.into_iter().flat_map(|(_, outcome)| &outcome.summaries)
     }
 
     fn candidates(&self) -> Vec<String> {
@@ -58,15 +62,23 @@ impl Info<'_> {
         });
         let heading = ["#", "channel", "edges"].map(str::to_owned).to_vec();
         text += &indented(table(&std::iter::once(heading).chain(channels).collect::<Vec<_>>()));
-        let buses = self.buses().map(|(bus, frames, doubts)| {
+        let buses = self.buses().zip(self.summaries()).flat_map(|((bus, frames, doubts), traffic)| {
             let doubt = if doubts.is_empty() { String::new() } else { format!("; unsure: {}", doubts.join("; ")) };
-            format!("{}  ({}{doubt})", shell_option("--bus", &bus.spelling(header)), counted(frames, "frame"))
+            let option = shell_option("--bus", &bus.spelling(header));
+            let rows = summary::lines(traffic, bus, header).into_iter().map(|line| format!("  {line}"));
+            std::iter::once(format!("{option}  ({}{doubt})", counted(frames, "frame"))).chain(rows)
         });
         let mut lines: Vec<String> = buses
-            .chain(self.decoded.is_none().then(|| "no bus was recognised; name its wires with --bus".to_owned()))
+            .chain(
+                self.buses()
+                    .next()
+                    .is_none()
+                    .then(|| "No bus was recognised. If there is one, name its wires with --bus.".to_owned()),
+            )
             .collect();
-        lines
-            .extend(self.candidates().iter().map(|bus| format!("{}  (another candidate)", shell_option("--bus", bus))));
+        lines.extend(
+            self.candidates().iter().map(|bus| format!("{}  (a candidate to try)", shell_option("--bus", bus))),
+        );
         lines.extend(self.devices.iter().map(|device| shell_option("--device", &printable(device))));
         lines.extend(
             self.suggestions()
@@ -82,8 +94,15 @@ impl Info<'_> {
             let thresholds = channel.analog.map(|levels| [levels.low, levels.high]);
             json!({"name": channel.name, "number": channel.number, "edges": edges, "thresholds": thresholds})
         });
-        let buses = self.buses().map(|(bus, frames, doubts)| {
-            json!({"bus": bus.kind.name(), "option": bus.spelling(header), "frames": frames, "sure": doubts.is_empty(), "doubts": doubts})
+        let buses = self.buses().zip(self.summaries()).map(|((bus, frames, doubts), traffic)| {
+            json!({
+                "bus": bus.kind.name(),
+                "option": bus.spelling(header),
+                "frames": frames,
+                "sure": doubts.is_empty(),
+                "doubts": doubts,
+                "traffic": summary::json(traffic, bus, header),
+            })
         });
         json_text(&json!({
             "version": JSON_VERSION,

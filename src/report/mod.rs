@@ -9,6 +9,7 @@ pub mod info;
 pub mod leds;
 pub mod replay;
 mod style;
+mod summary;
 mod table;
 
 use serde_json::{Value, json};
@@ -36,6 +37,8 @@ fn finding_json(finding: &Finding, plan: &Plan) -> Value {
         "time": plan.scale.time(finding.span.start),
         "end": plan.scale.time(finding.span.end),
         "device": chip_of(finding, plan),
+        "bus_index": finding.bus,
+        "frame": finding.frame,
         "count": finding.count,
         "message": finding.message,
     })
@@ -50,7 +53,9 @@ fn finding_detail(finding: &Finding, plan: &Plan) -> String {
     let chip =
         chip_of(finding, plan).filter(|_| plan.devices.len() > 1).map(|chip| format!(", {chip}")).unwrap_or_default();
     let repeats = if finding.count > 1 { format!(" ({} times)", finding.count) } else { String::new() };
-    format!("at {}{repeats}{chip}: {}", plan.scale.show_time(finding.span.start), finding.message)
+    let frame = finding.frame.map(|frame| format!(" in frame {frame}")).unwrap_or_default();
+    let bus = finding.bus.filter(|_| plan.buses.len() > 1).map(|bus| format!(" on bus {bus}")).unwrap_or_default();
+    format!("at {}{frame}{bus}{repeats}{chip}: {}", plan.scale.show_time(finding.span.start), finding.message)
 }
 
 fn sampling_name(sampling: Sampling) -> &'static str {

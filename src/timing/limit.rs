@@ -5,8 +5,7 @@ use nom::bytes::complete::{tag, take_till1};
 use nom::combinator::{rest, value};
 use nom::{IResult, Parser};
 
-use super::Parameter;
-use crate::bus::BusKind;
+use crate::bus::{BusKind, Parameter};
 use crate::error::{Error, Result};
 use crate::units::{Unit, parse_quantity};
 
@@ -66,10 +65,32 @@ impl std::fmt::Display for Limit {
     }
 }
 
-/// `--limit`, such as `tLOW >= 1.5us`.
+/// The buses that a user's limit is for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum BusChoice {
+    Every,
+    Kind(BusKind),
+    /// Counted from 0.
+    Position(usize),
+}
+
+impl BusChoice {
+    /// Takes `spi:` or `1:` off the front of a limit.
+    fn split_off(text: &str) -> Result<(BusChoice, &str)> {
+        let Some((bus, limit)) = text.split_once(':') else { return Ok((BusChoice::Every, text)) };
+        let choice = match bus.trim().parse() {
+            Ok(position) => BusChoice::Position(position),
+            Err(_) => BusChoice::Kind(BusKind::from_name(bus.trim())?),
+        };
+        Ok((choice, limit))
+    }
+}
+
+/// `--limit`, such as `tLOW >= 1.5us` or `spi: fSCL <= 4MHz`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct UserLimit {
     pub name: String,
+    pub bus: BusChoice,
     bound: Bound,
     value: f64,
 }
@@ -83,8 +104,12 @@ impl UserLimit {
     pub fn parse(text: &str) -> Result<UserLimit> {
         let malformed =
             |_| Error::new(format!("`{text}` is no limit")).help("write 'tLOW >= 1.5us' or 'fSCL <= 380kHz'");
-        let (_, (name, bound, value)) = comparison(text).map_err(malformed)?;
-        let known = BusKind::ALL.into_iter().find_map(|bus| Parameter::find(bus, name.trim()).ok());
+        let (bus, limit) = BusChoice::split_off(text)?;
+        let (_, (name, bound, value)) = comparison(limit).map_err(malformed)?;
+        if let BusChoice::Kind(kind) = bus {
+            Parameter::find(kind, name.trim()).map_err(Error::new)?;
+        }
+        let known = BusKind::all().find_map(|bus| Parameter::find(bus, name.trim()).ok());
         let unknown = || {
             Error::new(format!("no timing parameter `{}`", name.trim()))
                 .help("`busglow check` lists a bus's parameters")
@@ -94,11 +119,17 @@ impl UserLimit {
         if value < 0.0 || (value == 0.0 && parameter.unit == Unit::Hertz) {
             return Err(Error::new(format!("the limit in `{text}` must be above 0")));
         }
-        Ok(UserLimit { name: parameter.name.to_owned(), bound, value })
+        Ok(UserLimit { name: parameter.name.to_owned(), bus, bound, value })
     }
 
     pub fn competes_with(&self, other: &UserLimit) -> bool {
-        self.name == other.name && self.bound == other.bound
+        self.name == other.name && self.bound == other.bound && self.bus == other.bus
+    }
+
+    /// The limit, if it is for the bus of this `kind` at this `position`.
+    pub fn for_bus(&self, position: usize, kind: BusKind) -> Option<Limit> {
+        let is_chosen = [BusChoice::Every, BusChoice::Kind(kind), BusChoice::Position(position)].contains(&self.bus);
+        self.on(kind).ok().filter(|_| is_chosen)
     }
 
     /// Fails if that bus lacks the parameter.

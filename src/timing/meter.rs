@@ -1,23 +1,14 @@
 //! Collects one bus's intervals in fixed memory, and judges them at the end.
 
+use super::limit::Limit;
+use super::limit_set::{MODE_BY_CLOCK, Origin, Precedence};
+use super::modes::I2cMode;
+use super::report::{Measured, Row, TimingReport, Worst};
 use super::tally::{Extremes, Failures};
-use super::verdict::Threshold;
-use super::{I2cMode, Limit, Measured, Parameter, Row, TimingReport, Verdict, Worst};
-use crate::bus::{BusKind, Interval};
+use super::verdict::{Threshold, Verdict};
+use crate::bus::{BusKind, Interval, IntervalCounter, Parameter, UsualLengths};
 use crate::finding::{Finding, Severity};
 use crate::units::{Seconds, Span, Ticks, Timebase, Unit};
-
-/// An I2C bus whose median clock is up to this is taken to mean that mode.
-const MODE_BY_CLOCK: [(f64, I2cMode); 3] =
-    [(110e3, I2cMode::Standard), (440e3, I2cMode::Fast), (1.1e6, I2cMode::FastPlus)];
-
-#[derive(Clone, Copy, PartialEq)]
-enum Origin {
-    Declared,
-    User,
-    /// Holds only if the median clock picks this mode.
-    Guess(I2cMode),
-}
 
 struct Watch {
     limit: Limit,
@@ -31,6 +22,14 @@ struct Watch {
 }
 
 impl Watch {
+    /// If two sources limit the same parameter, the stricter limit applies, unless one takes precedence.
+    fn outweighs(&self, other: &Watch) -> bool {
+        match self.origin.precedence.cmp(&other.origin.precedence) {
+            std::cmp::Ordering::Equal => self.limit.is_tighter_than(&other.limit),
+            order => order.is_gt(),
+        }
+    }
+
     #[inline]
     fn check(&mut self, span: Span, detailed: bool) {
         if !(self.tolerated.0..=self.tolerated.1).contains(&span.length().0) {
@@ -46,82 +45,37 @@ struct Tracked {
     watches: Vec<usize>,
 }
 
-/// Lengths that are no new extreme and break no limit, and how many instances had one.
-#[derive(Clone, Copy, Default)]
-struct Quiet {
-    least: i64,
-    breadth: u64,
-    count: u64,
-}
-
 pub struct Meter {
-    quiet: [Quiet; Interval::COUNT],
-    /// No limits were declared, so the median clock picks the mode.
-    guessing: bool,
     bus: BusKind,
     timebase: Timebase,
     doubt: f64,
     detailed: bool,
     tracked: [Tracked; Interval::COUNT],
     watches: Vec<Watch>,
-    /// The word with the fastest clock, and its number of periods.
-    fastest_word: Option<(Span, u32)>,
-    /// For each of `MODE_BY_CLOCK`: its shortest period, and how many periods were that long.
-    slow_periods: [(Ticks, u64); 3],
 }
 
 impl Meter {
-    /// `declared` come from chips and modes, and the tighter holds; one of `user` replaces them. A `detailed` meter
-    /// also keeps histograms and the places of failures.
-    pub fn new(
-        bus: BusKind,
-        timebase: Timebase,
-        doubt: f64,
-        declared: Vec<Limit>,
-        user: Vec<Limit>,
-        detailed: bool,
-    ) -> Meter {
+    /// A `detailed` meter also keeps histograms and the places of failures.
+    pub fn new(bus: BusKind, timebase: Timebase, doubt: f64, limits: Vec<(Limit, Origin)>, detailed: bool) -> Meter {
         let tracked =
-            || Tracked { extremes: Extremes::new(detailed), tolerated: (i64::MIN, i64::MAX), watches: Vec::new() };
-        let slow_periods =
-            MODE_BY_CLOCK.map(|(rate, _)| (Ticks(timebase.ticks_in(Seconds(1.0 / rate)).ceil() as i64), 0));
-        let tracked = std::array::from_fn(|_| tracked());
-        let (quiet, guessing) = (Default::default(), bus == BusKind::I2c && declared.is_empty());
-        let mut meter = Meter {
-            quiet,
-            guessing,
-            bus,
-            timebase,
-            doubt,
-            detailed,
-            tracked,
-            watches: Vec::new(),
-            fastest_word: None,
-            slow_periods,
-        };
-        if guessing {
-            meter.watch_every_mode();
-        }
-        declared.into_iter().for_each(|limit| meter.watch(limit, Origin::Declared));
-        user.into_iter().for_each(|limit| meter.watch(limit, Origin::User));
+            |_| Tracked { extremes: Extremes::new(detailed), tolerated: (i64::MIN, i64::MAX), watches: Vec::new() };
+        let tracked = std::array::from_fn(tracked);
+        let mut meter = Meter { bus, timebase, doubt, detailed, tracked, watches: Vec::new() };
+        limits.into_iter().for_each(|(limit, origin)| meter.watch(limit, origin));
         meter
     }
 
-    fn watch_every_mode(&mut self) {
-        let source = |mode: I2cMode| format!("{} (by the median clock)", mode.name());
-        for mode in I2cMode::ALL {
-            // A slow bus is held to Fast-mode, except in its rise time, where Standard-mode is the lenient one.
-            let lenient = if mode == I2cMode::Standard { I2cMode::Fast } else { mode };
-            for (table, rise) in [(lenient, false), (mode, true)] {
-                let limits = table.limits(&source(table)).into_iter();
-                let wanted = limits.filter(|limit| (limit.parameter.intervals == [Interval::Rise]) == rise);
-                wanted.for_each(|limit| self.watch(limit, Origin::Guess(mode)));
-            }
-        }
+    /// The counter that the decoder keeps for this meter.
+    pub fn counter(&self) -> IntervalCounter {
+        let class = |(rate, _): (f64, I2cMode)| (Ticks(self.timebase.ticks_in(Seconds(1.0 / rate)).ceil() as i64), 0);
+        let needs_median = self.watches.iter().any(|watch| watch.origin.median_clock.is_some());
+        let mut counter = IntervalCounter::default();
+        counter.long_periods = needs_median.then(|| MODE_BY_CLOCK.map(class));
+        counter
     }
 
     fn threshold(&self, limit: &Limit) -> Threshold {
-        let length = self.timebase.ticks_in(Seconds(limit.parameter.invert_if_rate(limit.value)));
+        let length = self.timebase.ticks_in(limit.parameter.length_of(limit.value));
         Threshold { length, wants_long: limit.wants_long() }
     }
 
@@ -129,61 +83,49 @@ impl Meter {
         let tolerated = self.threshold(&limit).tolerated(self.doubt);
         let own = limit.condition.is_some().then(|| Extremes::new(self.detailed));
         for interval in limit.parameter.intervals.iter().filter(|_| own.is_none()) {
-            let tracked = &mut self.tracked[*interval as usize];
+            let tracked = &mut self.tracked[interval.index()];
             tracked.tolerated = (tracked.tolerated.0.max(tolerated.0), tracked.tolerated.1.min(tolerated.1));
             tracked.watches.push(self.watches.len());
         }
         self.watches.push(Watch { limit, origin, tolerated, failures: Failures::default(), own, worst: None });
     }
 
-    /// Runs for every edge, so an instance like the earlier ones costs one comparison.
-    #[inline(always)]
-    pub fn interval(&mut self, interval: Interval, span: Span) {
-        let (length, quiet) = (span.length(), &mut self.quiet[interval as usize]);
-        if (length.0.wrapping_sub(quiet.least) as u64) < quiet.breadth {
-            quiet.count += 1;
-        } else {
-            self.notable(interval, span);
-        }
-        if interval == Interval::Period && self.guessing {
-            self.slow_periods.iter_mut().for_each(|(shortest, count)| *count += u64::from(length >= *shortest));
-        }
-    }
-
-    #[inline(never)]
-    fn notable(&mut self, interval: Interval, span: Span) {
-        let tracked = &mut self.tracked[interval as usize];
-        if tracked.extremes.add(span) && !self.detailed {
-            let (shortest, longest) = tracked.extremes.range();
-            let (least, most) = (shortest.0.max(tracked.tolerated.0), longest.0.min(tracked.tolerated.1));
-            let quiet = &mut self.quiet[interval as usize];
-            (quiet.least, quiet.breadth) = (least, if least <= most { most.abs_diff(least) + 1 } else { 0 });
-        }
+    /// Takes an instance that the counter does not know as usual, and gives the lengths that are usual from now on.
+    pub fn interval(&mut self, interval: Interval, span: Span) -> UsualLengths {
+        let tracked = &mut self.tracked[interval.index()];
+        tracked.extremes.add(span);
         tracked.watches.iter().for_each(|&watch| self.watches[watch].check(span, self.detailed));
+        if self.detailed {
+            return UsualLengths::default();
+        }
+        let (shortest, longest) = tracked.extremes.range();
+        UsualLengths::between(shortest.max(Ticks(tracked.tolerated.0)), longest.min(Ticks(tracked.tolerated.1)))
     }
 
-    #[inline]
-    pub fn word_clock(&mut self, span: Span, periods: u32) {
-        if self.fastest_word.is_none_or(|(fastest, _)| span.length() < fastest.length()) {
-            self.fastest_word = Some((span, periods));
+    /// An interval that outlasts the capture counts only if it is too long already.
+    pub fn open_interval(&mut self, interval: Interval, span: Span) {
+        if span.length().0 > self.tracked[interval.index()].tolerated.1 {
+            self.interval(interval, span);
         }
     }
 
     /// Holds one instance to a conditional minimum, whose value is now `value`.
     pub fn conditional(&mut self, limit: &Limit, value: f64, span: Span) {
         let position = self.watches.iter().position(|watch| watch.limit.competes_with(limit)).unwrap_or_else(|| {
-            self.watch(Limit { value, ..limit.clone() }, Origin::Declared);
+            self.watch(Limit { value, ..limit.clone() }, Origin::DECLARED);
             self.watches.len() - 1
         });
-        let (timebase, doubt, watch) = (self.timebase, self.doubt, &mut self.watches[position]);
+        let Meter { timebase, doubt, .. } = *self;
+        let watch = &mut self.watches[position];
         let standing = |value: f64, span: Span| {
-            let (threshold, length) =
-                (Threshold { length: timebase.ticks_in(Seconds(value)), wants_long: true }, span.length().0 as f64);
+            let threshold = Threshold { length: timebase.ticks_in(Seconds(value)), wants_long: true };
+            let length = span.length().0 as f64;
             (threshold.judge(length, doubt) == Verdict::Fail, threshold.length - length)
         };
         let (fails, shortfall) = standing(value, span);
         if watch.worst.is_none_or(|worst| (fails, shortfall) > standing(watch.limit.value, worst)) {
-            (watch.worst, watch.limit.value) = (Some(span), value);
+            watch.worst = Some(span);
+            watch.limit.value = value;
         }
         watch.own.iter_mut().for_each(|own| _ = own.add(span));
         if fails {
@@ -191,37 +133,37 @@ impl Meter {
         }
     }
 
-    fn extremes_of(&self, parameter: &Parameter) -> Extremes {
+    fn extremes_of(&self, parameter: &Parameter, counter: &IntervalCounter) -> Extremes {
         let mut all = Extremes::new(self.detailed);
         for &interval in parameter.intervals {
-            all.merge(&self.tracked[interval as usize].extremes);
-            all.count += self.quiet[interval as usize].count;
+            all.merge(&self.tracked[interval.index()].extremes);
+            all.count += counter.count(interval);
         }
         all
     }
 
+    fn mode_by_median_clock(&self, counter: &IntervalCounter) -> Option<I2cMode> {
+        let periods = self.tracked[Interval::PERIOD.index()].extremes.count + counter.count(Interval::PERIOD);
+        let class = counter.long_periods?.iter().position(|(_, long)| long * 2 >= periods)?;
+        Some(MODE_BY_CLOCK[class].1)
+    }
+
     /// The watches whose limits hold, in the order of the bus's parameters.
-    fn in_force(&self) -> Vec<&Watch> {
-        let periods =
-            self.tracked[Interval::Period as usize].extremes.count + self.quiet[Interval::Period as usize].count;
-        let guess =
-            self.slow_periods.iter().position(|(_, slow)| slow * 2 >= periods).map(|slot| MODE_BY_CLOCK[slot].1);
+    fn in_force(&self, counter: &IntervalCounter) -> Vec<&Watch> {
+        let mode = self.mode_by_median_clock(counter);
+        let applies = |watch: &&Watch| watch.origin.median_clock.is_none_or(|needed| Some(needed) == mode);
         let mut chosen: Vec<&Watch> = Vec::new();
-        for watch in
-            self.watches.iter().filter(|watch| !matches!(watch.origin, Origin::Guess(mode) if Some(mode) != guess))
-        {
+        for watch in self.watches.iter().filter(applies) {
             match chosen.iter_mut().find(|other| other.limit.competes_with(&watch.limit)) {
+                Some(other) if watch.own.is_none() && watch.outweighs(other) => *other = watch,
+                Some(_) => {}
                 None => chosen.push(watch),
-                Some(other) => {
-                    let overrides = watch.origin == Origin::User && other.origin != Origin::User;
-                    if watch.own.is_none() && (overrides || watch.limit.is_tighter_than(&other.limit)) {
-                        *other = watch;
-                    }
-                }
             }
         }
         let replaces = |user: &Watch, other: &Limit| {
-            user.origin == Origin::User && (user.limit.parameter, user.limit.bound) == (other.parameter, other.bound)
+            user.origin.precedence == Precedence::User
+                && user.limit.parameter == other.parameter
+                && user.limit.bound == other.bound
         };
         chosen.retain(|watch| watch.own.is_none() || !self.watches.iter().any(|user| replaces(user, &watch.limit)));
         let order = |watch: &&Watch| Parameter::of(self.bus).iter().position(|known| known == watch.limit.parameter);
@@ -229,64 +171,74 @@ impl Meter {
         chosen
     }
 
-    fn row(&self, watch: &Watch, doubt: f64) -> Row {
-        let (limit, threshold) = (watch.limit.clone(), self.threshold(&watch.limit));
-        let extremes = watch.own.clone().unwrap_or_else(|| self.extremes_of(limit.parameter));
-        let (failures, marks) = (watch.failures.count, watch.failures.marks.clone());
+    fn row(&self, watch: &Watch, doubt: f64, counter: &IntervalCounter) -> Row {
+        let limit = watch.limit.clone();
+        let threshold = self.threshold(&limit);
+        let extremes = watch.own.clone().unwrap_or_else(|| self.extremes_of(limit.parameter, counter));
         let mut row = Row {
             limit,
             verdict: Verdict::NotSeen,
             count: extremes.count,
-            failures,
+            failures: watch.failures.count,
             worst: None,
             remedy: None,
-            marks,
+            marks: watch.failures.marks.clone(),
             histogram: None,
         };
         let Some(span) = watch.worst.or(extremes.extreme(threshold.wants_long)) else { return row };
         let mut evidence = (span, span.length().0 as f64, doubt);
         row.verdict = threshold.judge(evidence.1, doubt);
         // A whole word's average proves that some period was too short. It cannot prove that none was.
-        let over_words = row.limit.parameter.intervals == [Interval::Period] && threshold.wants_long;
-        if let Some((span, periods)) = self.fastest_word.filter(|_| over_words && row.verdict == Verdict::Unresolved) {
+        let over_words = row.limit.parameter.intervals == [Interval::PERIOD] && threshold.wants_long;
+        if let Some((span, periods)) = counter.fastest_word.filter(|_| over_words && row.verdict == Verdict::Unresolved)
+        {
             let word = (span, span.length().0 as f64 / f64::from(periods), doubt / f64::from(periods));
             if threshold.judge(word.1, word.2) == Verdict::Fail {
-                (evidence, row.verdict) = (word, Verdict::Fail);
+                evidence = word;
+                row.verdict = Verdict::Fail;
             }
         }
-        let ((span, length, doubt), tick) = (evidence, self.timebase.length(Ticks(1)));
-        let value = row.limit.parameter.invert_if_rate(self.seconds(length));
-        let doubt = if row.limit.parameter.unit == Unit::Hertz { value * doubt / length } else { self.seconds(doubt) };
+        let (span, length, doubt) = evidence;
+        let parameter = row.limit.parameter;
+        let value = parameter.value_of(self.seconds(length));
+        let doubt = if parameter.unit == Unit::Hertz {
+            value * doubt / length
+        } else {
+            parameter.value_of(self.seconds(doubt))
+        };
         row.worst = Some(Worst { value, doubt, span });
-        row.remedy = (row.verdict == Verdict::Unresolved).then(|| threshold.remedy(length, tick));
+        row.remedy =
+            (row.verdict == Verdict::Unresolved).then(|| threshold.remedy(length, self.timebase.length(Ticks(1))));
         // Failures were counted with the doubt at the start, which may have grown or shrunk since.
         if row.verdict != Verdict::Fail {
-            (row.failures, row.marks) = (0, Vec::new());
+            row.failures = 0;
+            row.marks.clear();
         } else if row.failures == 0 {
-            (row.failures, row.marks) = (1, vec![span]);
+            row.failures = 1;
+            row.marks = vec![span];
         }
         row.histogram = extremes.histogram;
         row
     }
 
-    fn seconds(&self, ticks: f64) -> f64 {
+    fn seconds(&self, ticks: f64) -> Seconds {
         if ticks.fract() == 0.0 {
-            self.timebase.length(Ticks(ticks as i64)).0
+            self.timebase.length(Ticks(ticks as i64))
         } else {
-            ticks * self.timebase.length(Ticks(1)).0
+            Seconds(ticks * self.timebase.length(Ticks(1)).0)
         }
     }
 
     /// `doubt` is the final one, which an inferred sample grid may have changed since the start.
-    pub fn finish(&self, doubt: f64) -> TimingReport {
+    pub fn finish(&self, doubt: f64, counter: &IntervalCounter) -> TimingReport {
         let mut report = TimingReport::default();
-        for watch in self.in_force() {
-            let row = self.row(watch, doubt);
-            let needs_analog = matches!(row.limit.parameter.intervals, [Interval::Rise | Interval::Fall]);
-            if needs_analog && row.count == 0 && watch.origin != Origin::User {
+        for watch in self.in_force(counter) {
+            let row = self.row(watch, doubt, counter);
+            let needs_analog = matches!(row.limit.parameter.intervals, [Interval::RISE | Interval::FALL]);
+            if needs_analog && row.count == 0 && !watch.origin.is_users {
                 continue;
             }
-            if !report.sources.contains(&row.limit.source) {
+            if row.limit.warning.is_none() && !report.sources.contains(&row.limit.source) {
                 report.sources.push(row.limit.source.clone());
             }
             match row.limit.warning {
@@ -295,11 +247,10 @@ impl Meter {
             }
         }
         for parameter in Parameter::of(self.bus) {
-            let extremes = self.extremes_of(parameter);
+            let extremes = self.extremes_of(parameter, counter);
             let limited = report.rows.iter().any(|row| row.limit.parameter.intervals == parameter.intervals);
             if let (false, Some(shortest), Some(longest)) = (limited, extremes.extreme(true), extremes.extreme(false)) {
-                let [a, b] =
-                    [shortest, longest].map(|span| parameter.invert_if_rate(self.timebase.length(span.length()).0));
+                let [a, b] = [shortest, longest].map(|span| parameter.value_of(self.timebase.length(span.length())));
                 report.unlimited.push(Measured { parameter, count: extremes.count, least: a.min(b), most: a.max(b) });
             }
         }
@@ -308,11 +259,12 @@ impl Meter {
 }
 
 fn warning(row: &Row) -> Option<Finding> {
-    let (limit, worst) = (&row.limit, row.worst.filter(|_| row.verdict == Verdict::Fail)?);
+    let limit = &row.limit;
+    let worst = row.worst.filter(|_| row.verdict == Verdict::Fail)?;
     let Parameter { name, meaning, .. } = limit.parameter;
     let when = match &limit.condition {
         Some(condition) => format!(" {condition}"),
-        None if limit.parameter.intervals == [Interval::DataHold] => " unless the clock is being stretched".to_owned(),
+        None if limit.parameter.intervals == [Interval::DATA_HOLD] => " unless the clock is being stretched".to_owned(),
         None => String::new(),
     };
     let message = format!(

@@ -1,18 +1,20 @@
 //! Intervals measured against limits, with verdicts that allow for what sampling cannot show.
 
+mod bus_meter;
 mod histogram;
 mod limit;
+mod limit_set;
 mod meter;
 mod modes;
-mod parameter;
 mod report;
 mod tally;
 mod verdict;
 
+pub use crate::bus::Parameter;
+pub use bus_meter::{BusMeter, Meters};
 pub use histogram::Histogram;
-pub use limit::{Bound, Limit, UserLimit};
-pub use meter::Meter;
+pub use limit::{Bound, BusChoice, Limit, UserLimit};
+pub use limit_set::LimitSet;
 pub use modes::I2cMode;
-pub use parameter::Parameter;
-pub use report::{Measured, Row, TimingReport, Worst};
+pub use report::{Measured, Row, TimingReport};
 pub use verdict::{Remedy, Verdict};

@@ -1,7 +1,7 @@
-//! The three speed modes of the I2C specification (NXP UM10204).
+//! The speed modes of the I2C specification (NXP UM10204).
 
-use super::{Bound, Limit, Parameter};
-use crate::bus::BusKind;
+use super::limit::{Bound, Limit};
+use crate::bus::{BusKind, Parameter};
 use crate::error::{Error, Result};
 use crate::text::list;
 
@@ -44,10 +44,36 @@ impl I2cMode {
     }
 
     pub fn limits(self, source: &str) -> Vec<Limit> {
-        let limit =
-            |name, bound, value| Some(Limit::new(Parameter::find(BusKind::I2c, name).ok()?, bound, value, source));
-        let late = LATEST_DATA[self as usize].and_then(|value| limit("tHD;DAT", Bound::Max, value));
-        let limits = TABLE.iter().filter_map(|(name, bound, values)| limit(name, *bound, values[self as usize]));
-        limits.chain(late.map(|late| Limit { warning: Some("late-data".to_owned()), ..late })).collect()
+        let table = TABLE.map(|(name, bound, values)| (name, bound, values[self as usize]));
+        limits_of(&table, LATEST_DATA[self as usize], source)
     }
+
+    /// The mode's maximum of tHD;DAT, which only warns.
+    pub(super) fn latest_data(self, source: &str) -> Option<Limit> {
+        limits_of(&[], LATEST_DATA[self as usize], source).pop()
+    }
+}
+
+/// Hs-mode's limits depend on the bus capacitance, which a capture cannot show, so each is the more lenient one.
+pub fn high_speed_limits() -> Vec<Limit> {
+    let table = [
+        ("fSCL", Bound::Max, 3.4e6),
+        ("tLOW", Bound::Min, 160e-9),
+        ("tHIGH", Bound::Min, 60e-9),
+        ("tHD;STA", Bound::Min, 160e-9),
+        ("tSU;STA", Bound::Min, 160e-9),
+        ("tHD;DAT", Bound::Min, 0.0),
+        ("tSU;DAT", Bound::Min, 10e-9),
+        ("tSU;STO", Bound::Min, 160e-9),
+        ("tr", Bound::Max, 160e-9),
+        ("tf", Bound::Max, 160e-9),
+    ];
+    limits_of(&table, Some(150e-9), "I2C Hs-mode")
+}
+
+fn limits_of(table: &[(&str, Bound, f64)], latest_data: Option<f64>, source: &str) -> Vec<Limit> {
+    let limit = |name, bound, value| Some(Limit::new(Parameter::find(BusKind::I2c, name).ok()?, bound, value, source));
+    let late = latest_data.and_then(|value| limit("tHD;DAT", Bound::Max, value));
+    let limits = table.iter().filter_map(|(name, bound, value)| limit(name, *bound, *value));
+    limits.chain(late.map(|late| Limit { warning: Some("late-data".to_owned()), ..late })).collect()
 }

@@ -1,77 +1,95 @@
 //! What a channel's name says about its job.
 
-use super::{Candidate, Evidence};
-use crate::bus::{BusKind, BusOptions, BusSpec, Wire};
-use crate::capture::{ChannelId, Header};
+use crate::bus::kind::Wire;
 
+/// The bus whose vocabulary a name is from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Named {
-    pub wire: Wire,
-    /// The bus whose vocabulary the name is from, if only one's.
-    pub dialect: Option<BusKind>,
+pub enum Dialect {
+    I2c,
+    Spi,
+    /// Such as `CLK` or `DATA`.
+    General,
 }
 
 /// The telling words come first, so that `SPI_SCK_CLK` and `MISO_DATA` are read by them.
-const VOCABULARY: [(Wire, Option<BusKind>, &[&str]); 10] = [
-    (Wire::Clock, Some(BusKind::I2c), &["scl"]),
-    (Wire::Data, Some(BusKind::I2c), &["sda"]),
-    (Wire::Clock, Some(BusKind::Spi), &["sck", "sclk", "spiclk"]),
-    (Wire::Data, Some(BusKind::Spi), &["mosi", "copi", "pico", "simo"]),
-    (Wire::Miso, Some(BusKind::Spi), &["miso", "cipo", "poci", "somi"]),
-    (Wire::Select, Some(BusKind::Spi), &["cs", "csn", "ncs", "csb", "ss", "nss", "ssn", "ssel", "scs"]),
-    (Wire::Clock, None, &["clk", "clock"]),
-    (Wire::Miso, None, &["sdo", "so", "dout"]),
-    (Wire::Data, None, &["sdi", "si", "sdin", "din", "di", "sdio", "data", "dat", "ser"]),
-    (Wire::Select, None, &["ce", "en", "enable", "load", "latch", "le", "sel"]),
+const VOCABULARY: [(Wire, Dialect, &[&str]); 10] = [
+    (Wire::Clock, Dialect::I2c, &["scl"]),
+    (Wire::Data, Dialect::I2c, &["sda"]),
+    (Wire::Clock, Dialect::Spi, &["sck", "sclk", "spiclk"]),
+    (Wire::Data, Dialect::Spi, &["mosi", "copi", "pico", "simo"]),
+    (Wire::Miso, Dialect::Spi, &["miso", "cipo", "poci", "somi"]),
+    (Wire::Select, Dialect::Spi, &["cs", "csn", "ncs", "csb", "ss", "nss", "ssn", "ssel", "scs"]),
+    (Wire::Clock, Dialect::General, &["clk", "clock"]),
+    (Wire::Miso, Dialect::General, &["sdo", "so", "dout"]),
+    (Wire::Data, Dialect::General, &["sdi", "si", "sdin", "din", "di", "sdio", "dio", "data", "dat", "ser"]),
+    (Wire::Select, Dialect::General, &["ce", "nce", "cen", "en", "enable", "load", "latch", "le", "sel"]),
 ];
 
-impl Named {
-    pub fn of(name: &str) -> Option<Named> {
+/// The wires of JTAG, SWD, MDIO, I2S, CAN and USB, which can look like a bus that busglow knows.
+const OTHER_PROTOCOLS: [&str; 16] = [
+    "tck", "tms", "tdi", "tdo", "swclk", "swdclk", "swdio", "mdc", "mdio", "bclk", "lrck", "lrclk", "can", "canh",
+    "canl", "usb",
+];
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    /// Its runs of letters, in lower case.
+    words: Vec<String>,
+    /// The job that it names on a clocked bus.
+    pub role: Option<(Wire, Dialect)>,
+    /// It has a mark such as `#` or `/`.
+    is_negated: bool,
+}
+
+impl Name {
+    pub fn of(name: &str) -> Name {
         let lower = name.to_lowercase();
-        let words: Vec<&str> = lower.split(|c: char| !c.is_ascii_alphabetic()).collect();
-        let found = VOCABULARY.iter().find(|(_, _, known)| words.iter().any(|word| known.contains(word)));
-        found.map(|&(wire, dialect, _)| Named { wire, dialect })
+        let words = lower.split(|c: char| !c.is_ascii_alphabetic()).filter(|word| !word.is_empty());
+        let is_negated = lower.contains(['#', '!', '~']) || lower.starts_with('/');
+        let mut name = Name { words: words.map(str::to_owned).collect(), role: None, is_negated };
+        let found = VOCABULARY.iter().find(|(_, _, known)| name.has_any(known));
+        let says_spi = name.has_any(&["spi"]);
+        name.role = found.map(|&(wire, dialect, _)| match dialect {
+            Dialect::General if says_spi && wire == Wire::Clock => (wire, Dialect::Spi),
+            _ => (wire, dialect),
+        });
+        name
     }
-}
 
-/// Every channel, those whose names tell most first: a simulation can have more than can be read at once.
-pub fn promising_channels(header: &Header) -> Vec<ChannelId> {
-    let mut channels: Vec<ChannelId> = (0..header.channels.len()).map(ChannelId).collect();
-    channels.sort_by_cached_key(|id| {
-        let name = &header.channel(*id).name;
-        let in_a_setting = header.analyzers.iter().flat_map(|setting| &setting.wires).any(|(_, channel)| channel == id);
-        let is_vector_bit = name.ends_with(']');
-        (!in_a_setting, is_vector_bit, Named::of(name).map_or(2, |named| u8::from(named.dialect.is_none())))
-    });
-    channels
-}
+    pub fn has_any(&self, words: &[&str]) -> bool {
+        self.words.iter().any(|word| words.contains(&word.as_str()))
+    }
 
-/// Buses by their names alone, for a capture whose signals show nothing; decoding one then says why it is empty.
-pub fn candidates(evidence: &Evidence) -> impl Iterator<Item = Candidate> {
-    BusKind::ALL.into_iter().filter_map(|kind| {
-        let dialect = match kind {
-            BusKind::Spi | BusKind::Ws2812 => kind,
-            _ => BusKind::I2c,
-        };
-        let find = |wire: Wire, telling: bool| {
-            let fits = |named: Named| {
-                named.wire == wire && (named.dialect == Some(dialect) || (!telling && named.dialect.is_none()))
-            };
-            evidence
-                .channels
-                .iter()
-                .find(|activity| activity.named.is_some_and(fits))
-                .map(|activity| (wire, activity.channel))
-        };
-        let roles = kind.wires().iter().map(|(wire, _)| *wire);
-        let wanted = roles.filter(|wire| *wire != Wire::Select || matches!(kind, BusKind::Spi | BusKind::CeD8));
-        let wires = wanted.filter_map(|wire| find(wire, true).or_else(|| find(wire, false))).collect();
-        let spec = BusSpec { kind, wires, options: BusOptions::default() };
-        let telling = [Wire::Clock, Wire::Data, Wire::Miso].into_iter().any(|wire| find(wire, true).is_some());
-        let mut candidate = Candidate::new(spec, 0, if telling { 0.1 } else { 0.0 });
-        candidate.doubt_if(true, "it goes by the channel names alone, since the signals do not show a bus");
-        candidate.spec.is_complete().then_some(candidate)
-    })
+    pub fn is(&self, wire: Wire) -> bool {
+        self.role.is_some_and(|(own, _)| own == wire)
+    }
+
+    /// Whether it names one of `wires`, or no job at all.
+    pub fn allows(&self, wires: &[Wire]) -> bool {
+        self.role.is_none_or(|(own, _)| wires.contains(&own))
+    }
+
+    pub fn is_from(&self, dialect: Dialect) -> bool {
+        self.role.is_some_and(|(_, own)| own == dialect)
+    }
+
+    /// Whether it belongs to the vocabulary of one bus.
+    pub fn is_telling(&self) -> bool {
+        self.is_from(Dialect::I2c) || self.is_from(Dialect::Spi)
+    }
+
+    /// `SCK` is likelier to be the wire itself than `SCK_falling_edge` is.
+    pub fn extra_words(&self) -> usize {
+        self.words.len().saturating_sub(1)
+    }
+
+    pub fn says_active_low(&self) -> bool {
+        self.is_negated || self.has_any(&["n", "b", "csn", "ncs", "csb", "nss", "ssn", "nce", "cen"])
+    }
+
+    pub fn is_of_another_protocol(&self) -> bool {
+        self.has_any(&OTHER_PROTOCOLS)
+    }
 }
 
 #[cfg(test)]
@@ -88,6 +106,12 @@ mod tests {
     #[case("Channel 3", None)]
     #[case("CLKIO", None)]
     fn reads_names(#[case] name: &str, #[case] wire: Option<Wire>) {
-        assert_eq!(Named::of(name).map(|named| named.wire), wire);
+        assert_eq!(Name::of(name).role.map(|(wire, _)| wire), wire);
+    }
+
+    #[rstest]
+    fn a_name_can_say_active_low(#[values("CS#", "nCS", "cs_n", "/SS", "CSB", "~CE")] name: &str) {
+        assert!(Name::of(name).says_active_low());
+        assert!(!Name::of("PB2/CS").says_active_low());
     }
 }

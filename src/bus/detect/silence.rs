@@ -1,49 +1,48 @@
 //! Why a bus gave no frame.
 
-use super::{Evidence, two_wire};
-use crate::bus::{BusKind, BusSpec, Polarity, Wire};
-use crate::text::list;
+use super::candidate::Support;
+use super::choice::{Wanted, detect};
+use super::evidence::Evidence;
+use crate::bus::kind::Wire;
+use crate::bus::spec::BusSpec;
 
-/// `moved` tells which wires changed anywhere in the capture; `evidence` holds its first edges.
+/// `moved` tells which wires changed anywhere in the capture, and `evidence` holds their first edges.
 pub fn explain_silence(evidence: &Evidence, spec: &BusSpec, moved: impl Fn(Wire) -> bool) -> String {
-    let key = |wire: Wire| {
-        spec.kind.wires().iter().find(|(known, _)| *known == wire).map_or(String::new(), |(_, key)| key.to_uppercase())
-    };
-    let activity = |wire| evidence.activity(spec.channel(wire)?);
-    let needed: &[Wire] =
-        if matches!(spec.kind, BusKind::Spi | BusKind::CeD8) { &[Wire::Clock] } else { &[Wire::Clock, Wire::Data] };
-    let stuck = needed.iter().filter(|wire| !moved(**wire)).filter_map(|&wire| {
-        let (activity, key) = (activity(wire)?, key(wire));
-        let (name, level) =
-            (&evidence.header.channel(activity.channel).name, if activity.starts_high { "high" } else { "low" });
-        let channel = if name.eq_ignore_ascii_case(&key) { String::new() } else { format!("channel {name} ") };
-        Some(format!("{key} never changes ({channel}stays {level})"))
-    });
-    let stuck = list(stuck);
-    if !stuck.is_empty() {
-        return format!("{stuck}; check the probes, and the channels in --bus");
+    let needed = spec.kind.descriptor().needed_wires.iter().filter(|wires| !wires.iter().any(|wire| moved(*wire)));
+    let still: String = needed.flat_map(|wires| *wires).filter_map(|wire| still_wire(evidence, spec, *wire)).collect();
+    if !still.is_empty() {
+        return still + "Check the probes, the pull-ups, and the channels in --bus.";
     }
-    let fits = |kind, clock, data| {
-        Option::zip(activity(clock), activity(data))
-            .is_some_and(|(clock, data)| two_wire::try_pair(evidence, kind, clock, data).is_some())
-    };
-    let other_kind = [BusKind::I2c, BusKind::SpD8, BusKind::SpD7]
-        .into_iter()
-        .find(|kind| *kind != spec.kind && fits(*kind, Wire::Clock, Wire::Data));
-    match (spec.kind, other_kind) {
-        (BusKind::Spi, _) => {
-            let other = if spec.options.select == Some(Polarity::ActiveHigh) { "active-low" } else { "active-high" };
-            format!(
-                "the clock never runs while CS is active; if the chip's select is {other}, give cs_polarity={other} in --bus"
-            )
-        }
-        (BusKind::CeD8, _) => "SCL never rises while CE is low".to_owned(),
-        (BusKind::Ws2812, _) => "DIN holds no whole pulse".to_owned(),
-        _ if activity(Wire::Data).is_some_and(|data| data.edges.len() == 1) => {
-            "SDA changes only once; check its probe and pull-up".to_owned()
-        }
-        _ if fits(spec.kind, Wire::Data, Wire::Clock) => "SCL and SDA look swapped; exchange them in --bus".to_owned(),
-        (_, Some(kind)) => format!("the traffic looks like {}; change --bus, or leave it out", kind.name()),
-        _ => "no start is followed by a whole word; leave out --bus to have the bus detected".to_owned(),
+    let data = spec.channel(Wire::Data).and_then(|channel| evidence.activity(channel));
+    if data.is_some_and(|data| data.edges.len() == 1) && spec.channel(Wire::Select).is_none() {
+        return format!(
+            "{} changes only once. Check its probe and its pull-up.",
+            spec.kind.key(Wire::Data).to_uppercase()
+        );
     }
+    let detection = detect(evidence, Wanted::Any);
+    let found = detection.chosen.iter().find(|found| found.support >= Support::Signals && found.spec != *spec);
+    match found.map(|found| &found.spec) {
+        Some(found) if found.kind == spec.kind && found.channel(Wire::Clock) == spec.channel(Wire::Data) => {
+            let [clock, data] = [Wire::Clock, Wire::Data].map(|wire| spec.kind.key(wire).to_uppercase());
+            format!("{clock} and {data} look swapped. Exchange them in --bus.")
+        }
+        Some(found) if found.kind == spec.kind => {
+            format!("The signals do not fit these options. Try --bus {}.", found.spelling(evidence.header))
+        }
+        Some(found) => format!(
+            "The traffic looks like {}. Try --bus {}, or leave --bus out.",
+            found.kind.name(),
+            found.spelling(evidence.header)
+        ),
+        None => (spec.kind.descriptor().silence)(spec),
+    }
+}
+
+fn still_wire(evidence: &Evidence, spec: &BusSpec, wire: Wire) -> Option<String> {
+    let activity = evidence.activity(spec.channel(wire)?)?;
+    let key = spec.kind.key(wire).to_uppercase();
+    let name = &evidence.header.channel(activity.channel).name;
+    let subject = if name.eq_ignore_ascii_case(&key) { "it".to_owned() } else { format!("channel {name}") };
+    Some(format!("{key} never changes: {subject} stays {}. ", if activity.starts_high { "high" } else { "low" }))
 }

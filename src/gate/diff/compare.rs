@@ -9,6 +9,7 @@ use super::item::Queue;
 use super::result::{Diff, Difference, MOST_LISTED, Side};
 use super::subject::{Subject, subjects};
 use crate::analysis::{Event, Observer, Outcome, Pipeline, Plan};
+use crate::bus::{BusSpec, spi};
 use crate::capture::OnProgress;
 use crate::error::{Error, Result};
 
@@ -209,8 +210,8 @@ impl Comparison {
     }
 }
 
-fn mode(bus: &crate::bus::BusSpec) -> String {
-    let [cpol, cpha] = [bus.options.cpol, bus.options.cpha].map(|option| u8::from(option == Some(true)));
+fn mode(bus: &BusSpec) -> String {
+    let [cpol, cpha] = [spi::CPOL, spi::CPHA].map(|option| u8::from(bus.options.get(&option) == Some(true)));
     format!("mode {} (cpol={cpol}, cpha={cpha})", 2 * cpol + cpha)
 }
 

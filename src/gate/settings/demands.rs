@@ -7,7 +7,7 @@ use crate::text::list;
 use crate::timing::{Bound, I2cMode, Limit, UserLimit};
 
 fn on_any_bus(limit: &UserLimit) -> Option<Limit> {
-    BusKind::ALL.into_iter().find_map(|bus| limit.on(bus).ok())
+    BusKind::all().find_map(|bus| limit.on(bus).ok())
 }
 
 pub struct Demands {

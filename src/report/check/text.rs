@@ -3,10 +3,10 @@
 use super::checked::{Checked, Status};
 use super::items::{Group, Item, items};
 use super::timing_table::timing_table;
-use crate::analysis::shell_option;
 use crate::gate::{CaptureCheck, Standing};
 use crate::report::style::Tone;
 use crate::report::{Palette, sampling_text};
+use crate::shell::shell_option;
 use crate::text::{counted, list, printable};
 use crate::timing::Verdict;
 

@@ -1,9 +1,11 @@
 //! Frames as a table for spreadsheets, one a row.
 
+use super::shown;
 use crate::analysis::{Event, Plan};
-use crate::bus::{BusKind, Frame};
+use crate::bus::Frame;
 
-pub const HEADING: &str = "start,end,bus,address,direction,acks,data,miso,stray_bits,meaning,findings\n";
+pub const HEADING: &str =
+    "start,end,bus,address,direction,acks,data,miso,stray_bits,meaning,findings,frame,transaction,begins,ends\n";
 
 /// A spreadsheet would run a cell that begins like a formula.
 fn inert(text: String) -> String {
@@ -21,18 +23,20 @@ pub fn push(out: &mut String, plan: &Plan, frame: &Frame, event: &Event) {
     let acks = frame
         .words
         .iter()
-        .filter(|_| frame.kind == BusKind::I2c)
+        .filter(|_| frame.marks.has_ack_clocks)
         .map(|word| word.ack.map_or('?', |ack| if ack { 'A' } else { 'N' }));
     let meanings = event.effects.accesses.iter().map(|access| {
         let chip = &event.chips[access.device];
         let label = if plan.devices.len() > 1 { format!("{}: ", chip.device().label) } else { String::new() };
         label + &event.meaning(access)
     });
-    let findings = event
-        .effects
-        .findings
-        .iter()
+    let findings = shown::findings(event)
         .map(|finding| format!("{} {}: {}", finding.severity.name(), finding.rule, finding.message));
+    let begins = match (frame.marks.has_ack_clocks && !frame.continued, frame.repeated) {
+        (true, true) => "repeated START",
+        (true, false) => "START",
+        (false, _) => "",
+    };
     let row = [
         time(frame.span.start),
         time(frame.span.end),
@@ -45,6 +49,10 @@ pub fn push(out: &mut String, plan: &Plan, frame: &Frame, event: &Event) {
         if frame.stray.is_empty() { String::new() } else { format!("0b{}", frame.stray_text()) },
         inert(meanings.collect::<Vec<_>>().join("; ")),
         findings.collect::<Vec<_>>().join("; "),
+        event.number.frame.to_string(),
+        event.number.transaction.to_string(),
+        begins.to_owned(),
+        if frame.marks.stopped { "STOP" } else { "" }.to_owned(),
     ];
     let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
     if let (Ok(()), Ok(bytes)) = (writer.write_record(&row), writer.into_inner()) {

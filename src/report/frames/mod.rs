@@ -2,6 +2,7 @@
 
 mod csv;
 mod jsonl;
+mod shown;
 mod text;
 
 use std::io::{self, Write};
@@ -54,7 +55,7 @@ impl<W: Write> FrameWriter<W> {
 impl<W: Write> Observer for FrameWriter<W> {
     fn event(&mut self, event: &Event) {
         let Some((bus, frame)) = event.frame else {
-            return event.effects.findings.iter().for_each(|finding| self.loose.add(finding));
+            return shown::findings(event).for_each(|finding| self.loose.add(finding));
         };
         match self.format {
             Format::Text => text::push(&mut self.buffer, &self.plan, bus, frame, event, self.palette),

@@ -1,8 +1,9 @@
 //! Frames for people: a line for the bytes, then a line for each register access and finding.
 
+use super::shown;
 use crate::analysis::{Event, Plan};
 use crate::bus::Frame;
-use crate::finding::Severity;
+use crate::finding::{Finding, Severity};
 use crate::report::style::Tone;
 use crate::report::{Palette, finding_line};
 use crate::units::Tick;
@@ -28,9 +29,14 @@ fn push_time(out: &mut String, plan: &Plan, tick: Tick) {
 pub fn push(out: &mut String, plan: &Plan, bus: usize, frame: &Frame, event: &Event, palette: Palette) {
     let accesses = &event.effects.accesses;
     push_time(out, plan, frame.span.start);
-    out.extend(["  ", frame.kind.name()]);
+    let mut digits = itoa::Buffer::new();
+    out.extend(["  #", digits.format(event.number.frame)]);
+    if frame.marks.has_ack_clocks {
+        out.extend([" T", digits.format(event.number.transaction)]);
+    }
+    out.extend([" ", frame.kind.name()]);
     if plan.buses.iter().filter(|other| other.kind == frame.kind).count() > 1 {
-        out.push_str(&format!("#{bus}"));
+        out.extend(["#", digits.format(bus)]);
     }
     frame
         .push_summary(out, accesses.first().is_none_or(|access| plan.devices[access.device].attachment().acknowledges));
@@ -48,9 +54,10 @@ pub fn push(out: &mut String, plan: &Plan, bus: usize, frame: &Frame, event: &Ev
         meanings.chunks(per_line).for_each(|line| out.extend([INDENT, &label, &line.join(" "), "\n"]));
     }
     // A burst can break one rule in every byte; that is said once.
-    for repeats in event.effects.findings.chunk_by(|a, b| a.message == b.message && a.device == b.device) {
-        let finding =
-            crate::finding::Finding { count: repeats.iter().map(|finding| finding.count).sum(), ..repeats[0].clone() };
+    let findings: Vec<&Finding> = shown::findings(event).collect();
+    for repeats in findings.chunk_by(|a, b| a.message == b.message && a.device == b.device) {
+        let count = repeats.iter().map(|finding| finding.count).sum();
+        let finding = Finding { count, frame: None, ..repeats[0].clone() };
         let tone = if finding.severity == Severity::Error { Tone::Bad } else { Tone::Doubtful };
         out.extend([INDENT, &palette.tone(tone, &finding_line(&finding, plan)), "\n"]);
     }

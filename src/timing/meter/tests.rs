@@ -3,12 +3,38 @@ use proptest::test_runner::RngSeed;
 use rstest::rstest;
 
 use super::*;
-use crate::timing::{Bound, UserLimit};
+use crate::timing::{Bound, LimitSet, UserLimit};
 use crate::units::{Hertz, Tick};
 
-fn meter(rate: f64, declared: Vec<Limit>, user: &[&str]) -> Meter {
-    let user = user.iter().map(|text| UserLimit::parse(text).unwrap().on(BusKind::I2c).unwrap()).collect();
-    Meter::new(BusKind::I2c, Timebase::from_rate(Hertz(rate)).unwrap(), 1.0, declared, user, false)
+/// A meter with the counter that a decoder keeps for it.
+struct Counted(Meter, IntervalCounter);
+
+impl Counted {
+    fn new(rate: f64, chips: Vec<Limit>, user: &[&str], detailed: bool) -> Counted {
+        let user = user.iter().map(|text| UserLimit::parse(text).unwrap().on(BusKind::I2c).unwrap()).collect();
+        let limits = LimitSet { chips, user, ..LimitSet::default() }.of(BusKind::I2c, crate::bus::Regime::Normal);
+        let meter = Meter::new(BusKind::I2c, Timebase::from_rate(Hertz(rate)).unwrap(), 1.0, limits, detailed);
+        let counter = meter.counter();
+        Counted(meter, counter)
+    }
+
+    fn interval(&mut self, interval: Interval, span: Span) {
+        if !self.1.count_if_usual(interval, span.length()) {
+            self.1.set_usual(interval, self.0.interval(interval, span));
+        }
+    }
+
+    fn word_clock(&mut self, span: Span, periods: u32) {
+        self.1.word_clock(span, periods);
+    }
+
+    fn finish(&self, doubt: f64) -> TimingReport {
+        self.0.finish(doubt, &self.1)
+    }
+}
+
+fn meter(rate: f64, declared: Vec<Limit>, user: &[&str]) -> Counted {
+    Counted::new(rate, declared, user, false)
 }
 
 fn row<'a>(report: &'a TimingReport, name: &str) -> &'a Row {
@@ -27,7 +53,7 @@ fn span(start: i64, end: i64) -> Span {
 #[case(90, None)]
 fn the_median_clock_picks_the_mode(#[case] period: i64, #[case] limit: Option<f64>) {
     let mut meter = meter(100e6, Vec::new(), &[]);
-    [period, period, 100_000].into_iter().for_each(|length| meter.interval(Interval::Period, span(0, length)));
+    [period, period, 100_000].into_iter().for_each(|length| meter.interval(Interval::PERIOD, span(0, length)));
     assert_eq!(meter.finish(1.0).rows.first().map(|row| row.limit.value), limit);
 }
 
@@ -42,7 +68,7 @@ fn the_tighter_declared_limit_holds_and_the_users_replaces_it() {
 #[test]
 fn a_whole_word_shows_a_fast_clock_that_single_periods_hide() {
     let mut meter = meter(4e6, I2cMode::Fast.limits("mode"), &[]);
-    (0..8).for_each(|period| meter.interval(Interval::Period, span(period * 9, period * 9 + 9)));
+    (0..8).for_each(|period| meter.interval(Interval::PERIOD, span(period * 9, period * 9 + 9)));
     assert_eq!(row(&meter.finish(1.0), "fSCL").verdict, Verdict::Unresolved);
     meter.word_clock(span(0, 72), 8);
     assert_eq!(row(&meter.finish(1.0), "fSCL").verdict, Verdict::Fail);
@@ -51,7 +77,8 @@ fn a_whole_word_shows_a_fast_clock_that_single_periods_hide() {
 #[test]
 fn late_data_warns_once_with_a_count() {
     let mut meter = meter(10e6, I2cMode::Fast.limits("mode"), &[]);
-    (0..10_000).for_each(|_| meter.interval(Interval::DataHold, span(0, 20)));
+    meter.interval(Interval::PERIOD, span(0, 30));
+    (0..10_000).for_each(|_| meter.interval(Interval::DATA_HOLD, span(0, 20)));
     let report = meter.finish(1.0);
     assert_eq!(row(&report, "tHD;DAT").verdict, Verdict::Pass);
     assert_eq!((report.findings.len(), &*report.findings[0].rule, report.findings[0].count), (1, "late-data", 10_000));
@@ -64,10 +91,9 @@ proptest! {
     #[test]
     fn skipping_quiet_instances_changes_no_row(lengths in prop::collection::vec((0..3usize, 0..30i64), 0..40)) {
         let rows = |detailed| {
-            let timebase = Timebase::from_rate(Hertz(10e6)).unwrap();
-            let mut meter = Meter::new(BusKind::I2c, timebase, 1.0, I2cMode::Fast.limits("mode"), Vec::new(), detailed);
+            let mut meter = Counted::new(10e6, I2cMode::Fast.limits("mode"), &[], detailed);
             for (start, &(kind, length)) in (0..).step_by(100).zip(&lengths) {
-                meter.interval([Interval::Period, Interval::Low, Interval::DataHold][kind], span(start, start + length + 1));
+                meter.interval([Interval::PERIOD, Interval::LOW, Interval::DATA_HOLD][kind], span(start, start + length + 1));
             }
             let report = meter.finish(1.0);
             let facts = |row: &Row| (row.verdict, row.count, row.failures, row.worst.map(|worst| worst.span));
@@ -89,7 +115,7 @@ proptest! {
         let times = periods.iter().scan(0.0, |time, period| { *time += period; Some(*time) });
         let edges: Vec<i64> = std::iter::once(0.0).chain(times).map(|time| (time * rate + phase).ceil() as i64).collect();
         let mut meter = meter(rate, I2cMode::FastPlus.limits("mode"), &[limit]);
-        edges.windows(2).for_each(|pair| meter.interval(Interval::Period, span(pair[0], pair[1])));
+        edges.windows(2).for_each(|pair| meter.interval(Interval::PERIOD, span(pair[0], pair[1])));
         meter.word_clock(span(edges[0], edges[8]), 8);
         let report = meter.finish(1.0);
         let verdict = report.rows.iter().find(|row| row.limit.value == 400e3).unwrap().verdict;

@@ -17,7 +17,7 @@ pub fn draw(painter: &mut Painter, limit_row: &Row, scale: Scale, area: Rect) {
     let limit = &limit_row.limit;
     let parameter = limit_row.limit.parameter;
     let theme = painter.theme;
-    let values = histogram.bins().map(|bin| (parameter.invert_if_rate(timebase.length(bin.length).0), bin.count));
+    let values = histogram.bins().map(|bin| (parameter.value_of(timebase.length(bin.length)), bin.count));
     let values: Vec<(f64, u64)> = values.filter(|(value, _)| value.is_finite()).collect();
     if values.is_empty() || area.height < 4 || area.width < 12 {
         return;

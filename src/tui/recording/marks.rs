@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::finding::{Finding, Severity};
+use crate::finding::{Audience, Finding, Severity};
 use crate::timing::{Row, TimingReport, Verdict};
 use crate::units::{Span, Tick};
 
@@ -39,7 +39,7 @@ pub struct Marks {
 
 impl Marks {
     pub(super) fn push(&mut self, finding: &Finding) {
-        let identity = |finding: &Finding| (finding.severity, finding.device, finding.provisional);
+        let identity = |finding: &Finding| (finding.severity, finding.device, finding.audience);
         let same = |kind: &&usize| {
             let first = &self.kinds[**kind].finding;
             first.rule == finding.rule && identity(first) == identity(finding)
@@ -76,7 +76,9 @@ impl Marks {
         self.errors.clear();
         self.by_message.values_mut().for_each(Vec::clear);
         self.kinds.iter_mut().for_each(|kind| kind.spans.sort_unstable_by_key(|span| span.start));
-        self.kinds.sort_by_key(|kind| (kind.finding.provisional, Reverse(kind.finding.severity), kind.spans[0].start));
+        self.kinds.sort_by_key(|kind| {
+            (kind.finding.audience == Audience::Frames, Reverse(kind.finding.severity), kind.spans[0].start)
+        });
         for (kind, Kind { finding, spans }) in self.kinds.iter().enumerate() {
             self.by_message.get_mut(&finding.message).into_iter().for_each(|kinds| kinds.push(kind));
             self.all.extend(spans.iter().map(|&span| Mark { span, kind }));
@@ -88,7 +90,7 @@ impl Marks {
 
     /// The kinds that `check` would report.
     pub fn listed(&self) -> &[Kind] {
-        &self.kinds[..self.kinds.partition_point(|kind| !kind.finding.provisional)]
+        &self.kinds[..self.kinds.partition_point(|kind| kind.finding.audience != Audience::Frames)]
     }
 
     /// Those that start in `span`, its end included.

@@ -81,6 +81,7 @@ fn check_shape(kind: BusKind, bus: &raw::Bus, stream: Option<StreamKind>) -> Res
         BusKind::Spi => stream.is_none(),
         BusKind::Ws2812 => stream == Some(StreamKind::Strip),
         BusKind::SpD8 | BusKind::SpD7 | BusKind::CeD8 => stream == Some(StreamKind::Gradation),
+        _ => return Err("a description cannot put a chip on this bus"),
     };
     let faults = [
         (addressed && bus.address.is_none(), "this bus needs an `address`"),

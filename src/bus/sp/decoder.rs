@@ -2,11 +2,18 @@
 
 use std::collections::VecDeque;
 
-use super::clock_watch::ClockWatch;
-use super::stopwatch::{SelectWatch, Stopwatch};
-use super::wiring::Wiring;
-use super::{BitOrder, BusKind, BusSink, BusSpec, Frame, Interval, Protocol, Scale, Wire, Word};
+use crate::bus::clock_watch::ClockWatch;
+use crate::bus::frame::{Frame, Word};
+use crate::bus::interval::Interval;
+use crate::bus::kind::{BitOrder, BusKind, Wire};
+use crate::bus::protocol::{Decoder, Protocol};
+use crate::bus::scale::Scale;
+use crate::bus::sink::Output;
+use crate::bus::spec::BusSpec;
+use crate::bus::stopwatch::{SelectWatch, Stopwatch};
+use crate::bus::wiring::Wiring;
 use crate::capture::{Levels, Step};
+use crate::error::Result;
 use crate::finding::Finding;
 use crate::units::{Span, Tick};
 
@@ -14,8 +21,9 @@ use crate::units::{Span, Tick};
 #[derive(Default)]
 struct Recent(VecDeque<(Interval, Span)>);
 
-impl BusSink for Recent {
+impl Output for Recent {
     const TIMED: bool = true;
+    const SLOPED: bool = true;
 
     fn frame(&mut self, _: &Frame) {}
 
@@ -30,7 +38,7 @@ impl BusSink for Recent {
     }
 }
 
-pub struct Separated {
+struct Separated {
     wiring: Wiring,
     frame: Frame,
     open: bool,
@@ -47,8 +55,12 @@ pub struct Separated {
     clock_watch: ClockWatch,
 }
 
+pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
+    Ok(Decoder::of(Separated::new(spec, wiring, scale), wiring))
+}
+
 impl Separated {
-    pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Separated {
+    fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Separated {
         let mut frame = Frame::new(spec.kind, if spec.kind == BusKind::SpD7 { 7 } else { 8 }, BitOrder::MsbFirst);
         frame.span = Span::at(Tick(-Tick::LIMIT));
         Separated {
@@ -67,7 +79,7 @@ impl Separated {
         }
     }
 
-    fn take_bit<S: BusSink>(&mut self, step: Step, sink: &mut S) {
+    fn take_bit<S: Output>(&mut self, step: Step, sink: &mut S) {
         let high = self.wiring.is_high(Wire::Data, step.levels);
         let deselected = self.wiring.is_high(Wire::Select, step.levels);
         let whole_run = self.ones.len() > self.frame.word_bits as usize;
@@ -87,17 +99,18 @@ impl Separated {
     }
 
     /// A run this long always ends an open frame at a separator first, so only an idle bus can start.
-    fn start<S: BusSink>(&mut self, deselected: bool, sink: &mut S) {
+    fn start<S: Output>(&mut self, deselected: bool, sink: &mut S) {
         let start = self.ones[0].0.max(self.frame.span.end);
         self.frame.restart(start);
         self.deselected = deselected || self.ones.iter().any(|(_, deselected)| *deselected);
-        (self.open, self.clocks) = (true, 0);
+        self.open = true;
+        self.clocks = 0;
         for (interval, span) in self.recent.0.drain(..).filter(|(_, span)| span.start >= start) {
             sink.interval(interval, span);
         }
     }
 
-    fn frame_bit<S: BusSink>(&mut self, high: bool, step: Step, sink: &mut S) {
+    fn frame_bit<S: Output>(&mut self, high: bool, step: Step, sink: &mut S) {
         let word_bits = self.frame.word_bits;
         if self.clocks == word_bits {
             self.clocks = 0;
@@ -105,7 +118,8 @@ impl Separated {
                 word.answer = self.wiring.level(Wire::Answer, step.levels);
             }
             if high {
-                (self.open, self.frame.span.end) = (false, step.tick);
+                self.open = false;
+                self.frame.span.end = step.tick;
                 sink.frame(&self.frame);
             } else if self.frame.is_full() {
                 self.frame.split(step.tick, |part| sink.frame(part));
@@ -113,9 +127,11 @@ impl Separated {
             return;
         }
         if self.clocks == 0 {
-            (self.word_start, self.bits) = (step.tick, 0);
+            self.word_start = step.tick;
+            self.bits = 0;
         }
-        (self.clocks, self.bits) = (self.clocks + 1, self.bits << 1 | u8::from(high));
+        self.clocks += 1;
+        self.bits = self.bits << 1 | u8::from(high);
         if self.clocks == word_bits {
             let span = Span::new(self.word_start, step.tick);
             self.frame.data.push(self.bits);
@@ -125,7 +141,7 @@ impl Separated {
     }
 }
 
-fn time<S: BusSink>(stopwatch: &mut Stopwatch, wiring: &Wiring, before: Levels, step: Step, sink: &mut S) {
+fn time<S: Output>(stopwatch: &mut Stopwatch, wiring: &Wiring, before: Levels, step: Step, sink: &mut S) {
     if let Some(edge) = wiring.edge::<S>(Wire::Data, before, step) {
         stopwatch.data(edge, sink);
     }
@@ -145,11 +161,16 @@ fn time<S: BusSink>(stopwatch: &mut Stopwatch, wiring: &Wiring, before: Levels, 
 impl Protocol for Separated {
     fn begin(&mut self, _first: Step) {}
 
-    fn step<S: BusSink>(&mut self, before: Levels, step: Step, sink: &mut S) {
+    fn step<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S) {
         self.wiring.follow_slopes::<S>(before, step);
         let rise =
             self.wiring.edge::<S>(Wire::Clock, before, step).filter(|_| self.wiring.is_high(Wire::Clock, step.levels));
         if S::TIMED {
+            if self.wiring.edge::<S>(Wire::Select, before, step).is_some() {
+                // What was measured for another device is not this chip's.
+                self.stopwatch = Stopwatch::default();
+                self.recent.0.clear();
+            }
             match self.open {
                 true => time(&mut self.stopwatch, &self.wiring, before, step, sink),
                 false => time(&mut self.stopwatch, &self.wiring, before, step, &mut self.recent),
@@ -166,10 +187,12 @@ impl Protocol for Separated {
         }
     }
 
-    fn finish<S: BusSink>(&mut self, end: Tick, sink: &mut S) {
+    fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
         if self.open {
             self.frame.set_stray(self.bits, self.clocks % self.frame.word_bits);
-            (self.frame.span.end, self.frame.unfinished) = (end, true);
+            self.frame.span.end = end;
+            self.frame.unfinished = true;
+            self.stopwatch.finish(end, sink);
             sink.frame(&self.frame);
         }
     }

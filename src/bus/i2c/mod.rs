@@ -1,0 +1,15 @@
+//! I2C: two open-drain wires, addresses and acknowledges.
+
+mod decoder;
+mod descriptor;
+mod detect;
+mod glitch;
+mod refusals;
+mod rules;
+mod spec;
+mod stalls;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use descriptor::BUS;

@@ -1,0 +1,90 @@
+//! What needs the table of buses: from a name or a frame to its descriptor.
+
+use super::BUSES;
+use super::descriptor::Bus;
+use super::frame::Frame;
+use super::kind::{BusKind, Wire};
+use super::parameter::Parameter;
+use super::protocol::Decoder;
+use super::scale::Scale;
+use super::spec::BusSpec;
+use super::wiring::Wiring;
+use crate::capture::Probe;
+use crate::error::{Error, Result};
+use crate::text::list;
+
+impl BusKind {
+    pub fn all() -> impl Iterator<Item = BusKind> + Clone {
+        BUSES.iter().map(|bus| bus.kind)
+    }
+
+    pub fn from_name(name: &str) -> Result<BusKind> {
+        let found = BusKind::all().find(|kind| kind.name().eq_ignore_ascii_case(name));
+        let known = || format!("the buses are {}, as in i2c:scl=D0:sda=D1", list(BusKind::all().map(BusKind::name)));
+        found.ok_or_else(|| Error::new(format!("no bus `{name}`")).help(known()))
+    }
+
+    #[inline]
+    pub fn descriptor(self) -> &'static Bus {
+        BUSES.iter().find(|bus| bus.kind == self).expect("every kind has its entry in the table")
+    }
+
+    /// The wires that this bus can have, with their keys in `--bus`.
+    pub fn wires(self) -> &'static [(Wire, &'static str)] {
+        self.descriptor().wires
+    }
+
+    /// The wire's key in `--bus`, or nothing if this bus has no such wire.
+    pub fn key(self, wire: Wire) -> &'static str {
+        self.wires().iter().find(|(known, _)| *known == wire).map_or("", |(_, key)| key)
+    }
+}
+
+impl Parameter {
+    /// In the order of the reports.
+    pub fn of(bus: BusKind) -> &'static [Parameter] {
+        bus.descriptor().parameters
+    }
+
+    pub fn find(bus: BusKind, name: &str) -> Result<&'static Parameter, String> {
+        let all = Parameter::of(bus);
+        all.iter().find(|parameter| parameter.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            format!("{} has no parameter `{name}`; it has {}", bus.name(), list(all.iter().map(|known| known.name)))
+        })
+    }
+}
+
+impl Decoder {
+    /// Lane n of the steps to come carries `probes[n]`.
+    pub fn new(spec: &BusSpec, probes: &[Probe], scale: Scale) -> Result<Decoder> {
+        (spec.kind.descriptor().decoder)(spec, Wiring::new(spec, probes), scale)
+    }
+}
+
+impl Frame {
+    /// The address that it is sent to, on a bus that has addresses.
+    #[inline]
+    pub fn target(&self) -> Option<u16> {
+        self.head.map(|head| head.address.value()).or_else(|| (self.kind.descriptor().address)(self))
+    }
+
+    /// Appends a space and the frame in words, such as `mosi 9F 00  miso 00 EF`. `acks` is false where an acknowledge
+    /// bit means nothing.
+    pub fn push_summary(&self, out: &mut String, acks: bool) {
+        let start = out.len();
+        (self.kind.descriptor().text)(self, out, acks);
+        let remarks = [
+            (out.len() == start, " (empty)"),
+            (self.alignment_unknown, " (alignment unknown)"),
+            (self.unfinished, " (the capture ends here)"),
+            (self.continued, " (continued)"),
+        ];
+        out.extend(remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark));
+    }
+
+    pub fn summary(&self) -> String {
+        let mut summary = String::new();
+        self.push_summary(&mut summary, true);
+        summary.trim_start().to_owned()
+    }
+}

@@ -1,0 +1,105 @@
+//! Where a decoder's frames, findings and intervals go.
+
+use super::frame::Frame;
+use super::interval::{Interval, IntervalCounters, Regime, UsualLengths};
+use crate::finding::Finding;
+use crate::units::Span;
+
+/// Receives what a decoder finds.
+pub trait BusSink {
+    fn frame(&mut self, frame: &Frame);
+
+    fn finding(&mut self, finding: Finding);
+
+    /// An interval of a length that is not usual yet. Returns the lengths that are only counted from now on.
+    fn interval(&mut self, _regime: Regime, _interval: Interval, _span: Span) -> UsualLengths {
+        UsualLengths::default()
+    }
+
+    /// An interval that has not ended when the capture does.
+    fn open_interval(&mut self, _regime: Regime, _interval: Interval, _span: Span) {}
+}
+
+/// A sink as the decoders see it. They are compiled once for each type, so they measure no more than is needed.
+pub trait Output {
+    /// False compiles the measuring out of the decoders.
+    const TIMED: bool;
+    /// False compiles out the timing of analog edges from their beginnings.
+    const SLOPED: bool;
+
+    fn frame(&mut self, frame: &Frame);
+
+    fn finding(&mut self, finding: Finding);
+
+    fn interval(&mut self, _interval: Interval, _span: Span) {}
+
+    fn open_interval(&mut self, _interval: Interval, _span: Span) {}
+
+    /// `periods` clock periods of one word took `span` together.
+    fn word_clock(&mut self, _span: Span, _periods: u32) {}
+
+    /// The intervals from now on belong to `regime`.
+    fn set_regime(&mut self, _regime: Regime) {}
+}
+
+pub struct Untimed<'a>(pub &'a mut dyn BusSink);
+
+impl Output for Untimed<'_> {
+    const TIMED: bool = false;
+    const SLOPED: bool = false;
+
+    fn frame(&mut self, frame: &Frame) {
+        self.0.frame(frame);
+    }
+
+    fn finding(&mut self, finding: Finding) {
+        self.0.finding(finding);
+    }
+}
+
+pub struct Timed<'a, const SLOPED: bool> {
+    pub sink: &'a mut dyn BusSink,
+    pub counters: &'a mut IntervalCounters,
+}
+
+impl<const SLOPED: bool> Timed<'_, SLOPED> {
+    #[inline(never)]
+    fn unusual(&mut self, interval: Interval, span: Span) {
+        let usual = self.sink.interval(self.counters.regime, interval, span);
+        self.counters.current.set_usual(interval, usual);
+    }
+}
+
+impl<const SLOPED: bool> Output for Timed<'_, SLOPED> {
+    const TIMED: bool = true;
+    const SLOPED: bool = SLOPED;
+
+    fn frame(&mut self, frame: &Frame) {
+        self.sink.frame(frame);
+    }
+
+    fn finding(&mut self, finding: Finding) {
+        self.sink.finding(finding);
+    }
+
+    #[inline(always)]
+    fn interval(&mut self, interval: Interval, span: Span) {
+        if !self.counters.current.count_if_usual(interval, span.length()) {
+            self.unusual(interval, span);
+        }
+    }
+
+    fn open_interval(&mut self, interval: Interval, span: Span) {
+        self.sink.open_interval(self.counters.regime, interval, span);
+    }
+
+    #[inline]
+    fn word_clock(&mut self, span: Span, periods: u32) {
+        self.counters.current.word_clock(span, periods);
+    }
+
+    #[inline]
+    fn set_regime(&mut self, regime: Regime) {
+        self.counters.switch_to(regime);
+    }
+}

@@ -1,0 +1,29 @@
+//! The names, wires and timing parameters of SP-D8 and SP-D7. CE-D8 has the same wires and parameters.
+
+use crate::bus::interval::Interval;
+use crate::bus::kind::{BusKind, Wire};
+use crate::bus::parameter::Parameter;
+
+#[allow(non_upper_case_globals)]
+impl BusKind {
+    pub const SpD8: BusKind = BusKind("sp-d8");
+    pub const SpD7: BusKind = BusKind("sp-d7");
+}
+
+pub const WIRES: &[(Wire, &str)] =
+    &[(Wire::Clock, "scl"), (Wire::Data, "sda"), (Wire::Select, "ce"), (Wire::Answer, "sdo")];
+
+pub const PARAMETERS: &[Parameter] = &[
+    Parameter::CLOCK_RATE,
+    Parameter::time("tSCL", &[Interval::HIGH, Interval::LOW], "SCL high or low"),
+    Parameter::time("tSDA_SU", &[Interval::DATA_SETUP], "an SDA change to rising SCL"),
+    Parameter::time("tSDA_HD", &[Interval::DATA_HOLD], "rising SCL to an SDA change"),
+    Parameter::time("tCE_SU", &[Interval::SELECT_SETUP], "falling CE to the first rising SCL"),
+    Parameter::time("tCE_HD", &[Interval::SELECT_HOLD], "the last rising SCL to rising CE"),
+    Parameter::ANSWER_DELAY,
+];
+
+/// A frame's first word begins with 010.
+pub fn is_device_word(word: u8, bits: u32) -> bool {
+    word >> (bits - 3) == 0b010
+}

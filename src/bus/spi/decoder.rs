@@ -1,0 +1,309 @@
+//! The SPI state machine, which CE-D8 uses too.
+
+use std::collections::VecDeque;
+
+use super::shifter::Shifter;
+use super::spec::{ALWAYS_SHIFTS, BIT_ORDER, CPOL, CS_POLARITY, WORD_SIZE, samples_rising};
+use super::watches::{Cadence, IdleWatch, OverrunWatch, PhaseWatch, SpikeWatch};
+use crate::bus::clock_watch::ClockWatch;
+use crate::bus::frame::{Frame, Word};
+use crate::bus::interval::Interval;
+use crate::bus::kind::{BitOrder, Polarity, Wire};
+use crate::bus::protocol::{Decoder, Protocol};
+use crate::bus::scale::Scale;
+use crate::bus::sink::Output;
+use crate::bus::spec::BusSpec;
+use crate::bus::stopwatch::{SelectWatch, Stopwatch, measure, measure_open};
+use crate::bus::wiring::Wiring;
+use crate::capture::{Levels, Step};
+use crate::error::Result;
+use crate::units::{Span, Tick, Ticks};
+
+/// With no select, a wait of this many clock periods ends a frame.
+const PAUSE_PERIODS: i64 = 10;
+/// The steps kept for a select pulse that may follow: enough for the longest chain of shift registers.
+const MOST_UNSELECTED: usize = 1 << 16;
+
+struct Spi {
+    wiring: Wiring,
+    samples_rising: bool,
+    select_high: bool,
+    frame: Frame,
+    selected: bool,
+    /// The frame's first sampling edge, once it has had one.
+    first_sample: Option<Tick>,
+    bits: u32,
+    mosi: Shifter,
+    miso: Shifter,
+    word_start: Tick,
+    cadence: Cadence,
+    /// The period at the end of the latest frame that had one.
+    known_period: Ticks,
+    /// Without a select: the period that pauses are measured by, and whether the latest wait was a pause.
+    burst_period: Option<Ticks>,
+    paused: bool,
+    /// The frame's select edge, and whether the clock was high then.
+    select_edge: Option<(Span, bool)>,
+    deselected_at: Option<Tick>,
+    /// The latest frame ended inside a word.
+    was_cut: bool,
+    data_moved: bool,
+    /// For a chip that always shifts: the steps since the latest frame, each with the levels before it.
+    unselected: Option<VecDeque<(Levels, Step)>>,
+    stopwatch: Stopwatch,
+    select_watch: SelectWatch,
+    clock_watch: ClockWatch,
+    phase: PhaseWatch,
+    overrun: OverrunWatch,
+    spikes: SpikeWatch,
+    idle: IdleWatch,
+}
+
+pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
+    let options = &spec.options;
+    let word_bits = options.get(&WORD_SIZE).unwrap_or(8);
+    let spi = Spi {
+        wiring,
+        samples_rising: samples_rising(options),
+        select_high: options.get(&CS_POLARITY) == Some(Polarity::ActiveHigh),
+        frame: Frame::new(spec.kind, word_bits, options.get(&BIT_ORDER).unwrap_or(BitOrder::MsbFirst)),
+        selected: false,
+        first_sample: None,
+        bits: 0,
+        mosi: Shifter::default(),
+        miso: Shifter::default(),
+        word_start: Tick(0),
+        cadence: Cadence::default(),
+        known_period: Ticks(0),
+        burst_period: None,
+        paused: false,
+        select_edge: None,
+        deselected_at: None,
+        was_cut: false,
+        data_moved: false,
+        unselected: (options.get(&ALWAYS_SHIFTS) == Some(true)).then(VecDeque::new),
+        stopwatch: Stopwatch::default(),
+        select_watch: SelectWatch::default(),
+        clock_watch: ClockWatch::new(scale),
+        phase: PhaseWatch::new(scale),
+        overrun: OverrunWatch::default(),
+        spikes: SpikeWatch::new(scale),
+        idle: IdleWatch::new(options.get(&CPOL)),
+    };
+    Ok(Decoder::of(spi, wiring))
+}
+
+impl Spi {
+    fn select<S: Output>(&mut self, edge: Span, before: Levels, sink: &mut S) {
+        self.spikes.select_edge(edge.end, self.known_period, self.was_cut, sink);
+        self.frame.restart(edge.end);
+        self.selected = true;
+        self.first_sample = None;
+        self.cadence.period = Ticks(0);
+        self.select_edge = Some((edge, self.wiring.is_high(Wire::Clock, before)));
+        self.stopwatch = Stopwatch::default();
+        self.select_watch.select(edge);
+    }
+
+    fn deselect<S: Output>(&mut self, edge: Span, sink: &mut S) {
+        if self.first_sample.is_none() {
+            self.shift_unselected_bits(sink);
+        }
+        self.unselected.iter_mut().for_each(VecDeque::clear);
+        self.select_watch.deselect(edge, sink);
+        self.selected = false;
+        self.known_period = if self.cadence.period > Ticks(0) { self.cadence.period } else { self.known_period };
+        self.spikes.select_edge(edge.end, self.known_period, false, sink);
+        self.was_cut = self.bits > 0;
+        if let Some(first_sample) = self.first_sample {
+            self.deselected_at = (!self.frame.alignment_unknown).then_some(edge.end);
+            if !self.frame.alignment_unknown {
+                self.overrun.deselected(edge.end, self.cadence, first_sample);
+            }
+            self.close(edge.end, sink);
+        }
+    }
+
+    /// A select pulse with no clock makes a frame of the bits that came before it.
+    #[cold]
+    fn shift_unselected_bits<S: Output>(&mut self, sink: &mut S) {
+        let Some(steps) = self.unselected.as_mut().map(std::mem::take) else { return };
+        let Some((_, first)) = steps.front() else { return };
+        self.frame.restart(first.tick);
+        self.frame.alignment_unknown = steps.len() == MOST_UNSELECTED;
+        self.select_edge = None;
+        self.select_watch = SelectWatch::default();
+        steps.into_iter().for_each(|(before, step)| self.shift(before, step, sink));
+    }
+
+    #[inline(never)]
+    fn unselected_step<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S) {
+        let moved = |wire| (before.0 ^ step.levels.0) & self.wiring.mask(wire) != 0;
+        self.data_moved |= moved(Wire::Data);
+        if moved(Wire::Clock) && self.wiring.is_high(Wire::Clock, step.levels) == self.samples_rising {
+            self.overrun.unselected_sample(step.tick, sink);
+        }
+        if let Some(steps) = self.unselected.as_mut().filter(|steps| moved(Wire::Clock) || !steps.is_empty()) {
+            if steps.len() == MOST_UNSELECTED {
+                steps.pop_front();
+            }
+            steps.push_back((before, step));
+        }
+    }
+
+    fn deliver<S: Output>(&mut self, end: Tick, sink: &mut S) {
+        self.frame.span.end = end;
+        self.frame.marks.data_follows_clock = self.phase.take_verdict(self.cadence);
+        self.frame.marks.data_never_moved = !self.data_moved;
+        sink.frame(&self.frame);
+    }
+
+    fn close<S: Output>(&mut self, end: Tick, sink: &mut S) {
+        let shifter = if self.wiring.has(Wire::Data) { &self.mosi } else { &self.miso };
+        self.frame.stray.extend((0..self.bits).map(|position| shifter.sent(position, self.bits)));
+        self.deliver(end, sink);
+        self.bits = 0;
+        self.mosi.clear();
+        self.miso.clear();
+    }
+
+    /// Without a select: ends the burst if the clock rested before `tick`. A half-sent word moves on to the next.
+    fn split_at_pause<S: Output>(&mut self, tick: Tick, sink: &mut S) {
+        let wait = tick - self.cadence.last_sample;
+        let pause = self.burst_period.is_some_and(|period| wait.0 > period.0.saturating_mul(PAUSE_PERIODS));
+        // Two long waits in a row are a slower clock.
+        if !pause || self.paused {
+            self.burst_period = Some(wait);
+        }
+        self.paused = pause;
+        if let Some(last) = self.frame.words.last().filter(|_| pause) {
+            self.deliver(last.span.end, sink);
+            self.frame.restart(if self.bits == 0 { tick } else { self.word_start });
+        }
+    }
+
+    #[inline(never)]
+    fn first_bit<S: Output>(&mut self, tick: Tick, sink: &mut S) {
+        self.first_sample = Some(tick);
+        self.cadence.last_sample = tick;
+        if !self.wiring.has(Wire::Select) {
+            self.frame.restart(tick);
+        } else if let Some((select, clock_was_high)) = self.select_edge {
+            measure(sink, Interval::SELECT_GAP, self.deselected_at, select.start);
+            if tick > select.end {
+                self.idle.frame(select.end, clock_was_high);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn take_bit<S: Output>(&mut self, step: Step, sink: &mut S) {
+        if self.first_sample.is_none() {
+            self.first_bit(step.tick, sink);
+        } else if !self.wiring.has(Wire::Select) {
+            self.split_at_pause(step.tick, sink);
+        }
+        self.cadence = Cadence { last_sample: step.tick, period: step.tick - self.cadence.last_sample };
+        if self.bits == 0 {
+            self.word_start = step.tick;
+        }
+        self.mosi.push(self.wiring.is_high(Wire::Data, step.levels), self.bits);
+        self.miso.push(self.wiring.is_high(Wire::Miso, step.levels), self.bits);
+        self.bits += 1;
+        if self.bits == self.frame.word_bits {
+            self.end_word(step, sink);
+        }
+    }
+
+    fn end_word<S: Output>(&mut self, step: Step, sink: &mut S) {
+        let bits = std::mem::take(&mut self.bits);
+        let span = Span::new(self.word_start, step.tick);
+        for (wire, shifter, out) in
+            [(Wire::Data, &mut self.mosi, &mut self.frame.data), (Wire::Miso, &mut self.miso, &mut self.frame.miso)]
+        {
+            if self.wiring.has(wire) { shifter.take_word(bits, self.frame.bit_order, out) } else { shifter.clear() }
+        }
+        self.frame.words.push(Word { answer: self.wiring.level(Wire::Answer, step.levels), ..Word::new(span) });
+        if S::TIMED && bits > 2 {
+            sink.word_clock(span, bits - 1);
+        }
+        if self.frame.is_full() {
+            self.frame.marks.data_never_moved = !self.data_moved;
+            self.frame.split(step.tick, |part| sink.frame(part));
+        }
+    }
+
+    /// The clock and the data in a step that belongs to a frame.
+    #[inline(always)]
+    fn shift<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S) {
+        let data = self.wiring.edge::<S>(Wire::Data, before, step);
+        if let (true, Some(edge)) = (S::TIMED, data) {
+            self.stopwatch.data(edge, sink);
+        }
+        let clock_high = self.wiring.is_high(Wire::Clock, step.levels);
+        if let Some(edge) = self.wiring.edge::<S>(Wire::Clock, before, step) {
+            self.clock_watch.edge(step.tick, sink);
+            if S::TIMED {
+                self.stopwatch.clock(clock_high, edge, sink);
+            }
+            if clock_high == self.samples_rising {
+                if S::TIMED {
+                    self.stopwatch.sample(edge, sink);
+                    self.stopwatch.hold(edge);
+                    self.select_watch.sample(edge, sink);
+                }
+                self.take_bit(step, sink);
+            }
+        }
+        if data.is_some() {
+            self.data_moved = true;
+            self.phase.data_changed(step.tick, self.cadence, clock_high == self.samples_rising);
+        }
+    }
+}
+
+impl Protocol for Spi {
+    fn begin(&mut self, first: Step) {
+        self.selected = self.wiring.level(Wire::Select, first.levels).is_none_or(|high| high == self.select_high);
+        self.frame.restart(first.tick);
+        self.frame.alignment_unknown = self.selected;
+    }
+
+    #[inline(always)]
+    fn step<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S) {
+        self.wiring.follow_slopes::<S>(before, step);
+        let mut select = self.wiring.edge::<S>(Wire::Select, before, step);
+        if !self.selected {
+            let Some(edge) = select.take() else { return self.unselected_step(before, step, sink) };
+            self.select(edge, before, sink);
+        }
+        self.shift(before, step, sink);
+        if let Some(edge) = select {
+            self.deselect(edge, sink);
+        } else if let (true, Some(edge)) = (S::TIMED, self.wiring.edge::<S>(Wire::Answer, before, step)) {
+            self.stopwatch.answer(edge, sink);
+        }
+    }
+
+    fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
+        let has_select = self.wiring.has(Wire::Select);
+        if !self.selected {
+            measure_open(sink, Interval::SELECT_GAP, self.deselected_at, end);
+        } else if has_select {
+            self.select_watch.finish(end, sink);
+        }
+        if self.selected && self.first_sample.is_some() {
+            self.frame.unfinished = has_select || self.bits > 0;
+            if self.frame.unfinished {
+                self.stopwatch.finish(end, sink);
+            }
+            self.close(if has_select { end } else { self.cadence.last_sample }, sink);
+        }
+        self.idle.finish(sink);
+    }
+
+    fn open_since(&self) -> Option<Tick> {
+        let waiting = self.unselected.as_ref().and_then(VecDeque::front).map(|(_, step)| step.tick);
+        waiting.or(self.selected.then_some(self.frame.span.start))
+    }
+}

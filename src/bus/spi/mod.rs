@@ -1,0 +1,18 @@
+//! SPI in all its modes, with or without a select.
+
+mod data_wire;
+mod decoder;
+mod descriptor;
+mod detect;
+mod rules;
+mod select_wire;
+mod shifter;
+mod spec;
+#[cfg(test)]
+mod tests;
+mod watches;
+
+pub(super) use decoder::new as new_decoder;
+pub use descriptor::BUS;
+pub(super) use detect::candidates;
+pub use spec::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, samples_rising};

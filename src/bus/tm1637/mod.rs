@@ -1,0 +1,7 @@
+//! The two-wire bus of the TM1637: START, STOP and a ninth clock as on I2C, but no address, and the low bit first.
+
+mod decoder;
+mod descriptor;
+mod detect;
+
+pub use descriptor::BUS;

@@ -1,0 +1,15 @@
+//! UART: words with a start bit and a stop bit, on one or two wires with no clock.
+
+mod decoder;
+mod descriptor;
+mod detect;
+mod rate;
+mod receiver;
+mod spec;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use descriptor::BUS;
+pub(super) use receiver::{Received, Receiver};
+pub(super) use spec::Framing;
