@@ -15,7 +15,7 @@ mod suggest;
 mod summary;
 mod tally;
 
-pub use event::{Event, Observer};
+pub use event::{Event, FrameNumber, Observer};
 pub use pipeline::{Depth, Outcome, Pipeline};
 pub use plan::Plan;
 pub use replay::{ChipReplay, Replay};

@@ -31,8 +31,8 @@ mod stopwatch;
 pub mod testing;
 mod wiring;
 
-pub use descriptor::{Bus, FrameRules, Taker};
-pub use frame::{Frame, I2cAddress, I2cHead, Word};
+pub use descriptor::{Bus, Content, FrameRules, Taker};
+pub use frame::{Frame, I2cAddress, I2cHead, Marks, Word};
 pub use interval::{Interval, IntervalCounter, IntervalCounters, Regime, UsualLengths};
 pub use json::JsonFields;
 pub use kind::{BusKind, Polarity, Wire};

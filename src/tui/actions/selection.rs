@@ -13,6 +13,7 @@ impl App {
         self.register = self.shown_register();
         match self.recent.iter().position(|other| *other == panel) {
             Some(position) if self.has(panel) => self.recent[..=position].rotate_right(1),
+            _ if self.recording.plan.buses.is_empty() => self.notify("no bus is known; name one with --bus"),
             _ => self.notify("no chip is declared; name one with --device"),
         }
     }

@@ -6,7 +6,9 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::frames::chip_prefix;
+use super::levels;
 use super::painter::{Painter, padded, row, wrapped};
+use crate::bus::{Content, Wire};
 use crate::device::{Access, FieldValue};
 use crate::finding::Severity;
 use crate::text::counted;
@@ -27,13 +29,19 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
         return Line::default();
     };
     let area = findings(painter, app, &frame, area);
-    match app.access {
-        Some(selected) => accesses(painter, app, &frame, selected, area),
-        None => words(painter, app, &frame, area),
+    match (app.access, frame.levels()) {
+        (Some(selected), _) => accesses(painter, app, &frame, selected, area),
+        (None, Some(levels)) => levels::draw(painter, levels, area),
+        (None, None) => words(painter, app, &frame, area),
     }
-    let address = frame.head.map(|head| format!("{} {}, ", if head.read { "read" } else { "write" }, head.address));
+    let address = frame.head.map(|head| {
+        format!("T{} {} {}, ", frame.number().transaction, if head.read { "read" } else { "write" }, head.address)
+    });
     let payload = frame.words.len() - frame.head.map_or(0, |head| head.words);
-    let payload = counted(payload as u64, if frame.word_bits == 8 { "byte" } else { "word" });
+    let payload = match frame.levels() {
+        Some(levels) => counted(levels.len() as u64, "slot"),
+        None => counted(payload as u64, if frame.word_bits == 8 { "byte" } else { "word" }),
+    };
     Line::from(format!(
         "{}{payload}, {}",
         address.unwrap_or_default(),
@@ -128,11 +136,12 @@ fn accesses(painter: &mut Painter, app: &App, frame: &Entry, selected: usize, ar
 
 /// A hex dump, with the two wires of SPI line above line.
 fn words(painter: &mut Painter, app: &App, frame: &Entry, area: Rect) {
-    let wires = [("mosi", frame.data), ("miso", frame.miso)];
+    let kind = app.recording.plan.buses[frame.bus].kind;
+    let wires = [(kind.key(Wire::Data), frame.data), (kind.key(Wire::Miso), frame.miso)];
     let wires: Vec<_> = wires.into_iter().filter(|(_, wire)| !wire.is_empty()).collect();
     let start = frame.head.map_or(0, |head| head.words);
     let count = frame.words.len() - start;
-    if count == 0 || wires.is_empty() {
+    if count == 0 || wires.is_empty() || frame.is_break() {
         painter.line(area, Line::from(format!(" {}", frame.summary(&app.recording.plan, 16))));
         return;
     }
@@ -141,13 +150,13 @@ fn words(painter: &mut Painter, app: &App, frame: &Entry, area: Rect) {
     let scroll = &mut painter.drawn.scroll[Panel::Fields as usize];
     *scroll = (*scroll).min(count.div_ceil(per_line).saturating_sub((usize::from(area.height) / wires.len()).max(1)));
     let theme = app.theme;
-    let labelled = !frame.miso.is_empty();
+    let labelled = !frame.miso.is_empty() || frame.content() == Content::Text;
     let lines = (*scroll * per_line..count).step_by(per_line).flat_map(|offset| {
         wires.iter().map(move |(name, wire)| {
             let words = (offset..count.min(offset + per_line)).map(|position| frame.word(wire, start + position));
             let bytes: Vec<u8> = words.flatten().copied().collect();
             let letter = |byte: &u8| if byte.is_ascii_graphic() { char::from(*byte) } else { '·' };
-            let text: String = bytes.iter().filter(|_| frame.word_bits == 8).map(letter).collect();
+            let text: String = bytes.iter().filter(|_| (7..=8).contains(&frame.word_bits)).map(letter).collect();
             Line::from(vec![
                 Span::styled(
                     format!(" {offset:04X} {}", padded(if labelled { name } else { "" }, 5 * usize::from(labelled))),

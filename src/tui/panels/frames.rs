@@ -5,7 +5,8 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::painter::{Painter, padded, wrapped};
-use crate::analysis::Plan;
+use crate::analysis::{FrameNumber, Plan};
+use crate::bus::Content;
 use crate::device::Access;
 use crate::tui::recording::{Entry, States};
 use crate::tui::state::{App, Panel};
@@ -92,8 +93,10 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     }
     let width = usize::from(area.width);
     // The bytes get a column of their own only where the meaning has room too.
-    let bytes_width = if width >= 76 { (width / 4).min(40) } else { 0 };
+    let bytes_width = if width >= 76 { (width / 4 + 6).min(48) } else { 0 };
     let bus_width = plan.buses.iter().map(|bus| bus.kind.name().len()).max().unwrap_or(0);
+    let digits = recording.frame_count().to_string().len();
+    let shows_transactions = bytes_width > 0 && recording.has_transactions();
     let gap = if width >= 52 { " " } else { "" };
     painter.list(area, (Panel::Frames, app.focus()), (count, selected), |row| {
         let position = app.frame_in_row(row);
@@ -103,7 +106,10 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
             None if app.search.as_ref().is_some_and(|search| search.has(position)) => Span::styled("•", theme.accent()),
             None => Span::raw(" "),
         };
-        let mut spans = vec![sign, Span::styled(format!(" {}{gap}", time(app, frame.span.start)), theme.quiet())];
+        let FrameNumber { frame: number, transaction } = frame.number();
+        let transaction = if shows_transactions { format!(" T{transaction:<digits$}") } else { String::new() };
+        let place = format!("{number:>digits$}{transaction} {}{gap}", time(app, frame.span.start));
+        let mut spans = vec![sign, Span::styled(place, theme.quiet())];
         if plan.buses.len() > 1 {
             spans.push(Span::styled(
                 format!(" {:bus_width$}", plan.buses[frame.bus].kind.name()),
@@ -111,7 +117,9 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
             ));
         }
         if frame.accesses.is_empty() {
-            spans.push(Span::raw(format!(" {}", frame.summary(plan, width / 3))));
+            // A byte takes one column as a letter, and three in hex.
+            let most = if frame.content() == Content::Text { width } else { width / 3 };
+            spans.push(Span::raw(format!(" {}", frame.summary(plan, most))));
             return Line::from(spans);
         }
         if bytes_width > 0 {

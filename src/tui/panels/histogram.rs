@@ -3,11 +3,9 @@
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-use super::painter::{Painter, right_of, row};
+use super::painter::{EIGHTHS, Painter, right_of, row};
 use crate::bus::Scale;
 use crate::timing::{Bound, Row, Verdict};
-
-const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 
 /// Heights are logarithmic, so that one stray instance shows beside a million. So is the axis, over a wide range.
 /// Values too near the limit to be judged are tinted as unresolved.

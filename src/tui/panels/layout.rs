@@ -42,6 +42,10 @@ pub fn panes(app: &App, body: Rect) -> Vec<Pane> {
     if app.maximised || body.width < SMALLEST_SPLIT.width || body.height < SMALLEST_SPLIT.height {
         return Vec::from_iter(pane(body, &Panel::ALL));
     }
+    if !app.has(Frames) {
+        let (upper, lower) = split_rows(body, waves::wanted_height(app, body.height * 2 / 3));
+        return [pane(upper, &[Waves]), pane(lower, &[Findings])].into_iter().flatten().collect();
+    }
     let most = if app.has(Leds) { body.height / 2 } else { body.height * 3 / 5 };
     let (upper, lower) = split_rows(body, body.height - waves::wanted_height(app, most));
     let mut panes = vec![pane(lower, &[Waves])];

@@ -8,6 +8,7 @@ mod help;
 mod histogram;
 mod layout;
 mod leds;
+mod levels;
 mod loading;
 mod painter;
 mod registers;

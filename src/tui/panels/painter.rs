@@ -9,6 +9,9 @@ use unicode_width::UnicodeWidthStr;
 use crate::tui::state::{Drawn, Panel, Target};
 use crate::tui::theme::Theme;
 
+/// Bars from one eighth of a line to a whole one.
+pub const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+
 pub struct Painter<'a> {
     pub buffer: &'a mut Buffer,
     pub drawn: &'a mut Drawn,

@@ -25,7 +25,7 @@ pub struct Mark {
 
 #[derive(Default)]
 pub struct Marks {
-    /// Errors first, then by time; the provisional ones come last.
+    /// Errors first, then by time; those that only mark a frame come last.
     pub kinds: Vec<Kind>,
     /// By start.
     pub all: Vec<Mark>,
@@ -39,7 +39,7 @@ pub struct Marks {
 
 impl Marks {
     pub(super) fn push(&mut self, finding: &Finding) {
-        let identity = |finding: &Finding| (finding.severity, finding.device, finding.audience);
+        let identity = |finding: &Finding| (finding.severity, finding.device, finding.bus, finding.audience);
         let same = |kind: &&usize| {
             let first = &self.kinds[**kind].finding;
             first.rule == finding.rule && identity(first) == identity(finding)

@@ -12,4 +12,4 @@ mod traffic;
 pub use history::States;
 pub use marks::Mark;
 pub use recorder::{Cut, MEMORY_BUDGET, Recording};
-pub use traffic::Entry;
+pub use traffic::{Entry, Traffic};

@@ -22,7 +22,7 @@ pub enum Cut {
     OutOfRoom,
 }
 
-/// A bus, and a position in its traffic.
+/// A position in [`Recording::traffic`], and a position in that.
 type FrameId = (u32, u32);
 
 pub struct Recording {
@@ -31,8 +31,8 @@ pub struct Recording {
 
     /// How the edges were decoded. Every field below follows from the edges and this.
     pub plan: Arc<Plan>,
-    /// Per bus.
-    pub traffic: Vec<Traffic>,
+    /// Two per bus. The second has the frames that use only MISO or RX, which can overlap the others.
+    traffic: Vec<Traffic>,
     /// Every indexed frame, by its start.
     order: Vec<FrameId>,
     /// The frames that came after the last call of [`Recording::index`].
@@ -51,7 +51,7 @@ impl Recording {
             edges: Arc::new(Edges::new(&plan.header, &plan.probes)),
             cut: None,
             plan: plan.clone(),
-            traffic: (0..plan.buses.len()).map(Traffic::new).collect(),
+            traffic: (0..plan.buses.len()).flat_map(|bus| [bus; 2]).map(Traffic::new).collect(),
             order: Vec::new(),
             unindexed: Vec::new(),
             histories: plan.initial.iter().cloned().map(History::new).collect(),
@@ -110,7 +110,7 @@ impl Recording {
     /// frame is new or has moved: a frame comes when it ends, so it can belong before those of another bus.
     pub fn index(&mut self) -> usize {
         self.marks.index();
-        let key = |&(bus, own): &FrameId| (self.traffic[bus as usize].frames[own as usize].span.start, bus);
+        let key = |&(list, own): &FrameId| (self.traffic[list as usize].frames[own as usize].span.start, list);
         let earliest = self.unindexed.iter().map(key).min();
         let changed = self.order.partition_point(|frame| earliest.is_none_or(|earliest| key(frame) <= earliest));
         self.order.extend(std::mem::take(&mut self.unindexed));
@@ -136,18 +136,29 @@ impl Recording {
         self.outcome.as_ref()?.suggestion()
     }
 
+    /// A bus's frames, in two lists. The frames of one list do not overlap.
+    pub fn traffic_of(&self, bus: usize) -> &[Traffic] {
+        &self.traffic[2 * bus..][..2]
+    }
+
+    /// Whether some transaction has several frames, so that the two numbers differ.
+    pub fn has_transactions(&self) -> bool {
+        let mut last = self.traffic.iter().filter_map(|traffic| traffic.frames.last());
+        last.any(|record| record.number.frame != record.number.transaction)
+    }
+
     pub fn frame_count(&self) -> usize {
         self.order.len()
     }
 
     pub fn frame(&self, position: usize) -> Entry<'_> {
-        let (bus, own) = self.order[position];
-        self.traffic[bus as usize].entry(own as usize)
+        let (list, own) = self.order[position];
+        self.traffic[list as usize].entry(own as usize)
     }
 
     /// The last frame that has begun by `tick`.
     pub fn frame_at(&self, tick: Tick) -> Option<usize> {
-        let begun = |&(bus, own): &(u32, u32)| self.traffic[bus as usize].frames[own as usize].span.start <= tick;
+        let begun = |&(list, own): &(u32, u32)| self.traffic[list as usize].frames[own as usize].span.start <= tick;
         self.order.partition_point(begun).checked_sub(1)
     }
 
@@ -163,8 +174,9 @@ impl Observer for Recording {
 
     fn event(&mut self, event: &Event) {
         if let Some((bus, frame)) = event.frame {
-            self.unindexed.push((bus as u32, self.traffic[bus].frames.len() as u32));
-            self.traffic[bus].push(frame, &event.effects.accesses);
+            let list = 2 * bus + usize::from(frame.data.is_empty() && !frame.miso.is_empty());
+            self.unindexed.push((list as u32, self.traffic[list].frames.len() as u32));
+            self.traffic[list].push(frame, event.number, &event.effects.accesses);
         }
         event.effects.changes.iter().for_each(|change| self.histories[change.device].push(*change));
         event.effects.findings.iter().for_each(|finding| self.marks.push(finding));

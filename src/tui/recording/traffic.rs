@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::analysis::Plan;
-use crate::bus::{Frame, I2cHead, Word};
+use crate::analysis::{FrameNumber, Plan};
+use crate::bus::{Content, Frame, I2cHead, Marks, Word};
 use crate::device::Access;
 use crate::units::{Span, Tick};
 
@@ -28,6 +28,7 @@ pub struct Counts {
 
 pub struct Record {
     pub span: Span,
+    pub number: FrameNumber,
     counts: Counts,
     /// Where its parts end; they begin where the previous frame's end.
     ends: Offsets,
@@ -36,6 +37,7 @@ pub struct Record {
     alignment_unknown: bool,
     unfinished: bool,
     continued: bool,
+    marks: Marks,
 }
 
 pub struct Traffic {
@@ -68,7 +70,7 @@ impl Traffic {
         Traffic { bus, frames: Vec::new(), all: None, accesses: Vec::new() }
     }
 
-    pub(super) fn push(&mut self, frame: &Frame, accesses: &[Access]) {
+    pub(super) fn push(&mut self, frame: &Frame, number: FrameNumber, accesses: &[Access]) {
         let all = self.all.get_or_insert_with(|| emptied(frame));
         all.words.extend(&frame.words);
         all.data.extend(&frame.data);
@@ -85,9 +87,20 @@ impl Traffic {
         self.accesses[first..].sort_by_key(|access| access.span.start);
         let [words, data, miso, stray, accesses] =
             [all.words.len(), all.data.len(), all.miso.len(), all.stray.len(), self.accesses.len()].map(|n| n as u32);
-        let Frame { span, head, repeated, alignment_unknown, unfinished, continued, .. } = *frame;
+        let Frame { span, head, repeated, alignment_unknown, unfinished, continued, marks, .. } = *frame;
         let ends = Offsets { words, data, miso, stray, accesses };
-        self.frames.push(Record { span, counts, ends, head, repeated, alignment_unknown, unfinished, continued });
+        self.frames.push(Record {
+            span,
+            number,
+            counts,
+            ends,
+            head,
+            repeated,
+            alignment_unknown,
+            unfinished,
+            continued,
+            marks,
+        });
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -96,7 +109,8 @@ impl Traffic {
     }
 
     pub fn entry(&self, position: usize) -> Entry<'_> {
-        let (record, all) = (&self.frames[position], self.all.as_ref().expect("set by the first frame"));
+        let record = &self.frames[position];
+        let all = self.all.as_ref().expect("set by the first frame");
         let starts = position.checked_sub(1).map(|previous| self.frames[previous].ends).unwrap_or_default();
         let part = |of: fn(Offsets) -> u32| -> Range<usize> { of(starts) as usize..of(record.ends) as usize };
         Entry {
@@ -123,6 +137,34 @@ impl Entry<'_> {
     /// When all that it did has taken effect.
     pub fn settled(&self) -> Tick {
         self.accesses.last().map_or(self.span.end, |access| access.tick.max(self.span.end))
+    }
+
+    /// As `decode` counts.
+    pub fn number(&self) -> FrameNumber {
+        self.record.number
+    }
+
+    pub fn content(&self) -> Content {
+        self.all.kind.descriptor().content
+    }
+
+    pub fn is_break(&self) -> bool {
+        self.record.marks.is_break
+    }
+
+    /// `S` for a START and `Sr` for a repeated one, on a bus that has them.
+    pub fn start_sign(&self) -> Option<&'static str> {
+        let Record { marks, repeated, continued, .. } = *self.record;
+        (marks.has_ack_clocks && !continued).then_some(if repeated { "Sr" } else { "S" })
+    }
+
+    pub fn stop_sign(&self) -> Option<&'static str> {
+        self.record.marks.stopped.then_some("P")
+    }
+
+    /// The level of each slot from the first, if that is what the frame holds.
+    pub fn levels(&self) -> Option<&[u8]> {
+        self.data.strip_prefix(&[0]).filter(|levels| self.content() == Content::Levels && !levels.is_empty())
     }
 
     pub fn counts(&self) -> Counts {
@@ -154,7 +196,7 @@ impl Entry<'_> {
 
     /// The frame as `decode` prints it, but with no more than `most` bytes of each wire.
     pub fn summary(&self, plan: &Plan, most: usize) -> String {
-        let Record { span, head, repeated, alignment_unknown, unfinished, continued, .. } = *self.record;
+        let Record { span, head, repeated, alignment_unknown, unfinished, continued, marks, .. } = *self.record;
         let most = most.div_ceil(self.all.word_bytes());
         let cut = |wire: &[u8]| wire[..wire.len().min(most.saturating_mul(self.all.word_bytes()))].to_vec();
         let frame = Frame {
@@ -164,6 +206,7 @@ impl Entry<'_> {
             alignment_unknown,
             unfinished,
             continued,
+            marks,
             words: self.words[..self.words.len().min(most)].to_vec(),
             data: cut(self.data),
             miso: cut(self.miso),

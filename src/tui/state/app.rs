@@ -173,7 +173,11 @@ impl App {
     }
 
     pub fn has(&self, panel: Panel) -> bool {
-        !matches!(panel, Panel::Leds | Panel::Registers) || !self.recording.plan.devices.is_empty()
+        match panel {
+            Panel::Leds | Panel::Registers => !self.recording.plan.devices.is_empty(),
+            Panel::Frames | Panel::Fields | Panel::Timing => !self.recording.plan.buses.is_empty(),
+            Panel::Findings | Panel::Waves => true,
+        }
     }
 
     pub fn entry(&self) -> Option<Entry<'_>> {

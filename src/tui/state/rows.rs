@@ -9,7 +9,7 @@ use crate::tui::recording::Recording;
 pub struct Channel {
     pub lane: usize,
     pub name: String,
-    on_a_bus: bool,
+    is_tall: bool,
 }
 
 /// What a row of labels is_listed.
@@ -22,11 +22,11 @@ pub enum Layer {
 
 impl Layer {
     pub fn name(self, bus: BusKind) -> &'static str {
-        match (self, bus) {
-            (Layer::Data, BusKind::Spi) => "mosi",
-            (Layer::Data, _) => bus.name(),
-            (Layer::Miso, _) => "miso",
-            (Layer::Meaning, _) => "chip",
+        match self {
+            Layer::Data if bus.key(Wire::Miso).is_empty() => bus.name(),
+            Layer::Data => bus.key(Wire::Data),
+            Layer::Miso => bus.key(Wire::Miso),
+            Layer::Meaning => "chip",
         }
     }
 }
@@ -49,11 +49,11 @@ impl Rows {
     pub fn of(recording: &Recording) -> Rows {
         let plan = &recording.plan;
         let mut rows = Rows::default();
-        let add = |rows: &mut Rows, channel: ChannelId, on_a_bus: bool| {
+        let add = |rows: &mut Rows, channel: ChannelId, is_tall: bool| {
             let lane = recording.edges.lane_of(Probe::Level(channel));
             if let Some(lane) = lane.filter(|lane| rows.channels.iter().all(|shown| shown.lane != *lane)) {
                 rows.all.push(Row::Channel(rows.channels.len()));
-                rows.channels.push(Channel { lane, name: plan.header.channel(channel).name.clone(), on_a_bus });
+                rows.channels.push(Channel { lane, name: plan.header.channel(channel).name.clone(), is_tall });
             }
         };
         for (position, bus) in plan.buses.iter().enumerate() {
@@ -70,9 +70,13 @@ impl Rows {
             );
         }
         plan.devices.iter().flat_map(|device| device.channels()).for_each(|pin| add(&mut rows, pin, false));
+        let nothing_moves = rows.all.is_empty() && recording.edges.traces.iter().all(|trace| trace.edge_count() == 0);
         for (probe, trace) in recording.edges.probes.iter().zip(&recording.edges.traces) {
-            if let (Probe::Level(channel), 1..) = (probe, trace.edge_count()) {
-                add(&mut rows, *channel, false);
+            // With no bus, the waveforms are all that there is to see, so they get a bus wire's height.
+            if let Probe::Level(channel) = probe
+                && (trace.edge_count() > 0 || nothing_moves)
+            {
+                add(&mut rows, *channel, plan.buses.is_empty());
             }
         }
         rows
@@ -80,7 +84,7 @@ impl Rows {
 
     pub fn height_of(&self, row: Row, wire: u16, other: u16) -> u16 {
         match row {
-            Row::Channel(position) if self.channels[position].on_a_bus => wire,
+            Row::Channel(position) if self.channels[position].is_tall => wire,
             Row::Channel(_) => other,
             Row::Labels(..) => 1,
         }

@@ -59,6 +59,15 @@ const TWO_BUSES: Scene = (
     &["bd6085gul", "w2rg012rn:adr=1:bus=1", "w2rg012rn:adr=2:bus=1"],
 );
 const NO_CHIP: Scene = ("bus spi\nread 0x9F -> 0xEF 0x40 0x14\nread 3 0 0 0 -> 0x48 0x65 0x6C 0x6C 0x6F", &[]);
+/// A log around a read, and an answer that overlaps a line of the log.
+const LOGGING: Scene = (
+    "bus i2c\naddress 0x48\nbus uart\nwrite \"reading the sensor\\r\\n\"\nuse i2c\nread 0 -> 0x19\nuse uart\n\
+     write \"25 C\\n\" -> \"q\"\nwrite break=1ms",
+    &[],
+);
+const DIMMERS: Scene = ("bus dmx512\nrepeat 2 {\nwrite 0 repeat 24 as slot { (slot * 11) }\n}", &[]);
+const STUCK: Scene = ("bus i2c\naddress 0x48\nwrite 1 2\nwrite 1 stop=no\npin SDA 0\nwait 200ms", &[]);
+const NO_BUS: Scene = ("pin LED 0\npin PWM clock=1kHz\nwait 4ms\npin LED 1\nwait 6ms", &[]);
 const SILENT: Scene = ("bus i2c\nwait 1ms\npin SCL 0\nwait 1ms", &[]);
 
 fn render((script, devices): Scene) -> (Waveform, Setup) {

@@ -16,11 +16,12 @@ const ANSWERS: [&str; 9] =
 
 #[rstest]
 fn nothing_makes_it_panic_or_lose_the_cursor(
-    #[values(MATRIX, SLOPE, DIGITS, STRIP, TWO_BUSES, NO_CHIP, SILENT)] scene: Scene,
+    #[values(MATRIX, SLOPE, DIGITS, STRIP, TWO_BUSES, NO_CHIP, SILENT, LOGGING, DIMMERS, NO_BUS)] scene: Scene,
     #[values((Palette::TrueColour, true), (Palette::Plain, true), (Palette::Indexed, false))] variant: (Palette, bool),
 ) {
-    // A strip cannot be decoded without a sample rate.
-    let mut view = View::with(pipeline(scene, variant.1 || scene == STRIP), (80, 24), variant.0);
+    // A bus with no clock cannot be decoded without a sample rate.
+    let mut view =
+        View::with(pipeline(scene, variant.1 || [STRIP, LOGGING, DIMMERS].contains(&scene)), (80, 24), variant.0);
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[scene.0.len() as u8 ^ variant.0 as u8; 32]);
     let mut below = |end: usize| random.next_u32() as usize % end;
     for _ in 0..120 {

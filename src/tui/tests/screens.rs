@@ -22,6 +22,11 @@ use crate::capture::Progress;
 #[case("digits", DIGITS, "")]
 #[case("strip", STRIP, "")]
 #[case("no_chip", NO_CHIP, "↓")]
+#[case("log_text", LOGGING, "↓↓↓")]
+#[case("start_and_stop", LOGGING, "↓↓⏎")]
+#[case("slot_levels", DIMMERS, "")]
+#[case("stuck_bus", STUCK, "5")]
+#[case("no_bus", NO_BUS, "")]
 #[case("no_traffic", SILENT, "")]
 fn at_80_by_24(#[case] name: &str, #[case] scene: Scene, #[case] keys: &str) {
     insta::assert_snapshot!(name, View::of(scene).keys(keys).text());

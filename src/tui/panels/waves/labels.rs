@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use ratatui::layout::Rect;
+use ratatui::style::Color;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
+use crate::bus::Content;
 use crate::device::{Access, FieldValue};
 use crate::tui::panels::frames::{chip_prefix, meaning};
 use crate::tui::panels::painter::{Painter, right_of};
-use crate::tui::recording::{Entry, States};
+use crate::tui::recording::{Entry, States, Traffic};
 use crate::tui::state::{App, Layer, Viewport};
 use crate::tui::theme::Tag;
 use crate::units::{Span, Tick, Ticks};
@@ -93,7 +95,8 @@ impl LabelRow<'_, '_> {
         let app = self.app;
         let acks = frame.is_acknowledged_on_sda(&app.recording.plan);
         for (position, columns) in in_view(frame.words, |word| widened(word.span, pad), &app.viewport) {
-            let hex = frame.hex(frame.word(if layer == Layer::Miso { frame.miso } else { frame.data }, position));
+            let word = frame.word(if layer == Layer::Miso { frame.miso } else { frame.data }, position);
+            let hex = frame.hex(word);
             let ack = frame.words[position].ack.filter(|_| acks);
             let (long, short) = match ack {
                 Some(true) => (" ACK", ""),
@@ -116,7 +119,17 @@ impl LabelRow<'_, '_> {
                     ];
                     (Tag::Address, texts.to_vec())
                 }
-                None => (Tag::Data, vec![format!("{hex}{long}"), format!("{hex}{short}"), hex]),
+                None => match (frame.content(), word) {
+                    (Content::Text, &[letter @ b' '..=b'~']) => {
+                        (Tag::Data, vec![format!("{hex} '{}'", char::from(letter)), char::from(letter).to_string()])
+                    }
+                    (Content::Levels, _) if position == 0 => (Tag::Address, vec![format!("start code {hex}"), hex]),
+                    (_, [level]) if frame.levels().is_some() => (
+                        Tag::Data,
+                        vec![format!("slot {position}: {level}"), format!("{position}: {level}"), level.to_string()],
+                    ),
+                    _ => (Tag::Data, vec![format!("{hex}{long}"), format!("{hex}{short}"), hex]),
+                },
             };
             self.tag(
                 columns,
@@ -124,6 +137,17 @@ impl LabelRow<'_, '_> {
                 position % 2 == 1,
                 &texts,
             );
+        }
+    }
+
+    /// They are drawn after the words, and end at their own edges so that they cover as little as possible.
+    fn start_and_stop(&mut self, frame: &Entry) {
+        let style = self.app.theme.marker();
+        for (sign, tick) in [(frame.start_sign(), frame.span.start), (frame.stop_sign(), frame.span.end)] {
+            let letters = sign.unwrap_or_default().matches(|_| true).rev();
+            for (letter, column) in letters.zip((0..=self.app.viewport.column_of(tick)).rev()) {
+                self.painter.cell(self.area, (column, 0), letter, style.bg(Color::Reset));
+            }
         }
     }
 
@@ -169,10 +193,15 @@ fn widened(span: Span, pad: Ticks) -> Span {
 }
 
 pub fn draw(painter: &mut Painter, app: &App, (bus, layer): (usize, Layer), states: &mut States, area: Rect) {
-    let traffic = &app.recording.traffic[bus];
+    for traffic in app.recording.traffic_of(bus) {
+        draw_frames(&mut LabelRow { painter, app, area }, traffic, layer, states);
+    }
+}
+
+fn draw_frames(labels: &mut LabelRow, traffic: &Traffic, layer: Layer, states: &mut States) {
+    let app = labels.app;
     let viewport = &app.viewport;
     let plan = &app.recording.plan;
-    let mut labels = LabelRow { painter, app, area };
     for (position, columns) in in_view(&traffic.frames, |frame| frame.span, viewport) {
         let frame = traffic.entry(position);
         let word = frame.words.get(frame.words.len() / 2).map_or(Ticks(0), |word| word.span.length());
@@ -182,20 +211,28 @@ pub fn draw(painter: &mut Painter, app: &App, (bus, layer): (usize, Layer), stat
         let next = traffic.frames.get(position + 1).map_or(Tick(Tick::LIMIT), |next| next.span.start);
         let idle_until = viewport.column_of(next).min(viewport.columns.into());
         let odd = position % 2 == 1;
+        let wire = if layer == Layer::Miso { frame.miso } else { frame.data };
         match layer {
+            Layer::Data | Layer::Miso if wire.is_empty() && !frame.words.is_empty() => {}
+            Layer::Data | Layer::Miso if frame.is_break() => labels.tag(columns, Tag::Address, odd, &["break".into()]),
             Layer::Meaning if frame.accesses.is_empty() => {}
             _ if word.0 as f64 >= f64::from(digits) * viewport.ticks_per_column() => match layer {
                 Layer::Meaning => labels.accesses(&frame, states, pad),
-                _ => labels.words(&frame, layer, pad),
+                _ => {
+                    labels.words(&frame, layer, pad);
+                    labels.start_and_stop(&frame);
+                }
             },
             Layer::Meaning => {
                 labels.whole_frame(columns, idle_until, Tag::Meaning, odd, |width| meaning(&frame, plan, states, width))
             }
             _ => labels.whole_frame(columns, idle_until, Tag::Data, odd, |width| {
-                let wire = if layer == Layer::Miso { frame.miso } else { frame.data };
                 let passed = frame.words.partition_point(|word| word.span.end < viewport.span().start);
-                if wire.is_empty() || (frame.head.is_some() && passed == 0) {
-                    return frame.summary(plan, width);
+                if wire.is_empty() || (passed == 0 && (frame.head.is_some() || frame.content() != Content::Words)) {
+                    // Where room is short, the address says more than the START before it.
+                    let summary = frame.summary(plan, width);
+                    let address = frame.head.and_then(|head| summary.find(&head.address.to_string()));
+                    return summary[address.filter(|_| summary.width() > width).unwrap_or(0)..].to_owned();
                 }
                 let words = (passed..passed + width).flat_map(|position| frame.word(wire, position));
                 format!("{}{}", if passed > 0 { "… " } else { "" }, frame.hex(&words.copied().collect::<Vec<_>>()))
