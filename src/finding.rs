@@ -28,6 +28,7 @@ impl Severity {
 
 /// The rules of no particular bus. Each bus's descriptor and each chip's description add their own.
 pub const BUILT_IN_RULES: &[&str] = &[
+    "address-clash",
     "address-out-of-range",
     "bad-frame-length",
     "burst-without-increment",

@@ -42,6 +42,37 @@ fn a_multiplexer_passes_frames_to_its_open_ports(#[case] select: &str, #[case] c
     assert_eq!(first_leds(&format!("{select}; {LIGHT}"), TWINS), currents);
 }
 
+#[rstest]
+#[case::never_shown(LIGHT, &["warning device-silent"])]
+#[case::never_opened("address 0x40; write 0 1 nack=0", &["error device-silent", "warning nack"])]
+fn a_multiplexer_that_is_never_written_is_reported(#[case] traffic: &str, #[case] expected: &[&str]) {
+    assert_eq!(faults(traffic, "--device pca9685:mux=0x71.0"), expected);
+}
+
+#[rstest]
+#[case::one_address(LIGHT, "-d pca9685 -d pca9685", true)]
+#[case::all_call("address 0x40; write 0 0x21; address 0x70; write 0x21", "-d pca9685 -d ht16k33", true)]
+#[case::all_call_assumed("address 0x70; write 0x21", "-d ht16k33 -d pca9685", true)]
+#[case::all_call_off("address 0x40; write 0 0x20; address 0x70; write 0x21", "-d pca9685 -d ht16k33", false)]
+#[case::all_call_for_both("address 0x70; write 0 0x21", "-d pca9685 -d pca9685:address=0x41", false)]
+#[case::one_port(&format!("address 0x71; write 1; {LIGHT}"), TWINS, false)]
+#[case::both_ports(&format!("address 0x71; write 3; {LIGHT}"), TWINS, true)]
+fn two_chips_that_answer_one_frame_clash(#[case] traffic: &str, #[case] devices: &str, #[case] clashes: bool) {
+    assert_eq!(faults(traffic, devices).contains(&"warning address-clash".to_owned()), clashes);
+}
+
+#[rstest]
+fn a_declared_chip_has_a_seven_bit_address_where_ten_bit_ones_begin(#[values(0x78, 0x7B)] address: u8) {
+    let traffic = format!("address {address}; write 0 0x20; write 6 0 0 0 4; read 9 -> 4");
+    let device = format!("--device pca9685:address={address}");
+    assert_eq!((faults(&traffic, &device), first_leds(&traffic, &device)), (vec![], vec![5.0]));
+    let bench = Bench::with(&format!("bus i2c; {traffic}"));
+    let first_address =
+        |device| bench.run(&format!("decode a.vcd -f jsonl {I2C} {device}")).lines()[0]["address"].take();
+    assert_eq!(first_address(&*device), address);
+    assert_eq!(first_address(""), u16::from(address & 3) << 8);
+}
+
 #[test]
 fn a_port_switches_only_at_the_stop() {
     let traffic =

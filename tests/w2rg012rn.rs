@@ -158,3 +158,73 @@ fn diff_sees_traffic_for_a_chip_that_was_not_assumed() {
     bench.synth("b.vcd", "bus sp-d8; address 1; write 0 10");
     bench.run("diff a.vcd b.vcd --bus sp-d8").exits(1).prints("at 0x20").prints("at 0x21");
 }
+
+/// Two chips on one clock and one data wire. `first` and `second` are the wires that each has for itself.
+fn two_chips(bus: &str, [first, second]: [&str; 2], traffic: &str) -> (Bench, String) {
+    let extra = if bus == "i2c" { " ack=no" } else { "" };
+    let script =
+        format!("samplerate 100MHz; bus {bus}{extra} name=a {first}; bus {bus}{extra} name=b {second}; {traffic}");
+    (Bench::with(&script), format!("--bus {bus}:scl=SCL:sda=SDA"))
+}
+
+/// The outputs that are lit, of each chip.
+fn lit_outputs(bench: &Bench, options: &str) -> Vec<Vec<usize>> {
+    let replay = bench.run(&format!("replay a.vcd -f json {options}")).exits(0).json();
+    let lit = |chip: &serde_json::Value| (0..24).filter(|output| chip["leds"][0][output] != 0.0).collect();
+    replay["devices"].as_array().unwrap().iter().map(lit).collect()
+}
+
+#[rstest]
+fn chips_with_their_own_ce_share_an_address(#[values("i2c", "sp-d8", "sp-d7", "ce-d8")] bus: &str) {
+    let address = if bus == "i2c" { 0x20 } else { 0 };
+    let traffic = format!("use a; address {address}; write 1 9; use b; address {address}; write 2 9");
+    let (bench, bus) = two_chips(bus, ["ce=CE0", "ce=CE1"], &traffic);
+    let options = format!("{bus} {CHIP}:ce=CE0 {CHIP}:ce=CE1");
+    assert_eq!(bench.faults(&options), [""; 0]);
+    assert_eq!(lit_outputs(&bench, &options), [[1], [2]]);
+    assert_eq!(bench.run(&format!("decode a.vcd -f jsonl {options}")).lines().len(), 2);
+    assert_eq!(bench.faults(&format!("{bus} {CHIP}:ce=CE1")), [""; 0]);
+}
+
+#[rstest]
+fn each_chip_answers_on_its_own_sdo(#[values("i2c", "sp-d8", "sp-d7")] bus: &str) {
+    let first = if bus == "i2c" { 0x20 } else { 0 };
+    let run = |second_frame: &str| {
+        let traffic = format!("use a; address {first}; write 1 9; wait 9us; {second_frame}");
+        let (bench, bus) = two_chips(bus, ["sdo=S0", "sdo=S1"], &traffic.replace("NEXT", &(first + 1).to_string()));
+        let options = format!("{bus} {CHIP}:sdo=S0 {CHIP}:adr=1:sdo=S1");
+        (bench.faults(&options).join(", "), lit_outputs(&bench, &options).concat())
+    };
+    assert_eq!(run("use b; address NEXT; write 2 9"), (String::new(), vec![1, 2]));
+    assert_eq!(run("address NEXT; write 2 9"), ("error nack".to_owned(), vec![1]));
+    assert_eq!(run("use b; address NEXT; write 2 9 sdo_delay=150ns"), ("fail tSDO".to_owned(), vec![1, 2]));
+}
+
+#[rstest]
+fn traffic_under_a_high_ce_is_not_held_to_the_chips_limits(#[values("i2c", "sp-d8", "sp-d7")] bus: &str) {
+    let (script, shared_ce) = on(bus, &["ce=CE"]);
+    let own_ce = format!("--bus {bus}:scl=SCL:sda=SDA {CHIP}:ce=CE");
+    for options in [shared_ce, own_ce] {
+        let faults = |select| {
+            Bench::with(&format!("{script}; write 0 1; wait 9us; write 0 2 clock=8MHz {select}")).faults(&options)
+        };
+        assert_eq!(faults("select=no"), [""; 0], "{options}");
+        assert!(faults("").contains(&"fail fSCL".to_owned()), "{options}");
+    }
+}
+
+#[test]
+fn words_after_ce_rises_are_lost() {
+    let (script, options) = on("sp-d8", &["ce=CE"]);
+    // The start and four words take 45 clocks of 1 µs.
+    let bench = Bench::with(&format!("{script}; wait 20us; glitch CE 12us after=48us; write 0 9 9 9 9"));
+    assert!(bench.faults(&options).contains(&"error deselected-in-frame".to_owned()));
+    assert_eq!(lit_outputs(&bench, &options), [[0, 1]]);
+}
+
+#[test]
+fn an_output_that_is_not_fitted_stays_dark() {
+    let (script, options) = on("sp-d8", &[]);
+    let bench = Bench::with(&format!("{script}; write 0x7F 255"));
+    assert_eq!(lit_outputs(&bench, &format!("{options}:fitted_out=0-1,23")), [[0, 1, 23]]);
+}

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::chip_wires::bus_of_select;
 use super::lookahead::{Lookahead, STAGES};
 use super::suggest::{Sample, implied_chips};
 use super::{Plan, Setup};
 use crate::bus::spi::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, samples_rising};
-use crate::bus::{BusKind, BusOptions, Polarity, Wire};
+use crate::bus::{BusKind, BusOptions, Polarity, Wire, i2c};
 use crate::capture::ChannelId;
 use crate::device::{Device, DeviceRequest};
 use crate::error::{Error, Result};
@@ -41,6 +42,9 @@ impl Plan {
             }
             let bus = &mut self.buses[device.bus];
             bus.options = bus.options.or(&device.attachment().defaults);
+            if let Some(address) = device.address().filter(|_| bus.kind == BusKind::I2c) {
+                i2c::declare_address(&mut bus.options, address);
+            }
             if bus.kind == BusKind::Spi && device.chain.0 == 0 {
                 self.reconcile_spi(position, device, setup)?;
             }
@@ -89,8 +93,12 @@ impl Plan {
         Ok(())
     }
 
-    /// The bus that `bus=` names, else the one that the chip follows on the command line, else the only one it fits.
+    /// The bus that the chip's own select makes, else the one that `bus=` names, else the one that the chip follows on
+    /// the command line, else the only one it fits.
     pub(super) fn bus_for(&self, request: &DeviceRequest) -> Result<usize> {
+        if let Some(bus) = bus_of_select(request, &self.buses, &self.header) {
+            return Ok(bus);
+        }
         let suitable: Vec<usize> =
             (0..self.buses.len()).filter(|&bus| request.description.on(self.buses[bus].kind).is_some()).collect();
         match (request.bus, request.follows_bus.filter(|bus| suitable.contains(bus)), &suitable[..]) {
@@ -121,7 +129,12 @@ impl Plan {
         };
         let mut notes = Vec::new();
         for (position, device) in self.devices.iter().enumerate() {
-            let pins = device.description.pins.iter().map(|pin| (pin.name.as_str(), "--device"));
+            let pins = device
+                .description
+                .pins
+                .iter()
+                .filter(|pin| pin.role.wire().is_none())
+                .map(|pin| (pin.name.as_str(), "--device"));
             let wires = ["ce", "sdo"].into_iter().filter(|_| device.description.stream.is_some());
             let wires = wires.filter(|key| self.buses[device.bus].kind.wires().iter().any(|(_, known)| known == key));
             for (key, flag) in pins.chain(wires.map(|key| (key, "--bus"))) {
@@ -130,7 +143,10 @@ impl Plan {
                 }));
             }
             let shares = |other: &&Arc<Device>| {
-                other.bus == device.bus && device.address().is_some() && other.address() == device.address()
+                other.bus == device.bus
+                    && device.address().is_some()
+                    && other.address() == device.address()
+                    && !device.is_selected_apart_from(other)
             };
             let twin = self.devices[..position].iter().find(shares);
             notes.extend(twin.map(|twin| format!("{} and {} have the same address", twin.label, device.label)));

@@ -9,11 +9,11 @@ use super::summary::Summary;
 use crate::bus::detect::{Evidence, explain_silence};
 use crate::bus::{BusKind, BusSink, BusSpec, Frame, FrameRules, Interval, Regime, Taker, UsualLengths};
 use crate::capture::{Levels, Probe, Step};
-use crate::device::{Chip, Effects};
+use crate::device::{Chip, Delivery, Effects, deliver};
 use crate::error::Result;
 use crate::finding::{Finding, Severity};
 use crate::text::counted;
-use crate::timing::{BusChoice, BusMeter, LimitSet, Meters};
+use crate::timing::{BusChoice, BusMeter, Limit, LimitSet, Meters};
 use crate::units::Span;
 
 /// Steps kept to explain a bus that gives no frame.
@@ -34,9 +34,8 @@ pub struct BusRun {
 }
 
 /// `None` without a sample rate. A `detailed` meter also keeps histograms and the places of failures.
-pub fn meter_for(plan: &Plan, bus: usize, setup: &Setup, detailed: bool) -> Option<BusMeter> {
+pub fn meter_for(plan: &Plan, bus: usize, chips: Vec<Limit>, setup: &Setup, detailed: bool) -> Option<BusMeter> {
     let kind = plan.buses[bus].kind;
-    let chips = plan.devices_on(bus).flat_map(|device| device.limits()).collect();
     let mut limits = LimitSet { chips, modes: setup.modes.clone(), ..LimitSet::default() };
     for limit in &setup.limits {
         let binds_another_kind = plan.buses.iter().any(|other| other.kind != kind && limit.on(other.kind).is_ok());
@@ -117,27 +116,17 @@ pub struct Relay<'a> {
 }
 
 impl Relay<'_> {
-    /// Gives the frame to the chips of the bus, and returns the first that it was meant for.
-    fn deliver(&mut self, frame: &Frame) -> Option<usize> {
-        let mut taker = None;
-        for (id, chip) in self.chips.iter_mut().enumerate().filter(|(_, chip)| chip.device().bus == self.run.bus) {
-            if chip.frame(frame, self.effects) {
-                taker = taker.or(Some(id));
-            }
-        }
-        taker
-    }
-
-    fn apply_rules(&mut self, frame: &Frame, taker: Option<usize>) {
+    fn apply_rules(&mut self, frame: &Frame, delivery: Delivery) {
         let findings = &mut self.effects.findings;
-        findings.extend(incomplete_word(frame, taker.map(|id| (id, &self.chips[id]))));
+        let taker = delivery.chip().map(|id| {
+            let device = self.chips[id].device();
+            let is_declared = !device.implied && delivery == Delivery::Reached(id);
+            Taker { device: id, is_declared, samples_rising: device.attachment().samples_rising }
+        });
+        findings.extend(incomplete_word(frame, taker.map(|taker| (taker, &self.chips[taker.device]))));
         if taker.is_none() && self.run.has_implied_chips {
             findings.extend(unclaimed(frame));
         }
-        let taker = taker.map(|id| {
-            let device = self.chips[id].device();
-            Taker { device: id, is_declared: !device.implied, samples_rising: device.attachment().samples_rising }
-        });
         self.run.rules.iter_mut().for_each(|rules| rules.frame(frame, taker, findings));
         self.shared_clocks.frame(self.run.bus, frame, findings);
     }
@@ -157,10 +146,14 @@ impl BusSink for Relay<'_> {
             self.run.silent = None;
         }
         self.run.sample.iter_mut().for_each(|sample| sample.frame(frame));
-        let taker = self.deliver(frame);
-        self.apply_rules(frame, taker);
+        let delivery = deliver(self.chips, self.run.bus, frame, self.effects);
+        if delivery != Delivery::Deselected {
+            self.apply_rules(frame, delivery);
+        }
+        let taker = delivery.chip();
         let Relay { run, chips, effects, observer, .. } = self;
-        let acknowledges = taker.is_none_or(|id| chips[id].device().attachment().acknowledges);
+        let acknowledges =
+            delivery != Delivery::Deselected && taker.is_none_or(|id| chips[id].device().attachment().acknowledges);
         run.summary.add(frame, &run.spec, acknowledges);
         run.locate(frame, &mut effects.findings);
         let number = run.number;
@@ -189,7 +182,7 @@ impl BusSink for Relay<'_> {
     }
 }
 
-fn incomplete_word(frame: &Frame, taker: Option<(usize, &Chip)>) -> Option<Finding> {
+fn incomplete_word(frame: &Frame, taker: Option<(Taker, &Chip)>) -> Option<Finding> {
     if !frame.ends_inside_a_word() {
         return None;
     }
@@ -206,9 +199,12 @@ fn incomplete_word(frame: &Frame, taker: Option<(usize, &Chip)>) -> Option<Findi
         bits => format!("The frame ends {} into a word of {}.", counted(bits as u64, "bit"), frame.word_bits),
     };
     let message = format!("{seen} Look for a missing or an extra clock pulse, or a transfer that was cut short.");
-    let severity = if device.is_some_and(|device| !device.implied) { Severity::Error } else { Severity::Warning };
+    let severity = if taker.is_some_and(|(taker, _)| taker.is_declared) { Severity::Error } else { Severity::Warning };
     let span = Span::new(frame.words.last().map_or(frame.span.start, |word| word.span.end), frame.span.end);
-    Some(Finding { device: taker.map(|(id, _)| id), ..Finding::new("incomplete-word", severity, span, message) })
+    Some(Finding {
+        device: taker.map(|(taker, _)| taker.device),
+        ..Finding::new("incomplete-word", severity, span, message)
+    })
 }
 
 /// Chips are taken for granted from the first frames only, so a later one may go unnoticed.

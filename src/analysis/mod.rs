@@ -2,6 +2,7 @@
 
 mod attach;
 mod bus_run;
+mod chip_wires;
 mod event;
 mod find_buses;
 mod lookahead;

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::bus_run::{BusRun, Relay, meter_for};
+use super::chip_wires::{ChipWires, as_seen_by};
 use super::event::{Event, FrameNumber, Observer};
 use super::find_buses::no_bus_found;
 use super::lookahead::Lookahead;
@@ -68,7 +69,9 @@ pub struct Pipeline {
     stream: Lookahead,
     decoders: Vec<Decoder>,
     runs: Vec<BusRun>,
+    /// `None` also for a bus whose chips are timed through their own wires.
     meters: Vec<Option<BusMeter>>,
+    chip_wires: Vec<ChipWires>,
     shared_clocks: SharedClocks,
     chips: Vec<Chip>,
     effects: Effects,
@@ -106,14 +109,29 @@ impl Pipeline {
             .collect::<Result<_>>()
             .map_err(in_file)?;
         let runs = (0..plan.buses.len()).map(|bus| BusRun::new(&plan, bus)).collect();
-        let meter = |bus| (depth != Depth::Frames).then(|| meter_for(&plan, bus, setup, depth == Depth::Everything))?;
-        let meters = (0..plan.buses.len()).map(meter).collect();
+        let meter = |bus, limits| {
+            (depth != Depth::Frames).then(|| meter_for(&plan, bus, limits, setup, depth == Depth::Everything))?
+        };
+        let has_chip_wires =
+            |bus: usize| plan.devices_on(bus).any(|device| as_seen_by(device, &plan.buses[bus]) != plan.buses[bus]);
+        let bus_meter = |bus| meter(bus, plan.devices_on(bus).flat_map(|device| device.limits()).collect());
+        let meters = (0..plan.buses.len()).map(|bus| bus_meter(bus).filter(|_| !has_chip_wires(bus))).collect();
+        let mut chip_wires = Vec::new();
+        for (chip, device) in plan.devices.iter().enumerate().filter(|(_, device)| has_chip_wires(device.bus)) {
+            let decoder = Decoder::new(&as_seen_by(device, &plan.buses[device.bus]), &plan.probes, plan.scale)
+                .map_err(in_file)?;
+            chip_wires.push(ChipWires { chip, decoder, meter: meter(device.bus, device.limits()) });
+        }
         let devices = plan.devices.iter().zip(&plan.initial).enumerate();
         let chips: Vec<Chip> = devices
             .map(|(id, (device, state))| Chip::new(device.clone(), id, state.clone(), &plan.probes, plan.scale))
             .collect();
         if depth != Depth::Everything {
-            let lanes = decoders.iter().map(Decoder::lanes).chain(chips.iter().map(Chip::lanes));
+            let lanes = decoders
+                .iter()
+                .map(Decoder::lanes)
+                .chain(chips.iter().map(Chip::lanes))
+                .chain(chip_wires.iter().map(ChipWires::lanes));
             stream.source.narrow(Levels(lanes.fold(0, |all, lanes| all | lanes.0)));
         }
         Ok(Pipeline {
@@ -123,6 +141,7 @@ impl Pipeline {
             decoders,
             runs,
             meters,
+            chip_wires,
             chips,
             effects: Effects::default(),
             batch: Vec::new(),
@@ -156,6 +175,7 @@ impl Pipeline {
             }
             observer.steps(&batch);
             self.chips.iter_mut().for_each(|chip| chip.watch(&batch, last.tick, &mut self.effects));
+            self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::Steps(&batch), &mut self.chips));
             // Several buses take turns step by step, so that their frames come in the order of their ends.
             for steps in batch.chunks(if self.decoders.len() == 1 { batch.len() } else { 1 }) {
                 (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::Steps(steps)));
@@ -198,16 +218,21 @@ impl Pipeline {
         self.end(ending, observer)
     }
 
+    /// `None` if the bus is not timed.
+    fn timing_of(&self, bus: usize, doubt: f64) -> Option<TimingReport> {
+        let of_chips = self.chip_wires.iter().filter(|wires| self.plan.devices[wires.chip].bus == bus);
+        let meters = self.meters[bus].iter().chain(of_chips.flat_map(|wires| &wires.meter));
+        meters.map(|meter| meter.finish(doubt)).reduce(TimingReport::merged)
+    }
+
     fn end(mut self, ending: Ending, observer: &mut dyn Observer) -> Result<Outcome> {
         let plan = self.plan.clone();
+        self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::End(ending.span.end), &mut self.chips));
         (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::End(ending.span.end)));
         self.chips.iter_mut().for_each(|chip| chip.finish(ending.span, &mut self.effects));
-        let mut timing: Vec<TimingReport> = self
-            .meters
-            .iter()
-            .flatten()
-            .map(|meter| meter.finish(ending.sampling.doubt(plan.header.timebase, ending.digit)))
-            .collect();
+        let doubt = ending.sampling.doubt(plan.header.timebase, ending.digit);
+        let mut timing: Vec<TimingReport> =
+            (0..plan.buses.len()).filter_map(|bus| self.timing_of(bus, doubt)).collect();
         if let Some(digit) = ending.coarse_digit(plan.header.timebase) {
             let rows = timing.iter_mut().flat_map(|report| &mut report.rows);
             rows.for_each(|row| row.remedy = row.remedy.map(|remedy| remedy.with_rounding(digit)));

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::chip_wires::{add_buses_of_selects, as_seen_by};
 use super::find_buses::{find_buses, measure_options, no_bus_found};
 use super::lookahead::Lookahead;
 use super::preload;
 use super::setup::Setup;
 use crate::bus::detect::{Candidate, Detection, promising_channels};
-use crate::bus::{BusOptions, BusSpec, Scale};
+use crate::bus::{BusOptions, BusSpec, Scale, Wire};
 use crate::capture::{Capture, ChannelId, Header, Lane, Probe};
 use crate::device::{Device, State};
 use crate::error::{Error, Result};
@@ -38,7 +39,8 @@ impl Plan {
     /// With `every_channel`, the stream also carries as many other channels as fit.
     pub(super) fn make(capture: Capture, setup: &Setup, every_channel: bool) -> Result<(Plan, Lookahead)> {
         let header = capture.header().clone();
-        let given: Vec<BusSpec> = setup.buses.iter().map(|bus| bus.resolve(&header)).collect::<Result<_>>()?;
+        let mut given: Vec<BusSpec> = setup.buses.iter().map(|bus| bus.resolve(&header)).collect::<Result<_>>()?;
+        add_buses_of_selects(&mut given, setup, &header);
         let must_detect = given.is_empty() || !given.iter().all(BusSpec::is_complete);
         let probes = choose_probes(&header, &given, setup, must_detect || every_channel);
         let mut stream = Lookahead::new(capture.stream(&probes)?, probes.clone());
@@ -56,6 +58,7 @@ impl Plan {
         };
         if must_detect {
             plan.detection = find_buses(&plan.header, setup, &mut plan.buses, &mut stream)?;
+            add_buses_of_selects(&mut plan.buses, setup, &plan.header);
         }
         if plan.buses.is_empty() && !setup.devices.is_empty() {
             return Err(no_bus_found(&plan.header, &stream, None, &plan.detection.alternatives));
@@ -113,6 +116,13 @@ impl Plan {
 
     pub fn devices_on(&self, bus: usize) -> impl Iterator<Item = &Arc<Device>> {
         self.devices.iter().filter(move |device| device.bus == bus)
+    }
+
+    /// Whether the bus at this position, or one of its chips, has such a wire.
+    pub fn has_wire(&self, bus: usize, wire: Wire) -> bool {
+        let spec = &self.buses[bus];
+        spec.channel(wire).is_some()
+            || self.devices_on(bus).any(|device| as_seen_by(device, spec).channel(wire).is_some())
     }
 
     /// What the user should hear before any result.

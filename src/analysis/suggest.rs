@@ -7,7 +7,9 @@ use std::sync::Arc;
 use crate::bus::spi::CS_POLARITY;
 use crate::bus::{BusKind, BusOptions, BusSink, BusSpec, Decoder, Frame, Polarity, Scale, Wire};
 use crate::capture::{Header, Probe, Step};
-use crate::device::{Access, Chip, Description, DeviceRequest, Effects, OptionKind, Place, RegisterId, built_in_on};
+use crate::device::{
+    Access, Chip, Description, DeviceRequest, Effects, OptionKind, Place, RegisterId, built_in_on, deliver,
+};
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::units::Tick;
@@ -22,14 +24,8 @@ const ACCESSES_PER_MISFIT: usize = 8;
 /// A long register that takes any value proves little, so different misfits are also weighed against different registers.
 const REGISTERS_PER_KIND_OF_MISFIT: usize = 6;
 /// These say that the traffic is for another chip; any other rule can be broken by a bug.
-const MISFITS: [&str; 6] = [
-    "address-out-of-range",
-    "bad-frame-length",
-    "read-not-supported",
-    "readback-mismatch",
-    "reserved-bits",
-    "unassigned-address",
-];
+const MISFITS: [&str; 5] =
+    ["address-out-of-range", "read-not-supported", "readback-mismatch", "reserved-bits", "unassigned-address"];
 
 #[derive(Default)]
 struct Frames {
@@ -83,6 +79,11 @@ struct Fit {
 
 impl Fit {
     fn add(&mut self, effects: &Effects, description: &Description) {
+        // What a frame of the wrong length leaves in the chip is chance.
+        if effects.findings.iter().any(|finding| finding.rule == "bad-frame-length") {
+            self.misfits += 1;
+            return;
+        }
         for finding in effects.findings.iter().filter(|finding| MISFITS.contains(&&*finding.rule)) {
             self.misfits += 1;
             self.kinds_of_misfit.insert(finding.message.clone());
@@ -152,10 +153,10 @@ impl Sample {
         if !device.attachment().readable {
             state.trust();
         }
-        let mut chip = Chip::new(Arc::new(device), 0, state, &[], Scale::of(header));
+        let mut chips = [Chip::new(Arc::new(device), 0, state, &[], Scale::of(header))];
         let mut effects = Effects::default();
         for frame in frames {
-            chip.frame(frame, &mut effects);
+            deliver(&mut chips, 0, frame, &mut effects);
             fit.add(&effects, &request.description);
             effects.clear();
         }

@@ -31,6 +31,8 @@ pub enum Obstacle {
     Deselected,
     /// It has the chip's address, but the multiplexer's port is off.
     PortOff,
+    /// It has the chip's address, but nothing answers, and the multiplexer's setting is not known.
+    PortUnknown,
 }
 
 pub fn arrival(device: &Device, scope: Scope, frame: &Frame) -> Result<Arrival, Obstacle> {
@@ -47,6 +49,7 @@ pub fn arrival(device: &Device, scope: Scope, frame: &Frame) -> Result<Arrival, 
     let is_refused = device.attachment().acknowledges && frame.head.is_some_and(|head| head.ack == Some(false));
     match arrival.assumed {
         Some(Assumed::Broadcast) if is_refused => Err(Obstacle::OtherAddress),
+        Some(Assumed::Multiplexer) if is_refused => Err(Obstacle::PortUnknown),
         _ => Ok(arrival),
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::access::Effects;
-use super::addressing::{self, Arrival, Obstacle, Route};
+use super::addressing::{self, Arrival, Route};
 use super::hardware::{FrameNotes, Hardware};
 use super::instance::Device;
 use super::multiplexer::Multiplexer;
@@ -87,11 +87,7 @@ impl Chip {
         self.own_frames.push_back(frame.clone());
     }
 
-    /// Returns whether the frame was meant for this chip.
-    pub fn frame(&mut self, frame: &Frame, out: &mut Effects) -> bool {
-        self.receive(frame, out).is_some()
-    }
-
+    /// Returns how the frame reached this chip, if it did.
     pub(super) fn receive(&mut self, frame: &Frame, out: &mut Effects) -> Option<Arrival> {
         let own_frame = self.own_version_of(frame);
         let frame = own_frame.as_ref().unwrap_or(frame);
@@ -129,14 +125,15 @@ impl Chip {
             other_traffic.add(frame, obstacle);
         }
         let is_for_its_kind = || frame.target().is_some_and(|address| self.unacknowledged_addresses.contains(&address));
-        self.missed_while_deselected = arrival.err() == Some(Obstacle::Deselected)
-            || frame.words.first().is_some_and(|word| word.deselected) && is_for_its_kind();
+        let is_unanswered = frame.head.is_some_and(|head| head.ack != Some(true));
+        self.missed_while_deselected =
+            is_unanswered && frame.words.first().is_some_and(|word| word.deselected) && is_for_its_kind();
         self.arrival = arrival.ok().filter(|_| self.port.is_in_step(frame));
         self.hardware.frame = FrameNotes::default();
         self.hardware.frame.assumed = self.arrival.and_then(|arrival| arrival.assumed);
     }
 
-    /// The latest frame was for a chip of its kind, and came while this one was deselected.
+    /// The latest frame was an unanswered one for a chip of its kind, and came while this one was deselected.
     pub(super) fn missed_while_deselected(&self) -> bool {
         self.missed_while_deselected
     }
@@ -164,12 +161,26 @@ impl Chip {
         if let Some(ports) = self.multiplexer.as_mut().and_then(Multiplexer::finish) {
             self.hardware.registers.change(capture.end, ChangeKind::Multiplexer(ports), out);
         }
-        let device = self.device();
-        if let Some(other_traffic) = self.other_traffic.as_ref().filter(|_| device.chain.0 == 0 && !device.implied) {
-            let registers = &self.hardware.registers;
-            let address = device.attachment().address.as_ref().map(|own| registers.scope().eval(own).number as u16);
-            registers.report(Finding::error("device-silent", capture, other_traffic.explain(device, address)), out);
+        if let Some(finding) = self.silence(capture) {
+            self.hardware.registers.report(finding, out);
         }
+    }
+
+    fn silence(&self, capture: Span) -> Option<Finding> {
+        let device = self.device();
+        let Some(other_traffic) = &self.other_traffic else {
+            let port = device.multiplexer.filter(|_| self.state().multiplexer().is_none())?;
+            let message = format!(
+                "no frame reaches the multiplexer at 0x{:02X}, so it is only assumed that the chip got its frames. Check mux= in --device, or start the capture earlier",
+                port.address
+            );
+            return Some(Finding::warning("device-silent", capture, message));
+        };
+        let address =
+            device.attachment().address.as_ref().map(|own| self.hardware.registers.scope().eval(own).number as u16);
+        // The first chip of a chain speaks for all.
+        (device.chain.0 == 0 && !device.implied)
+            .then(|| Finding::error("device-silent", capture, other_traffic.explain(device, address)))
     }
 }
 

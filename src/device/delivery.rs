@@ -64,6 +64,9 @@ fn address_clash(frame: &Frame, mut pair: [(&Chip, Arrival); 2]) -> Option<Findi
     let [(owner, to_owner), (other, to_other)] = pair;
     let names = format!("{} and {} both answer 0x{address:02X}", owner.device().label, other.device().label);
     let message = match (to_owner.route, to_other.route) {
+        (Route::Own, Route::Own) if owner.device().is_selected_apart_from(other.device()) => {
+            format!("{names}, because both are selected. Select one at a time, unless the frame is meant for both")
+        }
         (Route::Own, Route::Own) => {
             format!(
                 "{names}, so each takes the other's frames. Give one of them another address. If a multiplexer or a select wire separates them, say so in --device"

@@ -83,6 +83,13 @@ impl Device {
         })
     }
 
+    /// Whether a multiplexer or a select wire can let a frame reach only one of the two.
+    pub fn is_selected_apart_from(&self, other: &Device) -> bool {
+        let select = |device: &Device| device.own_wires().find(|(wire, _)| *wire == Wire::Select);
+        let ports = Option::zip(self.multiplexer, other.multiplexer);
+        ports.is_some_and(|(own, theirs)| own != theirs) || select(self) != select(other)
+    }
+
     /// Its own address on the bus at power-on, if the bus has addresses.
     pub fn address(&self) -> Option<u16> {
         self.description.address(self.attachment(), &self.options)

@@ -2,16 +2,13 @@
 
 mod access;
 mod addressing;
-#[allow(dead_code)]
 mod chip;
 mod clock;
-#[allow(dead_code)]
 mod delivery;
 mod description;
 mod expr;
 mod hardware;
 mod ids;
-#[allow(dead_code)]
 mod instance;
 mod library;
 mod multiplexer;
@@ -19,14 +16,12 @@ mod nack;
 mod pins;
 mod port;
 mod registers;
-#[allow(dead_code)]
 mod request;
 mod silence;
 mod state;
 
 pub use access::{Access, Effects, FieldValue, Outcome};
 pub use chip::Chip;
-#[expect(unused_imports)]
 pub use delivery::{Delivery, deliver};
 pub use description::{Action, ChipOption, Colour, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Register};
 pub use expr::{Formula, Scope, Source, Value, Variables};

@@ -29,6 +29,10 @@ impl MultiplexerPort {
         parse().ok_or_else(|| error().help("mux=0x71.0 is port 0 of the TCA9548A at 0x71"))
     }
 
+    pub fn advice(self) -> String {
+        format!("Write {:02X}h to the multiplexer and send a STOP first, or check mux= in --device", 1u8 << self.number)
+    }
+
     pub fn is_on(self, ports: u8) -> bool {
         ports >> self.number & 1 == 1
     }

@@ -35,12 +35,21 @@ impl OtherTraffic {
             (Some(Obstacle::Deselected), ..) => {
                 "Its frames came while CE was high. Hold CE low during a frame, or check the CE probe".to_owned()
             }
-            (Some(Obstacle::PortOff), Some(port), _) => format!(
-                "Its frames came while port {} of the multiplexer at 0x{:02X} was off. Write {:02X}h to the multiplexer and send a STOP first, or check mux= in --device",
-                port.number,
-                port.address,
-                1u8 << port.number
-            ),
+            (Some(Obstacle::PortOff), Some(port), _) => {
+                format!(
+                    "Its frames came while port {} of the multiplexer at 0x{:02X} was off. {}",
+                    port.number,
+                    port.address,
+                    port.advice()
+                )
+            }
+            (Some(Obstacle::PortUnknown), Some(port), _) => {
+                format!(
+                    "Nothing answered its address, and the multiplexer at 0x{:02X} was not written. {}",
+                    port.address,
+                    port.advice()
+                )
+            }
             (.., Some(own)) if !self.addresses.is_empty() => {
                 format!("The controller addressed {}. {}", self.addressed(), self.advice(device, own))
             }

@@ -1,7 +1,7 @@
 //! The user's limits that a capture can never measure, whatever its traffic.
 
 use crate::analysis::Plan;
-use crate::bus::{BusSpec, Interval, Wire};
+use crate::bus::{Interval, Wire};
 use crate::timing::{Parameter, UserLimit};
 
 #[derive(Clone, Debug)]
@@ -12,11 +12,11 @@ pub struct UnmeasurableLimit {
 }
 
 /// `None` if the bus can show the parameter.
-fn obstacle(plan: &Plan, bus: &BusSpec, parameter: &Parameter) -> Option<String> {
+fn obstacle(plan: &Plan, position: usize, parameter: &Parameter) -> Option<String> {
+    let bus = &plan.buses[position];
     let needs_wire = |wire: Wire| {
         let (_, key) = bus.kind.wires().iter().find(|(known, _)| *known == wire)?;
-        bus.channel(wire)
-            .is_none()
+        (!plan.has_wire(position, wire))
             .then(|| format!("the bus has no {} wire; add {key}=CHANNEL to --bus", key.to_uppercase()))
     };
     match parameter.intervals[0] {
@@ -36,11 +36,10 @@ fn obstacle(plan: &Plan, bus: &BusSpec, parameter: &Parameter) -> Option<String>
 pub fn unmeasurable_limits(plan: &Plan, limits: &[UserLimit]) -> Vec<UnmeasurableLimit> {
     let mut found: Vec<UnmeasurableLimit> = Vec::new();
     for limit in limits {
-        let obstacles = plan
-            .buses
-            .iter()
-            .enumerate()
-            .filter_map(|(position, bus)| Some(obstacle(plan, bus, limit.for_bus(position, bus.kind)?.parameter)));
+        let obstacles =
+            plan.buses.iter().enumerate().filter_map(|(position, bus)| {
+                Some(obstacle(plan, position, limit.for_bus(position, bus.kind)?.parameter))
+            });
         let Some(reasons) = obstacles.collect::<Option<Vec<String>>>() else { continue };
         if found.iter().all(|earlier| earlier.parameter != limit.name) {
             let reason = reasons.into_iter().next().unwrap_or_else(|| "no bus of this capture has it".to_owned());

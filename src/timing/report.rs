@@ -15,6 +15,39 @@ pub struct TimingReport {
     pub findings: Vec<Finding>,
 }
 
+impl TimingReport {
+    /// One report from two views of the same bus. Of two rows for one limit, the worse stands.
+    pub fn merged(mut self, other: TimingReport) -> TimingReport {
+        for row in other.rows {
+            let is_same = |own: &&mut Row| own.limit.competes_with(&row.limit) && own.limit.value == row.limit.value;
+            match self.rows.iter_mut().find(is_same) {
+                Some(own) if row.badness() > own.badness() => *own = row,
+                Some(_) => {}
+                None => self.rows.push(row),
+            }
+        }
+        for measured in other.unlimited {
+            match self.unlimited.iter_mut().find(|own| own.parameter == measured.parameter) {
+                Some(own) => {
+                    own.count = own.count.max(measured.count);
+                    own.least = own.least.min(measured.least);
+                    own.most = own.most.max(measured.most);
+                }
+                None => self.unlimited.push(measured),
+            }
+        }
+        self.unlimited.retain(|measured| self.rows.iter().all(|row| row.limit.parameter != measured.parameter));
+        add_new(&mut self.sources, other.sources);
+        add_new(&mut self.findings, other.findings);
+        self
+    }
+}
+
+fn add_new<T: PartialEq>(items: &mut Vec<T>, mut others: Vec<T>) {
+    others.retain(|other| !items.contains(other));
+    items.append(&mut others);
+}
+
 /// One limit and how the capture stands against it.
 #[derive(Clone, Debug)]
 pub struct Row {
@@ -39,6 +72,10 @@ pub struct Worst {
 }
 
 impl Row {
+    fn badness(&self) -> (bool, bool, Option<f64>) {
+        (self.verdict == Verdict::Fail, self.verdict == Verdict::Unresolved, self.margin().map(|margin| -margin))
+    }
+
     /// How far the worst value lies on the good side of the limit.
     pub fn margin(&self) -> Option<f64> {
         let excess = self.worst?.value - self.limit.value;

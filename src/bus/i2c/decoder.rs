@@ -1,7 +1,7 @@
 //! I2C: START and STOP in every state, 7- and 10-bit addresses, acknowledges.
 
 use super::glitch::{EarlyDataWatch, Filtered, RuntWatch, longest_filtered};
-use super::spec::{BUS_FREE, SKEW, START_HOLD, START_SETUP, STOP_SETUP};
+use super::spec::{BUS_FREE, SEVEN_BIT_PREFIXES, SKEW, START_HOLD, START_SETUP, STOP_SETUP};
 use super::stalls::{Progress, StallWatch, Wires};
 use crate::bus::clock_watch::ClockWatch;
 use crate::bus::frame::{Frame, I2cAddress, I2cHead, Word};
@@ -40,6 +40,7 @@ struct I2c {
     deselected: bool,
     /// The 10-bit address that a read after a repeated START refers to.
     ten_bit: Option<u16>,
+    seven_bit_prefixes: u32,
     /// Waits to see whether SCL falls within the skew.
     doubtful: Option<Condition>,
     /// Since SCL last moved.
@@ -83,6 +84,7 @@ impl I2c {
             word_start: Tick(0),
             deselected: false,
             ten_bit: None,
+            seven_bit_prefixes: spec.options.get(&SEVEN_BIT_PREFIXES).unwrap_or(0),
             doubtful: None,
             last_condition: None,
             started: None,
@@ -180,7 +182,8 @@ impl I2c {
         let read = first & 1 == 1;
         let high_bits = u16::from(first >> 1 & 0b11);
         let one_word = |address| I2cHead { address, read, ack: words[0].ack, words: 1 };
-        let found = match (first >> 3 == TEN_BIT_PREFIX, read, data.get(1), self.ten_bit) {
+        let is_prefix = first >> 3 == TEN_BIT_PREFIX && self.seven_bit_prefixes >> high_bits & 1 == 0;
+        let found = match (is_prefix, read, data.get(1), self.ten_bit) {
             (true, false, Some(&low), _) => {
                 let ack = words[1].ack.map(|second| second && words[0].ack == Some(true));
                 I2cHead { address: I2cAddress::Ten(high_bits << 8 | u16::from(low)), read, ack, words: 2 }

@@ -13,3 +13,4 @@ mod tests;
 mod text;
 
 pub use descriptor::BUS;
+pub use spec::declare_address;

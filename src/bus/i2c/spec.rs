@@ -2,7 +2,7 @@
 
 use crate::bus::interval::Interval;
 use crate::bus::kind::BusKind;
-use crate::bus::options::TimeOption;
+use crate::bus::options::{BusOptions, TimeOption, WholeOption};
 use crate::bus::parameter::Parameter;
 
 impl BusKind {
@@ -14,6 +14,17 @@ impl BusKind {
 pub const GLITCH: TimeOption = TimeOption("glitch");
 /// An SDA change this close before a falling SCL is data.
 pub const SKEW: TimeOption = TimeOption("skew");
+
+/// Which of 0x78 to 0x7B are the 7-bit addresses of chips, as a mask. It comes from the chips, not from `--bus`.
+pub const SEVEN_BIT_PREFIXES: WholeOption = WholeOption("seven_bit_prefixes", 0, 0b1111);
+
+/// Says that a chip has this address. 0x78 to 0x7B then begin no 10-bit address.
+pub fn declare_address(options: &mut BusOptions, address: u16) {
+    if let 0x78..=0x7B = address {
+        let declared = options.get(&SEVEN_BIT_PREFIXES).unwrap_or(0);
+        options.set(&SEVEN_BIT_PREFIXES, declared | 1 << (address & 0b11));
+    }
+}
 
 pub const START_SETUP: Interval = Interval::own(0);
 pub const START_HOLD: Interval = Interval::own(1);

@@ -49,6 +49,8 @@ struct Separated {
     deselected: bool,
     /// The latest 1s in a row, as many as a start needs, each with whether CE was high.
     ones: VecDeque<(Tick, bool)>,
+    /// SP-D8: the clocks still to come of the stop signal and its padding.
+    padding: usize,
     recent: Recent,
     stopwatch: Stopwatch,
     select_watch: SelectWatch,
@@ -72,6 +74,7 @@ impl Separated {
             word_start: Tick(0),
             deselected: false,
             ones: VecDeque::new(),
+            padding: 0,
             recent: Recent::default(),
             stopwatch: Stopwatch::default(),
             select_watch: SelectWatch::default(),
@@ -88,6 +91,8 @@ impl Separated {
             self.frame_bit(high, step, sink);
         } else if !high && whole_run {
             self.start(deselected, sink);
+        } else if self.padding > 0 {
+            self.padding_bit(high || deselected, step.tick, sink);
         }
         if !high {
             return self.ones.clear();
@@ -110,6 +115,14 @@ impl Separated {
         }
     }
 
+    fn padding_bit<S: Output>(&mut self, is_right: bool, tick: Tick, sink: &mut S) {
+        self.padding = if is_right { self.padding - 1 } else { 0 };
+        if !is_right {
+            let message = "SDA is 0 in the stop signal, or in the padding that fills its byte. Send these bits as 1s.";
+            sink.finding(Finding::warning("bad-padding", Span::at(tick), message.to_owned()));
+        }
+    }
+
     fn frame_bit<S: Output>(&mut self, high: bool, step: Step, sink: &mut S) {
         let word_bits = self.frame.word_bits;
         if self.clocks == word_bits {
@@ -120,6 +133,7 @@ impl Separated {
             if high {
                 self.open = false;
                 self.frame.span.end = step.tick;
+                self.padding = padding_after(&self.frame);
                 sink.frame(&self.frame);
             } else if self.frame.is_full() {
                 self.frame.split(step.tick, |part| sink.frame(part));
@@ -139,6 +153,17 @@ impl Separated {
             sink.word_clock(span, word_bits - 1);
         }
     }
+}
+
+/// An SP-D8 frame ends with a second 1, and with further 1s up to a whole number of bytes.
+fn padding_after(frame: &Frame) -> usize {
+    let is_for_this_chip = frame.words.last().is_some_and(|word| !word.deselected);
+    if frame.kind != BusKind::SpD8 || frame.continued || !is_for_this_chip {
+        return 0;
+    }
+    // The start and each word take nine clocks, and the 1 that ended the frame took one.
+    let clocks = 9 * (frame.words.len() + 1) + 1;
+    (clocks + 1).next_multiple_of(8) - clocks
 }
 
 fn time<S: Output>(stopwatch: &mut Stopwatch, wiring: &Wiring, before: Levels, step: Step, sink: &mut S) {
@@ -207,6 +232,16 @@ mod tests {
     use rstest::rstest;
 
     use crate::bus::testing::{clocked, decode};
+
+    #[rstest]
+    #[case::ones("11 111 0", 0)]
+    #[case::last_is_zero("11 110", 1)]
+    #[case::zeros("10 000", 1)]
+    fn padding_to_a_whole_byte_is_ones(#[case] end: &str, #[case] findings: usize) {
+        let (scl, sda) = clocked(&format!("111111111 0 01000000 0 00000100 {end}"));
+        let decoded = decode("sp-d8", 1e6, &[("scl", &scl), ("sda", &sda)]);
+        assert_eq!(decoded.findings.iter().filter(|finding| finding.rule == "bad-padding").count(), findings);
+    }
 
     #[rstest]
     #[case::two_stop_bits("sp-d8", "111111111 0 01000000 0 00000101 11", &[&[0x40, 5][..]])]

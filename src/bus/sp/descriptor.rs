@@ -13,7 +13,7 @@ pub static D8: Bus = Bus {
     ignored_keys: &[],
     parameters: PARAMETERS,
     limits: &[],
-    rules: &[],
+    rules: &["bad-padding"],
     content: Content::Words,
     implies_chip: true,
     decoder: decoder::new,
