@@ -13,7 +13,7 @@ pub fn draw(painter: &mut Painter, app: &App, mut area: Rect) -> Line<'static> {
     let kinds = app.recording.marks.listed();
     let plan = &app.recording.plan;
     let theme = app.theme;
-    if kinds.is_empty() {
+    if kinds.is_empty() && !plan.buses.is_empty() {
         area = painter.lines(area, [Line::styled(" no findings", theme.quiet())]);
     }
     let note = |row: usize| app.notes.get(row - kinds.len()).map(|note| printable(note).into_owned());

@@ -6,7 +6,6 @@ use unicode_width::UnicodeWidthStr;
 
 use super::painter::{Painter, padded, wrapped};
 use crate::analysis::{FrameNumber, Plan};
-use crate::bus::Content;
 use crate::device::Access;
 use crate::tui::recording::{Entry, States};
 use crate::tui::state::{App, Panel};
@@ -117,9 +116,7 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
             ));
         }
         if frame.accesses.is_empty() {
-            // A byte takes one column as a letter, and three in hex.
-            let most = if frame.content() == Content::Text { width } else { width / 3 };
-            spans.push(Span::raw(format!(" {}", frame.summary(plan, most))));
+            spans.push(Span::raw(format!(" {}", frame.summary(plan, width / 3))));
             return Line::from(spans);
         }
         if bytes_width > 0 {

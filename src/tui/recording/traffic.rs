@@ -7,6 +7,9 @@ use crate::bus::{Content, Frame, I2cHead, Marks, Word};
 use crate::device::Access;
 use crate::units::{Span, Tick};
 
+/// In bytes. Levels and text up to this length are never cut.
+const LONGEST_WHOLE_SUMMARY: usize = 1024;
+
 /// Positions in the long lists.
 #[derive(Clone, Copy, Default)]
 struct Offsets {
@@ -197,6 +200,8 @@ impl Entry<'_> {
     /// The frame as `decode` prints it, but with no more than `most` bytes of each wire.
     pub fn summary(&self, plan: &Plan, most: usize) -> String {
         let Record { span, head, repeated, alignment_unknown, unfinished, continued, marks, .. } = *self.record;
+        // Cutting would change the count of slots, and could split a letter.
+        let most = if self.content() == Content::Words { most } else { most.max(LONGEST_WHOLE_SUMMARY) };
         let most = most.div_ceil(self.all.word_bytes());
         let cut = |wire: &[u8]| wire[..wire.len().min(most.saturating_mul(self.all.word_bytes()))].to_vec();
         let frame = Frame {

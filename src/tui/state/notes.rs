@@ -42,7 +42,7 @@ pub fn notice(recording: &Recording) -> Option<String> {
 
 fn no_bus_note(plan: &Plan) -> Option<String> {
     let advice = match plan.detection.alternatives.first() {
-        Some(weak) => format!("Try {}", shell_option("--bus", &weak.spelling(&plan.header))),
+        Some(weak) => format!("A weak candidate is {}", shell_option("--bus", &weak.spelling(&plan.header))),
         None => "Name one with --bus.".to_owned(),
     };
     plan.buses.is_empty().then(|| format!("No bus was recognised. {advice}"))

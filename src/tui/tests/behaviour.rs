@@ -193,3 +193,8 @@ fn a_part_of_a_capture_says_that_it_is_one(
     let view = View::showing(recording, (80, 24), Palette::Plain);
     assert_eq!((view.find("PARTIAL").1, view.find(notice).1), (0, 23));
 }
+
+#[test]
+fn a_row_counts_the_slots_that_do_not_fit_in_it() {
+    View::of(("bus dmx512\nwrite 0 7 * 512", &[])).find("start code 00, 512 slots: 07");
+}
