@@ -42,6 +42,11 @@ pub struct TemporaryFile {
 }
 
 impl TemporaryFile {
+    /// In the system's folder for such files, readable by this user only.
+    pub fn new() -> Result<TemporaryFile> {
+        TemporaryFile::listed(NamedTempFile::new)
+    }
+
     /// Opened the ordinary way, so that it gets the user's usual permissions.
     fn in_folder(folder: &Path) -> Result<TemporaryFile> {
         // This error is plainer than the one that names the temporary file.

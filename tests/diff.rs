@@ -130,3 +130,15 @@ fn captures_longer_than_the_window_are_lined_up_again_and_again() {
     let diff = diff(&script(0), &script(100), &format!("{I2C} -d bu16501ks2{chips}"));
     assert_eq!((&diff["differences"], &diff["equal"]), (&4.into(), &7997.into()));
 }
+
+#[test]
+fn a_uart_is_compared_word_by_word_whatever_its_pauses_and_speed() {
+    let whole = "bus uart; write 65 66 67 68 10; write 79 75 10";
+    let paused = "bus uart baudrate=57600; write 65 66; wait 5ms; write 67 68 10; write 79 75 10";
+    let options = "-b uart:tx=TX";
+    assert_eq!(diff(whole, paused, options)["verdict"], "same");
+    let diff = diff(whole, &whole.replace("79 75", "69 82 82"), options);
+    assert_eq!((&diff["differences"], diff["traffic"].as_array().unwrap().len()), (&3.into(), 1));
+    let new = &diff["traffic"][0]["new"];
+    assert!(new["text"].as_str().unwrap().contains("ERR") && new["frame"] == 2, "{new}");
+}

@@ -341,3 +341,19 @@ fn settings_that_override_the_files_sample_rate_are_noted(#[values("a.sr", "a.vc
     bench.write("a.toml", format!("{SETTINGS}samplerate = '10MHz'"));
     assert!(!bench.run(&format!("check {name}")).stdout.contains("sample rate"));
 }
+
+#[test]
+fn the_traffic_of_each_address_is_summarised() {
+    let bench =
+        Bench::with("bus i2c clock=90kHz; address 0x48; write 1 2 3; read 1 -> 9; address 0x50; write 7 nack=1");
+    let run = bench.run("check a.vcd").exits(0).prints("address  frames  bytes  refusals");
+    run.prints("0x48     3       5      0").prints("0x50     1       1      1");
+    let refused = serde_json::json!({"name": "0x50", "address": 0x50, "frames": 1, "bytes": 1, "refusals": 1});
+    assert_eq!(bench.report("")["buses"][0]["traffic"][1], refused);
+}
+
+#[test]
+fn parameters_with_no_limit_are_shown_beside_those_with_one() {
+    let bench = Bench::with("bus spi; write 1 2");
+    bench.run("check a.vcd -b spi:clk=SCK:mosi=MOSI:cs=CS --limit fSCL<=2MHz").prints("≤ 2 MHz").prints("clock high");
+}

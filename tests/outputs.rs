@@ -46,3 +46,27 @@ fn an_interrupt_leaves_the_old_output_and_no_temporary_file(#[values(("INT", 2),
     assert_eq!(child.wait().unwrap().signal(), Some(signal.1));
     assert_eq!((files(), fs::read(bench.path("out/long.sr")).unwrap()), (1, b"old".to_vec()));
 }
+
+#[rstest]
+fn written_settings_survive_a_move_of_the_tree(#[values(false, true)] absolute: bool) {
+    let bench = Bench::new();
+    bench.synth("tree/captures/a.vcd", "bus i2c; address 0x74; write 0x30 1");
+    bench.write("tree/chips/my.toml", fs::read("decoders/bu16501ks2.toml").unwrap());
+    bench.write("tree/init.synth", "bus i2c\naddress 0x74\nwrite 0x20 17");
+    let tree = if absolute { bench.path("tree").display().to_string() } else { "tree".to_owned() };
+    let flags = format!("-d '{tree}/chips/my.toml:riset=50k' --preload '{tree}/init.synth'");
+    bench.run(&format!("info tree/captures/a.vcd {flags} --write-settings")).exits(0);
+    fs::rename(bench.path("tree"), bench.path("moved")).unwrap();
+    bench.run("check moved/captures --expect 'PWMSET = 17'").exits(0);
+    let written = fs::read_to_string(bench.path("moved/captures/a.toml")).unwrap();
+    assert!(written.contains(r#"device = "../chips/my.toml:riset=50k""#), "{written}");
+}
+
+#[test]
+fn settings_are_written_beside_a_description_of_the_same_name() {
+    let bench = Bench::with(SCRIPT);
+    bench.write("a.toml", fs::read("decoders/bu16501ks2.toml").unwrap());
+    bench.run("info a.vcd -d a.toml --preload power-on --write-settings").exits(0).says("wrote a.vcd.toml");
+    bench.run("check a.vcd --expect 'OSCEN = 1'").exits(0);
+    assert!(fs::read_to_string(bench.path("a.vcd.toml")).unwrap().contains(r#"preload = "power-on""#));
+}

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Event, Observer, Plan, Tally};
 use crate::device::{Device, State};
-use crate::emulator::{Explanation, LedId, Peak, Picture, TotalMeter};
+use crate::emulator::{Explanation, LedId, Peak, Picture, TotalMeter, ensure_leds_fit};
 use crate::error::{Error, Result};
 use crate::units::{Seconds, Span, Tick};
 
@@ -63,7 +63,9 @@ impl Replay {
             let (state, picture) = (meter.state().clone(), Picture::of(device, meter.state(), now));
             ChipReplay { plan: self.plan.clone(), device: device.clone(), state, now, picture, peak: meter.peak() }
         };
-        Ok(self.meters.iter_mut().zip(&self.plan.devices).map(chip).collect())
+        let chips: Vec<ChipReplay> = self.meters.iter_mut().zip(&self.plan.devices).map(chip).collect();
+        chips.iter().try_for_each(|chip| ensure_leds_fit(&chip.device, &chip.state, now))?;
+        Ok(chips)
     }
 }
 

@@ -1,7 +1,7 @@
 //! What needs the table of buses: from a name or a frame to its descriptor.
 
 use super::BUSES;
-use super::descriptor::Bus;
+use super::descriptor::{Bus, Content};
 use super::frame::Frame;
 use super::kind::{BusKind, Wire};
 use super::parameter::Parameter;
@@ -27,6 +27,11 @@ impl BusKind {
     #[inline]
     pub fn descriptor(self) -> &'static Bus {
         BUSES.iter().find(|bus| bus.kind == self).expect("every kind has its entry in the table")
+    }
+
+    /// Whether each wire carries a stream of words, which only pauses and line ends split into frames.
+    pub fn carries_streams(self) -> bool {
+        self.descriptor().content == Content::Text
     }
 
     /// The wires that this bus can have, with their keys in `--bus`.

@@ -68,11 +68,8 @@ impl CaptureFlags {
         }
     }
 
-    pub fn settings_for(&self, capture: &Path) -> Result<Settings> {
-        let mut settings =
-            if self.no_settings || self.settings.is_some() { Settings::default() } else { Settings::beside(capture)? };
-        self.settings.iter().try_for_each(|path| settings.add_file(path))?;
-        settings.override_with(&Overrides {
+    pub fn overrides(&self) -> Overrides<'_> {
+        Overrides {
             buses: &self.bus,
             devices: &self.device,
             samplerate: self.samplerate.as_deref(),
@@ -81,7 +78,14 @@ impl CaptureFlags {
             preload: self.preload.as_deref(),
             modes: &self.timing,
             limits: &self.limit,
-        })?;
+        }
+    }
+
+    pub fn settings_for(&self, capture: &Path) -> Result<Settings> {
+        let mut settings =
+            if self.no_settings || self.settings.is_some() { Settings::default() } else { Settings::beside(capture)? };
+        self.settings.iter().try_for_each(|path| settings.add_file(path))?;
+        settings.override_with(&self.overrides())?;
         for (device, buses) in settings.setup.devices.iter_mut().zip(&self.buses_before) {
             device.follows_bus = buses.checked_sub(1);
         }

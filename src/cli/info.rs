@@ -1,14 +1,15 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::arguments::TextOrJson;
+use super::arguments::{CaptureFlags, TextOrJson};
 use super::console;
-use super::{CaptureFlags, Exit};
-use crate::analysis::{Depth, Pipeline};
+use super::exit::Exit;
+use crate::analysis::{Depth, Outcome, Pipeline, Plan, Setup};
 use crate::capture::Capture;
-use crate::error::{Error, Result};
-use crate::gate::Settings;
-use crate::output::write_atomically;
+use crate::error::Result;
+use crate::gate::{first_settings, new_settings_path};
+use crate::output::{TemporaryFile, write_atomically};
 use crate::report::info::Info;
 
 /// Show a capture's format, rate, duration and channels, and the buses in it
@@ -31,74 +32,52 @@ pub struct Args {
 }
 
 /// `info` reads a capture twice, so one that can be read only once is copied first.
-fn spool(path: &Path) -> Result<Option<tempfile::NamedTempFile>> {
+fn spool(path: &Path) -> Result<Option<TemporaryFile>> {
     let mut input: Box<dyn std::io::Read> = match path.metadata() {
         _ if path == Path::new("-") => Box::new(std::io::stdin()),
         Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Box::new(std::fs::File::open(path)?),
         _ => return Ok(None),
     };
-    let mut copy = tempfile::NamedTempFile::new()?;
-    std::io::copy(&mut input, &mut copy)?;
+    let mut copy = TemporaryFile::new()?;
+    std::io::copy(&mut input, &mut copy.file)?;
     Ok(Some(copy))
 }
 
+/// A capture that cannot be decoded is still worth describing, unless the user said what is in it.
+fn decode(capture: Capture, setup: &Setup) -> Result<Option<(Arc<Plan>, Outcome)>> {
+    let pipeline = match Pipeline::start_even_without_a_bus(capture, setup, Depth::Frames) {
+        Err(_) if setup.buses.is_empty() && setup.devices.is_empty() => return Ok(None),
+        started => started?,
+    };
+    let plan = pipeline.plan().clone();
+    Ok(Some((plan, console::with_bar(|report| pipeline.run_reporting(&mut (), report))?)))
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
-    let setup = args.flags.settings_for(&args.capture)?.setup;
+    let settings_path = args.write_settings.then(|| new_settings_path(&args.capture)).transpose()?;
+    let settings = args.flags.settings_for(&args.capture)?;
+    let setup = &settings.setup;
     let copy = spool(&args.capture).map_err(|error| error.in_file(args.capture.display()))?;
-    let readable = copy.as_ref().map_or(args.capture.as_path(), |copy| copy.path());
+    let readable = copy.as_ref().map_or(args.capture.as_path(), |copy| copy.file.path());
     let open = || console::with_bar(|report| Capture::open_copy(&args.capture, readable, &setup.open, report));
     let capture = open()?;
     let header = capture.header().clone();
-    let decoded = match Pipeline::start_even_without_a_bus(capture, &setup, Depth::Frames) {
-        Ok(pipeline) => {
-            Some((pipeline.plan().clone(), console::with_bar(|report| pipeline.run_reporting(&mut (), report))?))
-        }
-        Err(_) if setup.buses.is_empty() && setup.devices.is_empty() => None,
-        Err(error) => return Err(error),
-    };
+    let decoded = decode(capture, setup)?;
+    let decoded = decoded.as_ref().map(|(plan, outcome)| (&**plan, outcome));
     let capture = open()?;
     let survey = console::with_bar(|report| capture.survey(report))?;
     header.notes.iter().for_each(|note| console::note(note));
-    survey
-        .ending
-        .damage
-        .iter()
-        .for_each(|damage| console::note(&format!("warning damaged-capture: {}", damage.one_line())));
-
-    let mut devices = setup.devices.clone();
-    if decoded.as_ref().is_some_and(|(plan, _)| plan.buses.len() > 1) {
-        devices.iter_mut().for_each(|device| device.bus = device.bus.or(device.follows_bus));
+    for damage in &survey.ending.damage {
+        console::note(&format!("warning damaged-capture: {}", damage.one_line()));
     }
-    let devices = devices.iter().map(|device| device.spelling()).collect();
-    let info = Info {
-        header: &header,
-        survey: &survey,
-        decoded: decoded.as_ref().map(|(plan, outcome)| (&**plan, outcome)),
-        devices,
-    };
-    if args.write_settings {
-        write_settings(args, &info)?;
+    if let Some(path) = settings_path {
+        let text = first_settings(&path, &settings, &args.flags.overrides(), decoded);
+        write_atomically(&path, &[&args.capture], |out| Ok(out.write_all(text.as_bytes())?))?;
+        console::note(&format!("wrote {}", path.display()));
     }
+    let bus_count = decoded.map_or(0, |(plan, _)| plan.buses.len());
+    let devices = settings.device_options(bus_count, |file| file.display().to_string());
+    let info = Info { header: &header, survey: &survey, decoded, devices };
     console::print(if args.format == TextOrJson::Text { info.text() } else { info.json() })?;
     Ok(Exit::Done)
-}
-
-fn write_settings(args: &Args, info: &Info) -> Result<()> {
-    let (path, flags) = (Settings::path_beside(&args.capture), &args.flags);
-    if args.capture == Path::new("-") {
-        return Err(Error::new("--write-settings needs a capture file to write beside"));
-    }
-    if path.exists() {
-        return Err(Error::new("it exists already").in_file(path.display()).help("edit it, or remove it first"));
-    }
-    let given = [
-        ("samplerate", Vec::from_iter(flags.samplerate.clone())),
-        ("threshold", flags.threshold.clone()),
-        ("encoding", Vec::from_iter(flags.encoding.clone())),
-        ("timing", flags.timing.clone()),
-        ("limits", flags.limit.clone()),
-    ];
-    write_atomically(&path, &[&args.capture], |out| Ok(out.write_all(info.settings(&given).as_bytes())?))?;
-    console::note(&format!("wrote {}", path.display()));
-    Ok(())
 }

@@ -135,7 +135,6 @@ pub fn run(args: &Args) -> Result<Exit> {
     let chips = replay.chips(outcome.ending.span)?;
     console::notes_after(&plan, &outcome, replay.findings);
     ensure_a_chip(&plan)?;
-    chips.iter().try_for_each(|chip| ensure_leds_fit(&chip.device, &chip.state, chip.now))?;
     if let Some(path) = &args.output {
         return write_atomically(path, &inputs, |out| image::write_png(&chips, out)).map(|()| Exit::Done);
     }

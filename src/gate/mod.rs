@@ -13,5 +13,5 @@ pub use diff::{Diff, Difference, Side, diff};
 pub use expect::{Expectation, ExpectationResult};
 pub use policy::Standing;
 pub use search::{Entry, SettingsUse, find_captures};
-pub use settings::{Overrides, Settings};
+pub use settings::{Overrides, Settings, first_settings, new_settings_path};
 pub use unmeasurable::UnmeasurableLimit;

@@ -19,9 +19,10 @@ pub(super) fn headline(diff: &Diff) -> String {
 pub(super) fn lines(differences: &[Difference], palette: Palette) -> Vec<String> {
     let sides = |difference: &Difference| {
         let line = |side: &Option<Side>, sign: &str, tone| {
-            let Side { time, text } = side.as_ref()?;
+            let Side { time, frame, text } = side.as_ref()?;
             let when = time.map_or_else(String::new, |time| format!("{:>11}  ", format!("{time:.6}")));
-            Some(palette.tone(tone, &format!("{sign} {when}{}: {text}", printable(&difference.subject))))
+            let frame = frame.map(|number| format!(", frame {number}")).unwrap_or_default();
+            Some(palette.tone(tone, &format!("{sign} {when}{}{frame}: {text}", printable(&difference.subject))))
         };
         [line(&difference.old, "-", Tone::Bad), line(&difference.new, "+", Tone::Good)]
     };
@@ -36,8 +37,8 @@ pub fn text(diff: &Diff, palette: Palette) -> String {
             text += &format!("\n{title}\n{}", indented(lines(differences, palette)));
         }
     }
-    if diff.count > diff.traffic.len() as u64 {
-        text += &format!("\nOnly {} of the differences in the traffic are listed.\n", diff.traffic.len());
+    if diff.has_unlisted {
+        text += &format!("\nOnly the first {} differences in the traffic are listed.\n", diff.traffic.len());
     }
     if diff.by_frames && !diff.is_empty() {
         text += "\nWith no chip, frames are compared as sent. With --device, the grouping of writes into bursts is ignored.\n";
@@ -50,7 +51,9 @@ pub fn text(diff: &Diff, palette: Palette) -> String {
 }
 
 pub(super) fn value(diff: &Diff) -> Value {
-    let side = |side: &Option<Side>| side.as_ref().map(|side| json!({"time": side.time, "text": side.text}));
+    let side = |side: &Option<Side>| {
+        side.as_ref().map(|side| json!({"time": side.time, "frame": side.frame, "text": side.text}))
+    };
     let list = |differences: &[Difference]| -> Vec<Value> {
         differences.iter().map(|difference| json!({"subject": difference.subject, "old": side(&difference.old), "new": side(&difference.new)})).collect()
     };

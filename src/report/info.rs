@@ -118,23 +118,4 @@ impl Info<'_> {
             "damage": survey.ending.damage.iter().map(|damage| damage.one_line()).collect::<Vec<_>>(),
         }))
     }
-
-    /// A first settings file. `given` are the keys that flags supplied.
-    pub fn settings(&self, given: &[(&str, Vec<String>)]) -> String {
-        let quoted = |text: &str| toml::Value::from(text).to_string();
-        let line = |key: &str, values: &[String]| match values {
-            [] => String::new(),
-            [one] => format!("{key} = {}\n", quoted(one)),
-            many => format!("{key} = [{}]\n", many.iter().map(|value| quoted(value)).collect::<Vec<_>>().join(", ")),
-        };
-        let mut text = "version = 1\n".to_owned();
-        text.extend(given.iter().map(|(key, values)| line(key, values)));
-        text.extend(self.buses().flat_map(|(_, _, doubts)| doubts).map(|doubt| format!("# Unsure: {doubt}.\n")));
-        text += &line("bus", &self.buses().map(|(bus, ..)| bus.spelling(self.header)).collect::<Vec<_>>());
-        text += &line("device", &self.devices);
-        text.extend(
-            self.suggestions().iter().map(|device| format!("# Fits the traffic:\n# device = {}\n", quoted(device))),
-        );
-        text + "\n# allow = [\"late-data\"]\n# expect = [\"led 0,0 is lit at end\", \"total < 100mA\"]\n"
-    }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::item::{Item, Queue};
-use super::subject::Subject;
+use super::item::{Item, Origin, Queue};
+use super::subject::{Kind, Subject};
 use crate::analysis::{Event, Observer, Plan};
-use crate::bus::Frame;
+use crate::bus::{Frame, Wire};
 use crate::device::{Cause, ChangeKind, Loss, Outcome};
 use crate::units::Tick;
 
@@ -21,7 +21,7 @@ pub struct Collector {
     /// For each chip, the bus is not driven the way that it needs.
     pub mismatches: Vec<Option<String>>,
     chip_queues: Vec<usize>,
-    bus_queues: Vec<usize>,
+    bus_queues: Vec<Vec<(Kind, usize)>>,
     /// For each chip, the time of its last reset.
     last_resets: Vec<Option<Tick>>,
     /// For each bus, nothing took its last frame's address.
@@ -37,17 +37,20 @@ impl Collector {
             ignored_frames: 0,
             mismatches: vec![None; plan.devices.len()],
             chip_queues: vec![0; plan.devices.len()],
-            bus_queues: vec![0; plan.buses.len()],
+            bus_queues: vec![Vec::new(); plan.buses.len()],
             last_resets: vec![None; plan.devices.len()],
             was_refused: vec![false; plan.buses.len()],
         };
         for (queue, subject) in subjects.iter().enumerate() {
             let position = subject.positions[side];
-            let chip = position.filter(|_| subject.is_chip);
+            let chip = position.filter(|_| subject.kind == Kind::Chip);
             let chip = chip.map(|chip| (plan.devices[chip].clone(), plan.initial[chip].clone()));
             collector.queues.push(Queue::new(plan.scale, chip, most_waiting_changes));
-            let queues = if subject.is_chip { &mut collector.chip_queues } else { &mut collector.bus_queues };
-            position.into_iter().for_each(|position| queues[position] = queue);
+            match (position, subject.kind) {
+                (Some(chip), Kind::Chip) => collector.chip_queues[chip] = queue,
+                (Some(bus), kind) => collector.bus_queues[bus].push((kind, queue)),
+                (None, _) => {}
+            }
         }
         collector
     }
@@ -80,12 +83,12 @@ impl Collector {
         resets
     }
 
-    fn take_accesses(&mut self, event: &Event, mut resets: Vec<(usize, Tick)>, joined: bool) {
+    fn take_accesses(&mut self, event: &Event, mut resets: Vec<(usize, Tick)>, origin: Origin) {
         // A refused write is as if it had not been sent; `check` reports it.
         let sent =
             event.effects.accesses.iter().filter(|access| access.outcome != Outcome::Lost(Loss::NotAcknowledged));
         for access in sent {
-            let item = Item::access(access, &self.plan.devices[access.device], joined);
+            let item = Item::access(access, &self.plan.devices[access.device], origin);
             let queue = self.queue_of(access.device);
             let earlier = resets.extract_if(.., |(chip, tick)| *chip == access.device && *tick <= item.tick);
             earlier.for_each(|(_, tick)| queue.push(Item::reset(tick)));
@@ -94,15 +97,27 @@ impl Collector {
         resets.into_iter().for_each(|(chip, tick)| self.queue_of(chip).push(Item::reset(tick)));
     }
 
-    fn take_frame(&mut self, event: &Event, bus: usize, frame: &Frame, joined: bool) {
+    fn take_unclaimed_frame(&mut self, bus: usize, frame: &Frame, origin: Origin) {
+        let wire = if frame.miso.is_empty() { Wire::Data } else { Wire::Miso };
+        for &(kind, queue) in &self.bus_queues[bus] {
+            let queue = &mut self.queues[queue];
+            if kind == Kind::Bus {
+                queue.push(Item::frame(frame, "", origin));
+            } else if kind == Kind::Stream(wire) {
+                Item::words(frame, origin).for_each(|item| queue.push(item));
+            }
+        }
+    }
+
+    fn take_frame(&mut self, event: &Event, bus: usize, frame: &Frame, origin: Origin) {
         if event.taken {
             let mut findings = event.effects.findings.iter();
             let fault = findings.find(|finding| finding.device.is_some() && NOT_TAKEN_WHOLE.contains(&&*finding.rule));
             if let Some((chip, rule)) = fault.and_then(|finding| Some((finding.device?, &finding.rule))) {
-                self.queue_of(chip).push(Item::frame(frame, &format!(" [{rule}]"), joined));
+                self.queue_of(chip).push(Item::frame(frame, &format!(" [{rule}]"), origin));
             }
         } else if self.plan.devices_on(bus).all(|device| device.implied) {
-            self.queues[self.bus_queues[bus]].push(Item::frame(frame, "", joined));
+            self.take_unclaimed_frame(bus, frame, origin);
         } else {
             // The chips that the user declared say which of a bus's traffic matters.
             self.ignored_frames += 1;
@@ -112,11 +127,12 @@ impl Collector {
 
 impl Observer for Collector {
     fn event(&mut self, event: &Event) {
-        let joined = self.joins_last_frame(event);
+        let frame = event.frame.map(|_| event.number.frame);
+        let origin = Origin { frame, after_repeated_start: self.joins_last_frame(event) };
         let resets = self.take_changes(event);
-        self.take_accesses(event, resets, joined);
+        self.take_accesses(event, resets, origin);
         if let Some((bus, frame)) = event.frame {
-            self.take_frame(event, bus, frame, joined);
+            self.take_frame(event, bus, frame, origin);
         }
         for finding in event.effects.findings.iter().filter(|finding| finding.rule == "bus-mismatch") {
             if let Some(chip) = finding.device {

@@ -7,9 +7,9 @@ use super::collect::Collector;
 use super::final_state::{FinalState, final_differences};
 use super::item::Queue;
 use super::result::{Diff, Difference, MOST_LISTED, Side};
-use super::subject::{Subject, subjects};
+use super::subject::{Kind, Subject, subjects};
 use crate::analysis::{Event, Observer, Outcome, Pipeline, Plan};
-use crate::bus::{BusSpec, spi};
+use crate::bus::{BusSpec, Polarity, spi};
 use crate::capture::OnProgress;
 use crate::error::{Error, Result};
 
@@ -27,6 +27,7 @@ struct Score {
     equal: u64,
     different: u64,
     gave_up: bool,
+    /// One more than a report lists, if there are that many.
     listed: Vec<[Option<Side>; 2]>,
 }
 
@@ -41,8 +42,15 @@ impl Score {
 
     fn add_difference(&mut self, sides: impl FnOnce() -> [Option<Side>; 2]) {
         self.different += 1;
-        if self.listed.len() < MOST_LISTED {
-            self.listed.push(sides());
+        if self.listed.len() > MOST_LISTED {
+            return;
+        }
+        let sides = sides();
+        // The words of one frame of a stream are all shown as that frame.
+        let is_repeat =
+            |last: &[Option<Side>; 2]| sides.iter().zip(last).all(|(own, last)| own.is_none() || own == last);
+        if !self.listed.last().is_some_and(is_repeat) {
+            self.listed.push(sides);
         }
     }
 
@@ -152,7 +160,7 @@ impl Comparison {
     /// A declared chip says which modes of its bus it takes. On any other bus, each mode counts as its own.
     fn mode_difference(&self, subject: &Subject) -> Option<[Side; 2]> {
         let sides = [(&self.old, subject.positions[0]?), (&self.new, subject.positions[1]?)];
-        if subject.is_chip {
+        if subject.kind == Kind::Chip {
             let [old, new] = sides.map(|(collector, chip)| collector.mismatches[chip].clone());
             let text = |mismatch: Option<String>| mismatch.unwrap_or_else(|| "the bus mode suits the chip".to_owned());
             return (old.is_some() != new.is_some()).then(|| [old, new].map(text).map(Side::untimed));
@@ -165,7 +173,7 @@ impl Comparison {
     fn state_differences(&self, subject: &Subject, outcomes: [&Outcome; 2]) -> Vec<[Side; 2]> {
         let plans = [&self.old.plan, &self.new.plan];
         let chips = [0, 1].map(|side| {
-            let chip = subject.positions[side].filter(|_| subject.is_chip)?;
+            let chip = subject.positions[side].filter(|_| subject.kind == Kind::Chip)?;
             let outcome = outcomes[side];
             Some(FinalState {
                 device: &plans[side].devices[chip],
@@ -192,7 +200,7 @@ impl Comparison {
         let mut diff = Diff {
             old: plans[0].header.source.clone(),
             new: plans[1].header.source.clone(),
-            by_frames: plans.iter().any(|plan| (0..plan.buses.len()).any(|bus| plan.devices_on(bus).next().is_none())),
+            by_frames: plans.iter().any(|plan| compares_frames(plan)),
             ignored_frames: self.old.ignored_frames + self.new.ignored_frames,
             ..Diff::default()
         };
@@ -201,6 +209,7 @@ impl Comparison {
             let difference = |[old, new]: [Option<Side>; 2]| Difference { subject: subject.label.clone(), old, new };
             diff.equal += score.equal;
             diff.count += score.different;
+            diff.has_unlisted |= score.listed.len() > listed_each;
             diff.gave_up |= score.gave_up;
             diff.traffic.extend(score.listed.into_iter().take(listed_each).map(difference));
             let state = self.state_differences(subject, [&old, new]);
@@ -210,9 +219,15 @@ impl Comparison {
     }
 }
 
+fn compares_frames(plan: &Plan) -> bool {
+    (0..plan.buses.len()).any(|bus| plan.devices_on(bus).next().is_none() && !plan.buses[bus].kind.carries_streams())
+}
+
+/// Only SPI has modes. Every other bus gives the same text for both captures.
 fn mode(bus: &BusSpec) -> String {
     let [cpol, cpha] = [spi::CPOL, spi::CPHA].map(|option| u8::from(bus.options.get(&option) == Some(true)));
-    format!("mode {} (cpol={cpol}, cpha={cpha})", 2 * cpol + cpha)
+    let select = if bus.options.get(&spi::CS_POLARITY) == Some(Polarity::ActiveHigh) { ", CS active high" } else { "" };
+    format!("mode {} (cpol={cpol}, cpha={cpha}){select}", 2 * cpol + cpha)
 }
 
 impl Observer for Comparison {

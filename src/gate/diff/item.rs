@@ -34,7 +34,14 @@ fn access_key(access: &Access, value: u16, after_repeated_start: bool) -> u64 {
 enum Content {
     Access(Access),
     Reset,
-    Frame(Box<str>),
+    Frame(Arc<str>),
+}
+
+/// The frame that an item came in.
+#[derive(Clone, Copy, Default)]
+pub struct Origin {
+    pub frame: Option<u64>,
+    pub after_repeated_start: bool,
 }
 
 pub struct Item {
@@ -42,33 +49,46 @@ pub struct Item {
     key: u64,
     pub tick: Tick,
     content: Content,
-    after_repeated_start: bool,
+    origin: Origin,
 }
 
 impl Item {
-    pub fn access(access: &Access, device: &Device, after_repeated_start: bool) -> Item {
+    pub fn access(access: &Access, device: &Device, origin: Origin) -> Item {
         let fields = access.place.map_or(&[][..], |place| device.description.map.fields_of(place.register));
         let volatile = fields.iter().filter(|field| access.read && field.volatile);
         let compared = volatile.fold(access.value, |value, field| value & !field.mask());
-        let key = access_key(access, compared, after_repeated_start);
-        Item { key, tick: access.tick, content: Content::Access(*access), after_repeated_start }
+        let key = access_key(access, compared, origin.after_repeated_start);
+        Item { key, tick: access.tick, content: Content::Access(*access), origin }
     }
 
     pub fn reset(tick: Tick) -> Item {
-        Item { key: digest("reset"), tick, content: Content::Reset, after_repeated_start: false }
+        Item { key: digest("reset"), tick, content: Content::Reset, origin: Origin::default() }
     }
 
     /// `remark` follows its words.
-    pub fn frame(frame: &Frame, remark: &str, after_repeated_start: bool) -> Item {
+    pub fn frame(frame: &Frame, remark: &str, origin: Origin) -> Item {
         let acks: Vec<Option<bool>> = frame.words.iter().map(|word| word.ack).collect();
-        let key = digest((&frame.data, &frame.miso, &frame.stray, acks, after_repeated_start));
-        let mut text = frame.summary();
-        if text.len() > LONGEST_FRAME_TEXT {
-            text.truncate(text.floor_char_boundary(LONGEST_FRAME_TEXT));
-            text += " …";
-        }
-        Item { key, tick: frame.span.start, content: Content::Frame((text + remark).into()), after_repeated_start }
+        let key = digest((&frame.data, &frame.miso, &frame.stray, acks, origin.after_repeated_start));
+        Item { key, tick: frame.span.start, content: Content::Frame(frame_text(frame, remark)), origin }
     }
+
+    /// Where pauses end the frames, the frames are a matter of time, so each word is an item. It is still shown as
+    /// its whole frame.
+    pub fn words(frame: &Frame, origin: Origin) -> impl Iterator<Item = Item> {
+        let text = frame_text(frame, "");
+        let words = frame.data.chunks(frame.word_bytes()).chain(frame.miso.chunks(frame.word_bytes()));
+        let keys = words.map(digest).chain(frame.marks.is_break.then(|| digest("break")));
+        keys.map(move |key| Item { key, tick: frame.span.start, content: Content::Frame(text.clone()), origin })
+    }
+}
+
+fn frame_text(frame: &Frame, remark: &str) -> Arc<str> {
+    let mut text = frame.summary();
+    if text.len() > LONGEST_FRAME_TEXT {
+        text.truncate(text.floor_char_boundary(LONGEST_FRAME_TEXT));
+        text += " …";
+    }
+    (text + remark).into()
 }
 
 /// One capture's items for one subject. Wording an access is slow and rarely needed, so the queue keeps what it takes
@@ -142,9 +162,9 @@ impl Queue {
             (Content::Frame(text), _) => text.to_string(),
             (Content::Reset | Content::Access(_), _) => "the chip is reset".to_owned(),
         };
-        if item.after_repeated_start {
+        if item.origin.after_repeated_start {
             text += ", after a repeated START";
         }
-        Side { time: self.scale.time(item.tick), text }
+        Side { time: self.scale.time(item.tick), frame: item.origin.frame, text }
     }
 }

@@ -5,15 +5,17 @@ use crate::units::Seconds;
 /// The most differences that a report lists, of the traffic and of each chip's final state.
 pub const MOST_LISTED: usize = 100;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Side {
     pub time: Option<Seconds>,
+    /// The number of its frame, as `decode` gives it.
+    pub frame: Option<u64>,
     pub text: String,
 }
 
 impl Side {
     pub(super) fn untimed(text: String) -> Side {
-        Side { time: None, text }
+        Side { time: None, frame: None, text }
     }
 }
 
@@ -33,6 +35,8 @@ pub struct Diff {
     /// The first differences in the traffic.
     pub traffic: Vec<Difference>,
     pub count: u64,
+    /// Some are missing from `traffic`. One entry there can stand for several words of one frame.
+    pub has_unlisted: bool,
     /// There are more than `count`.
     pub gave_up: bool,
     pub equal: u64,

@@ -3,14 +3,24 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::Plan;
+use crate::bus::{BusKind, Wire};
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::text::list;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Chip,
+    /// A bus whose frames are compared.
+    Bus,
+    /// One direction of a bus that carries streams of words. How the directions interleave is a matter of time.
+    Stream(Wire),
+}
+
 /// A chip or a bus whose traffic is compared.
 pub struct Subject {
     pub label: String,
-    pub is_chip: bool,
+    pub kind: Kind,
     /// Among the chips or the buses of the old capture and of the new one. Either may lack it.
     pub positions: [Option<usize>; 2],
 }
@@ -47,21 +57,30 @@ fn chips(plans: [&Plan; 2]) -> Vec<Subject> {
             implied.entry(implied_label(device, plan)).or_default()[side] = Some(position);
         }
     }
-    declared.chain(implied).map(|(label, positions)| Subject { label, is_chip: true, positions }).collect()
+    declared.chain(implied).map(|(label, positions)| Subject { label, kind: Kind::Chip, positions }).collect()
+}
+
+/// `earlier` is the number of buses of its kind before it.
+fn subjects_of_bus(kind: BusKind, earlier: usize, positions: [Option<usize>; 2]) -> Vec<Subject> {
+    let label = if earlier == 0 { kind.name().to_owned() } else { format!("{}#{earlier}", kind.name()) };
+    let subject = |kind| Subject { label: label.clone(), kind, positions };
+    match kind.carries_streams() {
+        true => kind.wires().iter().map(|(wire, _)| subject(Kind::Stream(*wire))).collect(),
+        false => vec![subject(Kind::Bus)],
+    }
 }
 
 /// The first bus of a kind is paired with the first of that kind, and so on.
 fn buses(plans: [&Plan; 2]) -> Vec<Subject> {
-    let mut pairs: BTreeMap<(&str, usize), [Option<usize>; 2]> = BTreeMap::new();
-    for (side, plan) in plans.iter().enumerate() {
-        for (position, bus) in plan.buses.iter().enumerate() {
-            let earlier = plan.buses[..position].iter().filter(|other| other.kind == bus.kind).count();
-            pairs.entry((bus.kind.name(), earlier)).or_default()[side] = Some(position);
+    let mut subjects = Vec::new();
+    for kind in BusKind::all() {
+        let [old, new] =
+            plans.map(|plan| Vec::from_iter((0..plan.buses.len()).filter(|bus| plan.buses[*bus].kind == kind)));
+        for earlier in 0..old.len().max(new.len()) {
+            subjects.extend(subjects_of_bus(kind, earlier, [old.get(earlier).copied(), new.get(earlier).copied()]));
         }
     }
-    let label = |kind: &str, earlier| if earlier == 0 { kind.to_owned() } else { format!("{kind}#{earlier}") };
-    let subject = |((kind, earlier), positions)| Subject { label: label(kind, earlier), is_chip: false, positions };
-    pairs.into_iter().map(subject).collect()
+    subjects
 }
 
 /// Every chip and bus of either capture, the chips first.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::demands::Demands;
 use super::file::File;
-use super::locate::{FOLDER_FILE, files_for, folder_of, own_files};
+use super::locate::{FOLDER_FILE, files_for, folder_of};
 use crate::analysis::{Preload, Setup};
 use crate::bus::BusRequest;
 use crate::device::{DeviceRequest, built_in};
@@ -65,10 +65,6 @@ fn description_file(request: &DeviceRequest, folder: &Path) -> Option<PathBuf> {
 }
 
 impl Settings {
-    pub fn path_beside(capture: &Path) -> PathBuf {
-        own_files(capture)[0].clone()
-    }
-
     /// Reads the files that exist for `capture`.
     pub fn beside(capture: &Path) -> Result<Settings> {
         let mut settings = Settings::default();
@@ -84,6 +80,22 @@ impl Settings {
         };
         let descriptions = self.description_files.iter().flatten();
         self.files.iter().chain(descriptions).chain(preload).chain(&self.golden).map(PathBuf::as_path)
+    }
+
+    /// The `--device` options that give these chips again, with `name_file` to spell the path of a description.
+    pub fn device_options(&self, bus_count: usize, name_file: impl Fn(&Path) -> String) -> Vec<String> {
+        let mut options = Vec::new();
+        for (device, file) in self.setup.devices.iter().zip(&self.description_files) {
+            let mut device = device.clone();
+            if bus_count > 1 {
+                device.bus = device.bus.or(device.follows_bus);
+            }
+            if let Some(file) = file {
+                device.source = name_file(file);
+            }
+            options.push(device.spelling());
+        }
+        options
     }
 
     pub fn override_with(&mut self, overrides: &Overrides) -> Result<()> {

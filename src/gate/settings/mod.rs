@@ -4,7 +4,9 @@ mod demands;
 mod file;
 mod layers;
 mod locate;
+mod write;
 
 pub use file::{TomlKind, expected_failures};
 pub use layers::{Overrides, Settings};
 pub use locate::{FOLDER_FILE, dangling_link, own_files, real_location};
+pub use write::{first_settings, new_settings_path};

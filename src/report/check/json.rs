@@ -6,7 +6,7 @@ use super::checked::{Checked, Status};
 use super::items::unmeasurable_message;
 use crate::analysis::Entry;
 use crate::gate::{CaptureCheck, ExpectationResult, Standing, UnmeasurableLimit};
-use crate::report::{JSON_VERSION, diff, finding_json, sampling_name};
+use crate::report::{JSON_VERSION, diff, finding_json, sampling_name, summary};
 use crate::timing::{Measured, Remedy, Row};
 
 fn row(check: &CaptureCheck, bus: usize, row: &Row) -> Value {
@@ -37,6 +37,7 @@ fn bus(check: &CaptureCheck, position: usize) -> Value {
         "bus": spec.kind.name(),
         "option": spec.spelling(&check.plan.header),
         "frames": check.outcome.frames[position],
+        "traffic": summary::json(&check.outcome.summaries[position], spec, &check.plan.header),
         "limits": timing.sources,
         "measured": Value::from_iter(timing.unlimited.iter().map(measured)),
     })

@@ -5,7 +5,8 @@ use super::items::{Group, Item, items};
 use super::timing_table::timing_table;
 use crate::gate::{CaptureCheck, Standing};
 use crate::report::style::Tone;
-use crate::report::{Palette, sampling_text};
+use crate::report::table::indented;
+use crate::report::{Palette, sampling_text, summary};
 use crate::shell::shell_option;
 use crate::text::{counted, list, printable};
 use crate::timing::Verdict;
@@ -107,9 +108,14 @@ fn evidence(check: &CaptureCheck, palette: Palette) -> String {
         text += &format!("\n  settings from {}\n", printable(&list(&check.settings_files)));
     }
     for (bus, report) in check.outcome.timing.iter().enumerate() {
-        let option = shell_option("--bus", &check.plan.buses[bus].spelling(&check.plan.header));
+        let spec = &check.plan.buses[bus];
+        let option = shell_option("--bus", &spec.spelling(&check.plan.header));
         let frames = counted(check.outcome.frames[bus], "frame");
         text += &format!("\n  {option}: {frames}, {}\n", sampling_text(check.outcome.ending.sampling));
+        let traffic = summary::lines(&check.outcome.summaries[bus], spec, &check.plan.header);
+        if !traffic.is_empty() {
+            text += &format!("\n{}\n", indented(traffic));
+        }
         text += &timing_table(check, report, palette);
     }
     text

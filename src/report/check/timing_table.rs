@@ -56,7 +56,7 @@ fn measurements(measured: &[Measured]) -> String {
     indented(with_heading(&["parameter", "least", "most", "count"], measured.iter().map(cells)))
 }
 
-/// Each limit with its verdict or, on a bus with no limit, what was measured.
+/// Each limit with its verdict, then what was measured of the other parameters.
 pub fn timing_table(check: &CaptureCheck, report: &TimingReport, palette: Palette) -> String {
     let mut text = match report.sources.is_empty() {
         true => "  no timing limits apply; give some with --device, --timing or --limit\n\n".to_owned(),
@@ -64,7 +64,11 @@ pub fn timing_table(check: &CaptureCheck, report: &TimingReport, palette: Palett
     };
     if !report.rows.is_empty() {
         text += &limits(check, &report.rows, palette);
-    } else if !report.unlimited.is_empty() {
+    }
+    if !report.rows.is_empty() && !report.unlimited.is_empty() {
+        text += "\n  measured, with no limit\n\n";
+    }
+    if !report.unlimited.is_empty() {
         text += &measurements(&report.unlimited);
     }
     text
