@@ -39,13 +39,15 @@ fn main() -> Result<()> {
 
 /// Prints one workload's figures, and returns how many times faster than sigrok-cli it was.
 fn row(workload: &Workload) -> Result<Option<f64>> {
-    let Workload { name, path, bus, chip, .. } = workload;
+    let Workload { name, path, bus, .. } = workload;
     let decode = || busglow(&["decode", "--no-settings", path, "--bus", bus]);
-    let with_chip = |command| busglow(&[command, "--no-settings", path, "--bus", bus, "--device", chip]);
     let [plain, detected, checked] =
-        fastest([decode(), busglow(&["decode", "--no-settings", path]), with_chip("check")])?;
-    let memory =
-        [decode(), with_chip("check"), with_chip("replay")].map(peak_megabytes).into_iter().flatten().reduce(f64::max);
+        fastest([decode(), busglow(&["decode", "--no-settings", path]), workload.with_chip("check")])?;
+    let memory = [decode(), workload.with_chip("check"), workload.with_chip("replay")]
+        .map(peak_megabytes)
+        .into_iter()
+        .flatten()
+        .reduce(f64::max);
     let peer = peer::time_and_compare(workload)?;
     let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".to_owned());
     println!(
@@ -66,9 +68,7 @@ fn scaling(folder: &Path) -> Result<()> {
         (workload::matrix_on_i2c(folder, "short.sr", 1500)?, workload::matrix_on_i2c(folder, "long.sr", 15_000)?);
     println!("\n| With the chip | 1,500 pictures | 15,000 pictures | Time | Peak memory |\n|---|--:|--:|--:|--:|");
     for command in ["decode", "check", "replay"] {
-        let run = |workload: &Workload| {
-            busglow(&[command, &workload.path, "--bus", &workload.bus, "--device", &workload.chip])
-        };
+        let run = |workload: &Workload| workload.with_chip(command);
         let [few, many] = fastest([run(&short), run(&long)])?;
         let memory = [&short, &long].map(|workload| {
             peak_megabytes(run(workload)).map_or("-".to_owned(), |megabytes| format!("{megabytes:.0} MB"))

@@ -9,6 +9,10 @@ use crate::Result;
 use crate::measure::{busglow, output};
 use crate::workload::Workload;
 
+/// What sigrok-cli prints for each bus that it is compared on.
+const ANNOTATIONS: [(&str, &str); 3] =
+    [("i2c:", "i2c=addr-data"), ("spi:", "spi=mosi-transfer:miso-transfer"), ("uart:", "uart=rx-data:tx-data")];
+
 /// Addresses and bytes in the order that sigrok-cli prints them, which for SPI is MISO before MOSI.
 fn our_words(workload: &Workload) -> Result<Vec<u64>> {
     let mut words = Vec::new();
@@ -18,7 +22,8 @@ fn our_words(workload: &Workload) -> Result<Vec<u64>> {
     {
         let frame: Value = serde_json::from_str(line)?;
         // sigrok-cli prints an SPI transfer only once it has ended.
-        let keys: &[&str] = if frame["unfinished"] == true { &["data"] } else { &["data", "miso", "mosi"] };
+        let keys: &[&str] =
+            if frame["unfinished"] == true { &["data", "rx", "tx"] } else { &["data", "rx", "tx", "miso", "mosi"] };
         words.extend(frame["address"].as_u64());
         words.extend(keys.iter().filter_map(|key| frame[key].as_array()).flatten().filter_map(Value::as_u64));
     }
@@ -27,7 +32,9 @@ fn our_words(workload: &Workload) -> Result<Vec<u64>> {
 
 /// sigrok-cli's time in seconds, or `None` if it is not installed or cannot read the file. Other bytes are an error.
 pub fn time_and_compare(workload: &Workload) -> Result<Option<f64>> {
-    let annotations = if workload.bus.starts_with("i2c") { "i2c=addr-data" } else { "spi=mosi-transfer:miso-transfer" };
+    let Some((_, annotations)) = ANNOTATIONS.iter().find(|(bus, _)| workload.bus.starts_with(bus)) else {
+        return Ok(None);
+    };
     let Some(input) = workload.sigrok_input.as_ref().filter(|_| Command::new("sigrok-cli").arg("-V").output().is_ok())
     else {
         return Ok(None);

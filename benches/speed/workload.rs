@@ -15,21 +15,28 @@ pub struct Workload {
     pub path: String,
     pub bus: String,
     /// For `check` and `replay`. On a recording of another chip it mostly finds faults.
-    pub chip: String,
+    pub chip: Option<String>,
     /// What sigrok-cli needs to read the file, if it can.
     pub sigrok_input: Option<Vec<String>>,
 }
 
 impl Workload {
-    /// `None` if the file holds no I2C or SPI.
+    /// The command with the workload's bus, and with its chip if it has one.
+    pub fn with_chip(&self, command: &str) -> Command {
+        let mut command = busglow(&[command, "--no-settings", &self.path, "--bus", &self.bus]);
+        command.args(self.chip.iter().flat_map(|chip| ["--device", chip]));
+        command
+    }
+
+    /// `None` if the file holds no I2C, SPI or UART.
     fn of(path: &Path) -> Option<Workload> {
         let info: Value = serde_json::from_str(
             &output(&mut busglow(&["info", "--no-settings", path.to_str()?, "--format", "json"])).ok()?,
         )
         .ok()?;
-        let bus = info["buses"][0]["option"]
-            .as_str()
-            .filter(|bus| bus.starts_with("i2c:") || bus.contains(":mosi=") && bus.contains(":cs="))?;
+        let bus = info["buses"][0]["option"].as_str().filter(|bus| {
+            bus.starts_with("i2c:") || bus.starts_with("uart:") || bus.contains(":mosi=") && bus.contains(":cs=")
+        })?;
         let rate = info["samplerate"].as_f64().unwrap_or(1e6);
         let sigrok_input = match info["format"].as_str()? {
             "sigrok-sr" => Some(Vec::new()),
@@ -43,7 +50,7 @@ impl Workload {
             name,
             path: path.to_str()?.to_owned(),
             bus: bus.to_owned(),
-            chip: "bu16501ks2".to_owned(),
+            chip: (!bus.starts_with("uart:")).then(|| "bu16501ks2".to_owned()),
             sigrok_input,
         })
     }
@@ -74,7 +81,7 @@ pub fn from_arguments(arguments: &[String], scratch: &Path) -> Result<Vec<Worklo
         };
         let found: Vec<Workload> = paths.iter().filter_map(|path| Workload::of(path)).collect();
         if found.is_empty() {
-            return Err(format!("{argument}: no capture of I2C, or of SPI with MOSI and a select").into());
+            return Err(format!("{argument}: no capture of I2C or UART, or of SPI with MOSI and a select").into());
         }
         workloads.extend(found);
     }
@@ -89,6 +96,9 @@ fn synth(folder: &Path, name: &str, script: &str) -> Result<Workload> {
 }
 
 const LIGHT: &str = "write 0 1; write 1 8; write 0x11 0xFF; write 0x12 0xFF; write 0x30 1; write 0x7F 1";
+
+const UART_LOG: &str = "samplerate 2MHz; bus uart rx=none; wait 1ms; repeat 4000 as i {; \
+                        write \"frame \" (48 + i % 10) \" shown, 64 bytes sent\\r\\n\"; wait 5ms; }";
 
 fn i2c_script(pictures: u32, pause: &str) -> String {
     let picture = "write 1 repeat 64 as x { ((i * 7 + x * 29) % 256) }";
@@ -137,6 +147,7 @@ pub fn synthetic(folder: &Path) -> Result<Vec<Workload>> {
         synth(folder, "sparse-spi.sr", &spi(3000, "10ms"))?,
         synth(folder, "busy-spi.sr", &spi(100_000, "3us"))?,
         synth(folder, "sparse-i2c.csv", &i2c_script(100, "100ms"))?,
+        synth(folder, "log-uart.sr", UART_LOG)?,
         vcd,
         changes,
     ])

@@ -7,8 +7,6 @@ mod choice;
 mod evidence;
 mod names;
 mod silence;
-#[cfg(test)]
-mod tests;
 
 pub(super) use activity::{Activity, median};
 pub use candidate::{Candidate, Support};

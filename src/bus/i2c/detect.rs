@@ -163,7 +163,9 @@ fn try_pair(evidence: &Evidence, clock: &Activity, data: &Activity) -> Option<Ca
     let is_foreign = |wire: &Activity| wire.name.is_from(Dialect::Spi) || wire.name.is_of_another_protocol();
     candidate.require(!is_foreign(clock) && !is_foreign(data), "the channel names are those of another bus");
     candidate.require(!evidence.runs_freely(clock), "the clock never pauses for a START or a STOP");
-    let is_framed = share > 0.8 && fit.evidence() >= CONVINCING && fit.faults() <= fit.whole_frames.max(1);
+    // A clock that moves only inside faultless frames is evidence too.
+    let tidiness = if fit.faults() == 0 && fit.clocks_before == Some(0) && share > 0.97 { 2.0 } else { 0.0 };
+    let is_framed = share > 0.8 && fit.evidence() + tidiness >= CONVINCING && fit.faults() <= fit.whole_frames.max(1);
     candidate.require(is_framed, "few frames hold whole bytes with their acknowledges");
     Some(candidate)
 }

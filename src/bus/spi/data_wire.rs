@@ -35,6 +35,8 @@ pub struct DataWire<'a> {
     doubled: usize,
     /// The fewest clock edges between two of its edges.
     shortest_run: usize,
+    /// It changes only between whole bytes, as in frames of 00h and FFh.
+    changes_by_bytes: bool,
 }
 
 impl<'a> DataWire<'a> {
@@ -45,6 +47,7 @@ impl<'a> DataWire<'a> {
         let mut doubled = 0;
         let mut previous: Option<usize> = None;
         let mut shortest_run = usize::MAX;
+        let mut changes_by_bytes = true;
         let frame_of = |tick: Tick| select.map(|select| select.activity.edges_until(tick).len());
         let end = select.map_or(clock.horizon, |select| select.activity.horizon.min(clock.horizon));
         for &edge in activity.edges_until(end) {
@@ -61,12 +64,13 @@ impl<'a> DataWire<'a> {
                     doubled += usize::from(previous == Some(passed));
                 }
                 let run = previous.replace(passed).map(|previous| passed - previous);
+                changes_by_bytes &= run.is_none_or(|run| run % 16 == 0);
                 shortest_run = run.filter(|run| *run > 0).map_or(shortest_run, |run| run.min(shortest_run));
             }
         }
         // Between words a wire may do as it likes, so those edges count only when there are no others.
         let sides = if running.total() >= 2 { running } else { all };
-        DataWire { activity, sides, running: running.total(), outside, doubled, shortest_run }
+        DataWire { activity, sides, running: running.total(), outside, doubled, shortest_run, changes_by_bytes }
     }
 
     pub fn inside(&self) -> usize {
@@ -86,6 +90,10 @@ impl<'a> DataWire<'a> {
     pub fn has_short_runs(&self) -> bool {
         const EDGES_OF_THREE_BITS: usize = 6;
         self.shortest_run <= EDGES_OF_THREE_BITS
+    }
+
+    pub fn changes_by_bytes(&self) -> bool {
+        self.changes_by_bytes
     }
 
     pub fn follows_the_clock(&self, clock: &Activity) -> bool {

@@ -207,13 +207,17 @@ impl<'a> Wires<'a> {
         let has_named_frames = is_named(Wire::Clock) && is_named(Wire::Select) && is_named(Wire::Data);
         candidate.require(is_steady || has_named_frames, "the clock is not steady");
         candidate.require(!runs_freely, "the clock never pauses");
-        let follows = self.data().any(|wire| wire.follows_the_clock(self.clock) && wire.has_short_runs());
+        // In a simulated design many slow signals are timed by some gated clock. On a board, a select is proof enough.
+        let is_data = |wire: &DataWire| {
+            wire.has_short_runs() || evidence.scale.period > 0.0 && (self.select.is_some() || wire.changes_by_bytes())
+        };
+        let follows = self.data().any(|wire| wire.follows_the_clock(self.clock) && is_data(wire));
         candidate.require(follows || has_named_frames, "no data moves in step with the clock");
         let most_followers = if self.select.is_some() { MOST_DATA_WIRES } else { 3 };
         candidate.require(self.followers <= most_followers || is_named(Wire::Data), "it looks like a parallel bus");
         let is_framed = match self.select {
             Some(select) => {
-                has_named_frames || (select.regular > 0.7 && 3 * select.frames + self.phase_wire().running >= 6)
+                has_named_frames || (select.regular > 0.7 && 3 * select.frames + self.phase_wire().running >= 5)
             }
             // Wires named SCL and SDA with no select are I2C, sound or broken.
             None => self.comes_in_bytes(evidence) && !self.roles().all(|(_, wire)| wire.name.is_from(Dialect::I2c)),

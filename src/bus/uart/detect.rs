@@ -80,7 +80,6 @@ struct Reading<'a> {
     framing: Framing,
     /// What UART must have and this wire lacks.
     lacks: Option<&'static str>,
-    has_faults: bool,
 }
 
 fn named_direction(wire: &Activity) -> Option<Direction> {
@@ -97,7 +96,7 @@ fn rests_low(evidence: &Evidence, wire: &Activity) -> bool {
         let last = (wire.level_after(last + 1) == level).then(|| end - wire.edges[last]);
         wire.pulses(level).chain(first).chain(last).max()
     };
-    longest(false) > longest(true)
+    longest(false).map(|low| low.0 / 2) > longest(true).map(|high| high.0)
 }
 
 /// The framing with the fewest faults. Among equals, eight bits come first, since idle time lets longer words fit too.
@@ -147,22 +146,13 @@ fn read_with<'a>(evidence: &Evidence, wire: &'a Activity, inverted: bool) -> Opt
         (found < needed || fit.values.len() < 2, "it has too few different words to be sure"),
     ];
     let lacks = lacks.into_iter().find(|(applies, _)| *applies).map(|(_, reason)| reason);
-    (fit.faults * 4 <= fit.words).then_some(Reading {
-        wire,
-        inverted,
-        rate,
-        framing,
-        lacks,
-        has_faults: fit.faults > 0,
-    })
+    (fit.faults * 4 <= fit.words).then_some(Reading { wire, inverted, rate, framing, lacks })
 }
 
 fn read<'a>(evidence: &Evidence, wire: &'a Activity) -> Option<Reading<'a>> {
-    let plain = read_with(evidence, wire, false);
-    if plain.as_ref().is_some_and(|plain| plain.lacks.is_none() && !plain.has_faults) || !rests_low(evidence, wire) {
-        return plain;
-    }
-    read_with(evidence, wire, true).filter(|inverted| inverted.lacks.is_none()).or(plain)
+    // Text sent back to back also reads without a fault upside down, so the resting level goes first.
+    let inverted = rests_low(evidence, wire).then(|| read_with(evidence, wire, true)).flatten();
+    inverted.filter(|inverted| inverted.lacks.is_none()).or_else(|| read_with(evidence, wire, false))
 }
 
 impl Reading<'_> {

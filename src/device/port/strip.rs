@@ -56,7 +56,7 @@ impl StripPort {
         let last_byte = std::mem::replace(&mut self.last_byte, frame.words.last().map(|word| word.span.end));
         let gap = last_byte.filter(|_| !frame.continued).map(|end| Span::new(end, frame.span.start));
         let is_latched = gap.is_none_or(|gap| gap.length() >= self.shortest_latch(chip));
-        if !frame.continued && !frame.continues && !frame.alignment_unknown {
+        if !frame.continued && !frame.continues && !frame.alignment_unknown && frame.bit_count() > 0 {
             self.watch_for_split(frame, gap, chip, out);
         }
         // The end of a frame that began before the capture belongs to pixels that cannot be told.
