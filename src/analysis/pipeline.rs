@@ -18,7 +18,7 @@ use crate::device::{Chip, Effects, State};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::shell::shell_option;
-use crate::timing::{BusMeter, TimingReport};
+use crate::timing::{BusMeter, TimingReport, Uncertainty};
 use crate::units::{Span, Tick};
 
 /// Findings wait for the next frame, but no more than this many.
@@ -219,10 +219,11 @@ impl Pipeline {
     }
 
     /// `None` if the bus is not timed.
-    fn timing_of(&self, bus: usize, doubt: f64) -> Option<TimingReport> {
+    fn timing_of(&self, bus: usize, ending: &Ending) -> Option<TimingReport> {
+        let uncertainty = Uncertainty::at_end(&self.plan.header, ending, &self.plan.buses[bus]);
         let of_chips = self.chip_wires.iter().filter(|wires| self.plan.devices[wires.chip].bus == bus);
         let meters = self.meters[bus].iter().chain(of_chips.flat_map(|wires| &wires.meter));
-        meters.map(|meter| meter.finish(doubt)).reduce(TimingReport::merged)
+        meters.map(|meter| meter.finish(&uncertainty)).reduce(TimingReport::merged)
     }
 
     fn end(mut self, ending: Ending, observer: &mut dyn Observer) -> Result<Outcome> {
@@ -230,13 +231,7 @@ impl Pipeline {
         self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::End(ending.span.end), &mut self.chips));
         (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::End(ending.span.end)));
         self.chips.iter_mut().for_each(|chip| chip.finish(ending.span, &mut self.effects));
-        let doubt = ending.sampling.doubt(plan.header.timebase, ending.digit);
-        let mut timing: Vec<TimingReport> =
-            (0..plan.buses.len()).filter_map(|bus| self.timing_of(bus, doubt)).collect();
-        if let Some(digit) = ending.coarse_digit(plan.header.timebase) {
-            let rows = timing.iter_mut().flat_map(|report| &mut report.rows);
-            rows.for_each(|row| row.remedy = row.remedy.map(|remedy| remedy.with_rounding(digit)));
-        }
+        let timing: Vec<TimingReport> = (0..plan.buses.len()).filter_map(|bus| self.timing_of(bus, &ending)).collect();
         let findings = &mut self.effects.findings;
         findings.extend(timing.iter().flat_map(|report| report.findings.iter().cloned()));
         findings.extend(self.runs.iter_mut().flat_map(|run| run.finish(&plan, ending.span)));

@@ -37,10 +37,12 @@ pub struct Plan {
 
 impl Plan {
     /// With `every_channel`, the stream also carries as many other channels as fit.
-    pub(super) fn make(capture: Capture, setup: &Setup, every_channel: bool) -> Result<(Plan, Lookahead)> {
+    pub(super) fn make(mut capture: Capture, setup: &Setup, every_channel: bool) -> Result<(Plan, Lookahead)> {
+        let mut given: Vec<BusSpec> =
+            setup.buses.iter().map(|bus| bus.resolve(capture.header())).collect::<Result<_>>()?;
+        add_buses_of_selects(&mut given, setup, capture.header());
+        share_supplies(&mut capture, &given);
         let header = capture.header().clone();
-        let mut given: Vec<BusSpec> = setup.buses.iter().map(|bus| bus.resolve(&header)).collect::<Result<_>>()?;
-        add_buses_of_selects(&mut given, setup, &header);
         let must_detect = given.is_empty() || !given.iter().all(BusSpec::is_complete);
         let probes = choose_probes(&header, &given, setup, must_detect || every_channel);
         let mut stream = Lookahead::new(capture.stream(&probes)?, probes.clone());
@@ -59,6 +61,10 @@ impl Plan {
         if must_detect {
             plan.detection = find_buses(&plan.header, setup, &mut plan.buses, &mut stream)?;
             add_buses_of_selects(&mut plan.buses, setup, &plan.header);
+            if share_supplies(&mut capture, &plan.buses) {
+                stream = Lookahead::new(capture.stream(&plan.probes)?, plan.probes.clone());
+            }
+            plan.header = capture.header().clone();
         }
         if plan.buses.is_empty() && !setup.devices.is_empty() {
             return Err(no_bus_found(&plan.header, &stream, None, &plan.detection.alternatives));
@@ -157,6 +163,15 @@ impl Plan {
             _ => Err(Error::new(format!("there are several chips; put one of {} and a colon in front", labels()))),
         }
     }
+}
+
+/// Gives the analog wires of each bus one VDD. Returns whether a threshold has moved.
+fn share_supplies(capture: &mut Capture, buses: &[BusSpec]) -> bool {
+    let mut has_moved = false;
+    for bus in buses {
+        has_moved |= capture.share_supply(&bus.wires.iter().map(|(_, channel)| *channel).collect::<Vec<_>>());
+    }
+    has_moved
 }
 
 fn choose_probes(header: &Header, buses: &[BusSpec], setup: &Setup, fill_up: bool) -> Vec<Probe> {

@@ -17,7 +17,7 @@ pub struct Scale {
 impl Scale {
     pub fn of(header: &Header) -> Scale {
         let (timebase, sampling) = (header.timebase, header.sampling);
-        Scale { timebase, period: sampling.period(timebase), doubt: sampling.doubt(timebase, header.digit) }
+        Scale { timebase, period: sampling.period(timebase), doubt: sampling.uncertainty(timebase, header.digit) }
     }
 
     /// The timebase, or an error saying that `purpose` cannot do without one.

@@ -71,7 +71,7 @@ fn setting(decoder: &Value, header: &Header) -> Option<AnalyzerSetting> {
 }
 
 impl Reader for Blocks {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, _header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let channels = lanes_by_channel(probes);
         let shortest = channels.iter().map(|(channel, _)| 8 * self.data[channel.0].size() as i64).min().unwrap_or(0);
         let short = channels.iter().filter_map(|(channel, _)| self.data[channel.0].size_to_short_member()).min();

@@ -30,7 +30,7 @@ pub fn read(capture: Capture) -> Result<Reading> {
     read_probes(capture, &channels.map(|index| Probe::Level(ChannelId(index))).collect::<Vec<_>>())
 }
 
-pub fn read_probes(capture: Capture, probes: &[Probe]) -> Result<Reading> {
+pub fn read_probes(mut capture: Capture, probes: &[Probe]) -> Result<Reading> {
     let header = capture.header().clone();
     let mut source = capture.stream(probes)?;
     let mut steps = Vec::new();
@@ -44,7 +44,7 @@ pub fn read_probes(capture: Capture, probes: &[Probe]) -> Result<Reading> {
     assert!(steps[steps.len() - 1].tick <= ending.span.end, "a step lies beyond the end");
     assert!(Tick(-Tick::LIMIT) <= ending.span.start && ending.span.end <= Tick(Tick::LIMIT));
     for sampling in [header.sampling, ending.sampling] {
-        assert!(sampling.doubt(header.timebase, header.digit).is_finite());
+        assert!(sampling.uncertainty(header.timebase, header.digit).is_finite());
     }
     Ok(Reading { header, steps, ending })
 }

@@ -30,8 +30,39 @@ impl Channel {
 pub struct AnalogLevels {
     pub low: Volts,
     pub high: Volts,
-    /// The thresholds lie at 30 % and 70 % of the swing, where the I2C limits are defined.
+    /// The thresholds lie at 30 % and 70 %, where the timing limits are defined.
     pub at_30_and_70: bool,
+    pub basis: Basis,
+    pub(super) first: Volts,
+    /// `None` if the channel holds only noise.
+    pub(super) swing: Option<Swing>,
+}
+
+/// Where the thresholds of an analog channel come from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Basis {
+    /// `--threshold`
+    Given,
+    /// Shares of VDD, counted from 0 V.
+    Supply,
+    /// Shares of the channel's own swing, which does not pass both shares of VDD.
+    ShortOfSupply,
+    /// Shares of the channel's own swing, which goes far below 0 V.
+    Bipolar,
+    /// The channel has one level, and both thresholds lie at it.
+    Flat,
+}
+
+/// The two levels of an analog channel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Swing {
+    /// The medians of the low and the high samples.
+    pub low: Volts,
+    pub high: Volts,
+    /// Where it rests once overshoot and slow edges are over.
+    pub settled: Volts,
+    /// The standard deviation.
+    pub noise: Volts,
 }
 
 /// How finely the signals were looked at.
@@ -69,10 +100,12 @@ impl Sampling {
 
     /// Ticks by which a measured interval can differ from the true one: a sample, and a `digit` more where the
     /// timestamps are rounded.
-    pub fn doubt(self, timebase: Option<Timebase>, digit: Ticks) -> f64 {
+    pub fn uncertainty(self, timebase: Option<Timebase>, digit: Ticks) -> f64 {
         let period = self.period(timebase);
         let digit = digit.0 as f64;
-        if period % digit == 0.0 { period } else { period + digit }
+        // Times that fit no grid but their last digit may have been sampled at about that step, and then rounded.
+        let may_be_rounded = matches!(self, Sampling::Inferred(_)) && period == digit;
+        if period % digit == 0.0 && !may_be_rounded { period } else { period + digit }
     }
 }
 
@@ -109,7 +142,7 @@ pub struct Header {
     /// `None` when the file states no rate and has no times.
     pub timebase: Option<Timebase>,
     pub sampling: Sampling,
-    /// The last digit that the first times are printed to.
+    /// The coarsest last digit that the times are printed to; 0 where rows are counted and their times not used.
     pub digit: Ticks,
     pub analyzers: Vec<AnalyzerSetting>,
     /// Choices made while reading that the user should hear of, such as a guessed code page.

@@ -69,7 +69,7 @@ fn element(xml: &str, name: &str) -> Option<String> {
 }
 
 impl Reader for Blocks {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, _header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let track = |(channel, lanes): (ChannelId, Levels)| {
             let Block { starts_high, count, records } = self.blocks[channel.0].clone();
             let fields = Fields::new(records, count.saturating_mul(RECORD_BYTES));

@@ -1,7 +1,7 @@
 //! A capture that is already in memory.
 
 use super::track::{Changes, Track, Tracks};
-use super::{Ending, Levels, Probe, Progress, Reader, Step, StepSource};
+use super::{Ending, Header, Levels, Probe, Progress, Reader, Step, StepSource};
 use crate::error::Result;
 use crate::units::Tick;
 
@@ -17,7 +17,7 @@ impl Memory {
 }
 
 impl Reader for Memory {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, _header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let pick = |step: &Step| {
             let bit = |(lane, probe): (usize, &Probe)| match probe {
                 Probe::Level(channel) => (step.levels.0.unbounded_shr(channel.0 as u32) & 1) << lane,
@@ -50,7 +50,7 @@ impl Track for Memory {
 pub struct Sources<F>(pub F);
 
 impl<F: FnMut(&[Probe]) -> Result<Box<dyn StepSource>> + Send> Reader for Sources<F> {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, _header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let pass = SourceTrack { source: self.0(probes)?, batch: Vec::new(), reached: Tick(-Tick::LIMIT) };
         Ok(vec![(Levels(u64::MAX), Box::new(pass))])
     }

@@ -33,10 +33,10 @@ mod vcd;
 mod vector;
 mod window;
 
-pub use header::{AnalogLevels, AnalyzerSetting, Channel, ChannelId, Header, Sampling};
+pub use header::{AnalogLevels, AnalyzerSetting, Basis, Channel, ChannelId, Header, Sampling};
 pub use open::Capture;
 pub use options::OpenOptions;
 pub use reader::Survey;
 use reader::{Opened, Reader};
 pub use recognise::looks_like_capture;
-pub use stream::{Ending, Lane, Levels, OnProgress, Probe, Progress, Step, StepSource};
+pub use stream::{AnalogEdges, Crossings, Ending, Lane, Levels, OnProgress, Probe, Progress, Step, StepSource};

@@ -6,13 +6,17 @@ use super::ahead::ReadAhead;
 use super::reader::{Opened, Reader, Survey};
 use super::refusal::no_channels;
 use super::track::Merge;
-use super::{Header, Lane, OnProgress, OpenOptions, Probe, Step, StepSource, limits, memory, recognise};
+use super::{
+    ChannelId, Header, Lane, OnProgress, OpenOptions, Probe, Step, StepSource, analog, limits, memory, recognise,
+};
 use crate::error::Result;
 
 /// An open capture whose header has been read.
 pub struct Capture {
     header: Header,
     reader: Box<dyn Reader>,
+    /// False for edges in memory, whose thresholds can no longer change.
+    reads_a_file: bool,
 }
 
 impl Capture {
@@ -36,13 +40,13 @@ impl Capture {
         if !options.thresholds.is_empty() && header.channels.iter().all(|channel| channel.analog.is_none()) {
             header.notes.push("--threshold has no effect: no channel is analog".into());
         }
-        Ok(Capture { header: Header { source, ..header }, reader })
+        Ok(Capture { header: Header { source, ..header }, reader, reads_a_file: true })
     }
 
     /// A capture held in memory. Bit n of each step is channel n; the first step gives the starting levels and the
     /// last one the end.
     pub fn from_steps(header: Header, steps: Vec<Step>) -> Capture {
-        Capture { header, reader: Box::new(memory::Memory::new(steps)) }
+        Capture { header, reader: Box::new(memory::Memory::new(steps)), reads_a_file: false }
     }
 
     /// A capture that `start` streams, with a lane for each probe that it is given.
@@ -50,18 +54,32 @@ impl Capture {
         header: Header,
         start: impl FnMut(&[Probe]) -> Result<Box<dyn StepSource>> + Send + 'static,
     ) -> Capture {
-        Capture { header, reader: Box::new(memory::Sources(start)) }
+        Capture { header, reader: Box::new(memory::Sources(start)), reads_a_file: false }
     }
 
     pub fn header(&self) -> &Header {
         &self.header
     }
 
-    /// Starts the stream. Lane n carries `probes[n]`; there are at most [`Lane::COUNT`].
-    pub fn stream(mut self, probes: &[Probe]) -> Result<Box<dyn StepSource>> {
+    /// Puts the thresholds of one bus's analog `wires` at shares of the same VDD. Returns whether any has moved, which
+    /// only later streams show.
+    pub fn share_supply(&mut self, wires: &[ChannelId]) -> bool {
+        self.reads_a_file && analog::share_supply(&mut self.header, wires)
+    }
+
+    /// Takes the thresholds from another opening of the same file, in which the buses were known.
+    pub fn use_thresholds_of(&mut self, header: &Header) {
+        for (channel, other) in self.header.channels.iter_mut().zip(&header.channels) {
+            channel.analog = other.analog;
+        }
+    }
+
+    /// Starts a stream, which only a capture with analog channels is sure to allow twice.
+    /// Lane n carries `probes[n]`; there are at most [`Lane::COUNT`].
+    pub fn stream(&mut self, probes: &[Probe]) -> Result<Box<dyn StepSource>> {
         let mut start = || {
             limits::check(probes.len() as u64, Lane::COUNT as u64, "channels in use at once")?;
-            let tracks = self.reader.tracks(probes)?;
+            let tracks = self.reader.tracks(&self.header, probes)?;
             ReadAhead::start(Merge::new(&self.header, tracks))
         };
         Ok(Box::new(start().map_err(|error| error.in_file(&self.header.source))?))

@@ -9,7 +9,7 @@ use crate::error::Result;
 pub trait Reader: Send {
     /// Starts a pass in which lane n carries `probes[n]`. A file with more than
     /// [`Lane::COUNT`] channels must allow several passes.
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks>;
+    fn tracks(&mut self, header: &Header, probes: &[Probe]) -> Result<Tracks>;
 
     /// Counts the edges of every channel.
     fn survey(&mut self, header: &Header, report: OnProgress) -> Result<Survey> {
@@ -18,7 +18,7 @@ pub trait Reader: Send {
         let mut ending: Option<Ending> = None;
         let mut batch = Vec::new();
         for (probes, edges) in probes.chunks(Lane::COUNT).zip(edges.chunks_mut(Lane::COUNT)) {
-            let mut source = Merge::new(header, self.tracks(probes)?);
+            let mut source = Merge::new(header, self.tracks(header, probes)?);
             let mut last = None;
             while source.read(&mut batch)? {
                 report(source.progress());

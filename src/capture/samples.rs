@@ -2,7 +2,7 @@
 
 use super::archive::{Piece, Pieces, Series};
 use super::track::{BATCH, Track};
-use super::{Lane, Levels, Progress, Step};
+use super::{Ending, Lane, Levels, Progress, Step};
 use crate::error::{Error, Result};
 use crate::units::Tick;
 
@@ -23,6 +23,9 @@ pub trait Scanner: Send {
 
     /// Scans whole units, the first of which is at `tick`.
     fn scan(&mut self, units: &[u8], tick: Tick, wanted: Levels, steps: &mut Vec<Step>);
+
+    /// As [`Track::conclude`].
+    fn conclude(&self, _ending: &mut Ending) {}
 }
 
 /// Feeds a scanner with the members of an archive.
@@ -91,6 +94,10 @@ impl<S: Scanner> Track for SampleTrack<S> {
 
     fn progress(&self) -> Progress {
         self.data.progress()
+    }
+
+    fn conclude(&self, ending: &mut Ending) {
+        self.scanner.conclude(ending);
     }
 }
 

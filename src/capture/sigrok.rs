@@ -1,6 +1,6 @@
 //! sigrok session files (`.sr`), versions 1 and 2.
 
-use super::analog::{self, Slicer};
+use super::analog::{self, Profile, Slicer};
 use super::archive::{Archive, Series};
 use super::ini::Settings;
 use super::samples::{SampleTrack, WordScanner};
@@ -15,7 +15,7 @@ struct Session {
     logic: Option<(Series, usize)>,
     /// The bit of each digital channel; these come first in the header.
     bits: Vec<usize>,
-    analog: Vec<(ChannelId, Series, Slicer)>,
+    analog: Vec<(ChannelId, Series)>,
 }
 
 pub fn open(archive: &Archive, options: &OpenOptions, report: OnProgress) -> Result<Opened> {
@@ -62,14 +62,13 @@ pub fn open(archive: &Archive, options: &OpenOptions, report: OnProgress) -> Res
         progress.done += bytes;
         report(progress);
     };
-    let histograms: Vec<_> =
-        series.iter().map(|(id, data)| (*id, analog::histogram_of(data.bytes(), &mut advance))).collect();
+    let profiles: Vec<_> =
+        series.iter().map(|(id, data)| (*id, Profile::of_floats(data.bytes(), &mut advance))).collect();
 
     let rate = options.samplerate.map_or_else(|| settings.samplerate(), |rate| Ok(Some(rate)))?;
     let mut header = Header::sampled("sigrok-sr", channels, rate)?;
-    let slicers = analog::choose_thresholds(&mut header, &histograms, &options.thresholds)?;
-    let analog = series.into_iter().filter_map(|(id, data)| Some((id, data, slicers[id.0]?))).collect();
-    Ok((header, Box::new(Session { logic, bits, analog })))
+    analog::choose_thresholds(&mut header, profiles, &options.thresholds)?;
+    Ok((header, Box::new(Session { logic, bits, analog: series })))
 }
 
 /// Samples are one member, or several that are numbered from 1.
@@ -88,10 +87,10 @@ fn unescape(name: &str) -> String {
 }
 
 impl Reader for Session {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let mut tracks: Tracks = Vec::new();
-        for (channel, data, slicer) in &self.analog {
-            let slicer = slicer.probed(*channel, probes);
+        for (channel, data) in &self.analog {
+            let Some(slicer) = Slicer::of(header, *channel, probes) else { continue };
             if slicer.lanes().0 != 0 || probes.is_empty() {
                 tracks.push((slicer.lanes(), Box::new(SampleTrack::new(data, slicer, None))));
             }

@@ -57,6 +57,36 @@ pub struct Progress {
 /// Hears how far a pass over a file has come.
 pub type OnProgress<'a> = &'a mut dyn FnMut(Progress);
 
+/// The ticks by which noise can move the four threshold crossings of an analog channel's edges, at the slowest edges.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Crossings {
+    pub rise_start: f64,
+    pub rise_end: f64,
+    pub fall_start: f64,
+    pub fall_end: f64,
+}
+
+impl Crossings {
+    /// The larger of each.
+    pub fn max(self, other: Crossings) -> Crossings {
+        Crossings {
+            rise_start: self.rise_start.max(other.rise_start),
+            rise_end: self.rise_end.max(other.rise_end),
+            fall_start: self.fall_start.max(other.fall_start),
+            fall_end: self.fall_end.max(other.fall_end),
+        }
+    }
+}
+
+/// What the edges of one analog channel were like.
+#[derive(Clone, Copy, Debug)]
+pub struct AnalogEdges {
+    pub channel: ChannelId,
+    pub crossings: Crossings,
+    /// High pulses that passed the middle but not the upper threshold, and so gave no edge.
+    pub runts: u64,
+}
+
 /// What is known only once the whole file is read.
 #[derive(Clone, Debug)]
 pub struct Ending {
@@ -70,11 +100,12 @@ pub struct Ending {
     pub damage: Vec<Error>,
     /// Lanes that lost their level to a simulator's `x`, each with the first time that another lane moved meanwhile.
     pub unknown: Vec<(Lane, Tick)>,
+    pub analog: Vec<AnalogEdges>,
 }
 
 impl Ending {
     pub fn new(span: Span, sampling: Sampling, damage: Vec<Error>) -> Ending {
-        Ending { span, sampling, digit: Ticks(1), damage, unknown: Vec::new() }
+        Ending { span, sampling, digit: Ticks(1), damage, unknown: Vec::new(), analog: Vec::new() }
     }
 
     /// The rounding of the times, where it is coarser than the sampling.

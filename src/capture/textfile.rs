@@ -76,6 +76,31 @@ impl TextFile {
         Ok(())
     }
 
+    /// Whether [`tail`](Self::tail) can do without reading the whole text.
+    pub fn has_tail_at_hand(&self) -> bool {
+        self.whole || self.stored.is_some() && !self.gzipped && self.encoding.0 == UTF_8
+    }
+
+    /// The last `count` bytes before the end, or before damage, which a pass will report.
+    pub fn tail(&mut self, count: u64) -> Result<Vec<u8>> {
+        let last = |text: &[u8]| text[text.len().saturating_sub(count as usize)..].to_vec();
+        if self.whole {
+            return Ok(last(&self.head));
+        }
+        self.keep()?;
+        let mut tail = Vec::new();
+        if let Some(stored) = self.stored.as_ref().filter(|_| self.has_tail_at_hand()) {
+            stored.slice(stored.length().saturating_sub(count), count).read_to_end(&mut tail)?;
+            return Ok(tail);
+        }
+        let mut window = self.pass()?;
+        while matches!(window.refill(), Ok(true)) {
+            tail.extend(last(window.consume(window.unread().len())));
+            tail = last(&tail);
+        }
+        Ok(tail)
+    }
+
     /// Starts a pass from the beginning.
     pub fn pass(&mut self) -> Result<Window> {
         let (stream, position) = match (self.begun.take(), &self.stored) {

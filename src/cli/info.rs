@@ -60,11 +60,11 @@ pub fn run(args: &Args) -> Result<Exit> {
     let copy = spool(&args.capture).map_err(|error| error.in_file(args.capture.display()))?;
     let readable = copy.as_ref().map_or(args.capture.as_path(), |copy| copy.file.path());
     let open = || console::with_bar(|report| Capture::open_copy(&args.capture, readable, &setup.open, report));
-    let capture = open()?;
-    let header = capture.header().clone();
-    let decoded = decode(capture, setup)?;
+    let decoded = decode(open()?, setup)?;
     let decoded = decoded.as_ref().map(|(plan, outcome)| (&**plan, outcome));
-    let capture = open()?;
+    let mut capture = open()?;
+    let header = decoded.map_or(capture.header(), |(plan, _)| &plan.header).clone();
+    capture.use_thresholds_of(&header);
     let survey = console::with_bar(|report| capture.survey(report))?;
     header.notes.iter().for_each(|note| console::note(note));
     for damage in &survey.ending.damage {

@@ -3,6 +3,7 @@
 use super::limit_set::LimitSet;
 use super::meter::Meter;
 use super::report::TimingReport;
+use super::uncertainty::Uncertainty;
 use crate::bus::{BusKind, IntervalCounters, Regime};
 use crate::units::Timebase;
 
@@ -22,14 +23,14 @@ impl Meters {
 
 impl BusMeter {
     /// A `detailed` meter also keeps histograms and the places of failures.
-    pub fn new(bus: BusKind, timebase: Timebase, doubt: f64, limits: &LimitSet, detailed: bool) -> BusMeter {
-        let meters = Regime::ALL.map(|regime| Meter::new(bus, timebase, doubt, limits.of(bus, regime), detailed));
+    pub fn new(bus: BusKind, timebase: Timebase, uncertainty: f64, limits: &LimitSet, detailed: bool) -> BusMeter {
+        let meters = Regime::ALL.map(|regime| Meter::new(bus, timebase, uncertainty, limits.of(bus, regime), detailed));
         BusMeter { counters: IntervalCounters::new(|regime| meters[regime as usize].counter()), meters: Meters(meters) }
     }
 
-    /// `doubt` is the final one, which an inferred sample grid may have changed since the start.
-    pub fn finish(&self, doubt: f64) -> TimingReport {
-        let report_of = |regime: Regime| self.meters.0[regime as usize].finish(doubt, self.counters.of(regime));
+    /// `uncertainty` is the final one, which noise or an inferred sample grid may have changed since the start.
+    pub fn finish(&self, uncertainty: &Uncertainty) -> TimingReport {
+        let report_of = |regime: Regime| self.meters.0[regime as usize].finish(uncertainty, self.counters.of(regime));
         let mut report = report_of(Regime::Normal);
         for (regime, condition) in [(Regime::HighSpeed, "in Hs-mode"), (Regime::Deselected, "while CE is high")] {
             let TimingReport { rows, findings, .. } = report_of(regime);

@@ -5,7 +5,8 @@ use super::limit_set::{MODE_BY_CLOCK, Origin, Precedence};
 use super::modes::I2cMode;
 use super::report::{Measured, Row, TimingReport, Worst};
 use super::tally::{Extremes, Failures};
-use super::verdict::{Threshold, Verdict};
+use super::uncertainty::Uncertainty;
+use super::verdict::{Measurement, Threshold, Verdict};
 use crate::bus::{BusKind, Interval, IntervalCounter, Parameter, UsualLengths};
 use crate::finding::{Finding, Severity};
 use crate::units::{Seconds, Span, Ticks, Timebase, Unit};
@@ -48,7 +49,8 @@ struct Tracked {
 pub struct Meter {
     bus: BusKind,
     timebase: Timebase,
-    doubt: f64,
+    /// In ticks, as known before the first edge.
+    uncertainty: f64,
     detailed: bool,
     tracked: [Tracked; Interval::COUNT],
     watches: Vec<Watch>,
@@ -56,11 +58,17 @@ pub struct Meter {
 
 impl Meter {
     /// A `detailed` meter also keeps histograms and the places of failures.
-    pub fn new(bus: BusKind, timebase: Timebase, doubt: f64, limits: Vec<(Limit, Origin)>, detailed: bool) -> Meter {
+    pub fn new(
+        bus: BusKind,
+        timebase: Timebase,
+        uncertainty: f64,
+        limits: Vec<(Limit, Origin)>,
+        detailed: bool,
+    ) -> Meter {
         let tracked =
             |_| Tracked { extremes: Extremes::new(detailed), tolerated: (i64::MIN, i64::MAX), watches: Vec::new() };
         let tracked = std::array::from_fn(tracked);
-        let mut meter = Meter { bus, timebase, doubt, detailed, tracked, watches: Vec::new() };
+        let mut meter = Meter { bus, timebase, uncertainty, detailed, tracked, watches: Vec::new() };
         limits.into_iter().for_each(|(limit, origin)| meter.watch(limit, origin));
         meter
     }
@@ -80,7 +88,7 @@ impl Meter {
     }
 
     fn watch(&mut self, limit: Limit, origin: Origin) {
-        let tolerated = self.threshold(&limit).tolerated(self.doubt);
+        let tolerated = self.threshold(&limit).tolerated(self.uncertainty);
         let own = limit.condition.is_some().then(|| Extremes::new(self.detailed));
         for interval in limit.parameter.intervals.iter().filter(|_| own.is_none()) {
             let tracked = &mut self.tracked[interval.index()];
@@ -115,12 +123,12 @@ impl Meter {
             self.watch(Limit { value, ..limit.clone() }, Origin::DECLARED);
             self.watches.len() - 1
         });
-        let Meter { timebase, doubt, .. } = *self;
+        let Meter { timebase, uncertainty, .. } = *self;
         let watch = &mut self.watches[position];
         let standing = |value: f64, span: Span| {
             let threshold = Threshold { length: timebase.ticks_in(Seconds(value)), wants_long: true };
             let length = span.length().0 as f64;
-            (threshold.judge(length, doubt) == Verdict::Fail, threshold.length - length)
+            (threshold.judge(length, uncertainty) == Verdict::Fail, threshold.length - length)
         };
         let (fails, shortfall) = standing(value, span);
         if watch.worst.is_none_or(|worst| (fails, shortfall) > standing(watch.limit.value, worst)) {
@@ -171,54 +179,63 @@ impl Meter {
         chosen
     }
 
-    fn row(&self, watch: &Watch, doubt: f64, counter: &IntervalCounter) -> Row {
-        let limit = watch.limit.clone();
-        let threshold = self.threshold(&limit);
-        let extremes = watch.own.clone().unwrap_or_else(|| self.extremes_of(limit.parameter, counter));
+    fn row(&self, watch: &Watch, uncertainty: &Uncertainty, counter: &IntervalCounter) -> Row {
+        let parameter = watch.limit.parameter;
+        let threshold = self.threshold(&watch.limit);
+        let extremes = watch.own.clone().unwrap_or_else(|| self.extremes_of(parameter, counter));
         let mut row = Row {
-            limit,
+            limit: watch.limit.clone(),
             verdict: Verdict::NotSeen,
             count: extremes.count,
-            failures: watch.failures.count,
+            failures: 0,
             worst: None,
             remedy: None,
-            marks: watch.failures.marks.clone(),
+            marks: Vec::new(),
             histogram: None,
         };
         let Some(span) = watch.worst.or(extremes.extreme(threshold.wants_long)) else { return row };
-        let mut evidence = (span, span.length().0 as f64, doubt);
-        row.verdict = threshold.judge(evidence.1, doubt);
+        let single = Measurement { span, periods: 1, total_uncertainty: uncertainty.total(parameter.intervals) };
         // A whole word's average proves that some period was too short. It cannot prove that none was.
-        let over_words = row.limit.parameter.intervals == [Interval::PERIOD] && threshold.wants_long;
-        if let Some((span, periods)) = counter.fastest_word.filter(|_| over_words && row.verdict == Verdict::Unresolved)
-        {
-            let word = (span, span.length().0 as f64 / f64::from(periods), doubt / f64::from(periods));
-            if threshold.judge(word.1, word.2) == Verdict::Fail {
-                evidence = word;
-                row.verdict = Verdict::Fail;
-            }
-        }
-        let (span, length, doubt) = evidence;
-        let parameter = row.limit.parameter;
-        let value = parameter.value_of(self.seconds(length));
-        let doubt = if parameter.unit == Unit::Hertz {
-            value * doubt / length
-        } else {
-            parameter.value_of(self.seconds(doubt))
+        let limits_rate = parameter.intervals == [Interval::PERIOD] && threshold.wants_long;
+        let word = counter.fastest_word.filter(|_| limits_rate && single.judge(threshold) == Verdict::Unresolved);
+        let word = word.map(|(span, periods)| Measurement { span, periods, ..single });
+        let worst = word.filter(|word| word.judge(threshold) == Verdict::Fail).unwrap_or(single);
+        row.verdict = match worst.judge(threshold) {
+            // By convention a minimum of 0 always passes.
+            Verdict::Pass if !uncertainty.allows_a_pass() && threshold.length > 0.0 => Verdict::Unresolved,
+            verdict => verdict,
         };
-        row.worst = Some(Worst { value, doubt, span });
-        row.remedy =
-            (row.verdict == Verdict::Unresolved).then(|| threshold.remedy(length, self.timebase.length(Ticks(1))));
-        // Failures were counted with the doubt at the start, which may have grown or shrunk since.
-        if row.verdict != Verdict::Fail {
-            row.failures = 0;
-            row.marks.clear();
-        } else if row.failures == 0 {
-            row.failures = 1;
-            row.marks = vec![span];
+        row.worst = Some(self.in_unit_of(parameter, worst));
+        if row.verdict == Verdict::Unresolved {
+            let tick = self.timebase.length(Ticks(1));
+            row.remedy = Some(uncertainty.remedy(threshold, worst.length(), parameter.intervals, tick));
+        }
+        if row.verdict == Verdict::Fail {
+            let (count, marks) = self.failures(watch, single.total_uncertainty);
+            row.failures = count.max(1);
+            row.marks = if count == 0 { vec![worst.span] } else { marks };
         }
         row.histogram = extremes.histogram;
         row
+    }
+
+    /// They were collected with the uncertainty at the start, so those within the final one are taken out.
+    fn failures(&self, watch: &Watch, final_uncertainty: f64) -> (u64, Vec<Span>) {
+        if final_uncertainty > self.uncertainty && watch.own.is_none() {
+            watch.failures.outside(self.threshold(&watch.limit).tolerated(final_uncertainty))
+        } else {
+            (watch.failures.count, watch.failures.marks.clone())
+        }
+    }
+
+    fn in_unit_of(&self, parameter: &Parameter, measurement: Measurement) -> Worst {
+        let value = parameter.value_of(self.seconds(measurement.length()));
+        let doubt = if parameter.unit == Unit::Hertz {
+            value * measurement.uncertainty() / measurement.length()
+        } else {
+            parameter.value_of(self.seconds(measurement.uncertainty()))
+        };
+        Worst { value, doubt, span: measurement.span }
     }
 
     fn seconds(&self, ticks: f64) -> Seconds {
@@ -229,11 +246,11 @@ impl Meter {
         }
     }
 
-    /// `doubt` is the final one, which an inferred sample grid may have changed since the start.
-    pub fn finish(&self, doubt: f64, counter: &IntervalCounter) -> TimingReport {
+    /// `uncertainty` is the final one, which noise or an inferred sample grid may have changed since the start.
+    pub fn finish(&self, uncertainty: &Uncertainty, counter: &IntervalCounter) -> TimingReport {
         let mut report = TimingReport::default();
         for watch in self.in_force(counter) {
-            let row = self.row(watch, doubt, counter);
+            let row = self.row(watch, uncertainty, counter);
             let needs_analog = matches!(row.limit.parameter.intervals, [Interval::RISE | Interval::FALL]);
             if needs_analog && row.count == 0 && !watch.origin.is_users {
                 continue;

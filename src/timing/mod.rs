@@ -8,6 +8,7 @@ mod meter;
 mod modes;
 mod report;
 mod tally;
+mod uncertainty;
 mod verdict;
 
 pub use crate::bus::Parameter;
@@ -17,4 +18,5 @@ pub use limit::{Bound, BusChoice, Limit, UserLimit};
 pub use limit_set::LimitSet;
 pub use modes::I2cMode;
 pub use report::{Measured, Row, TimingReport};
+pub use uncertainty::Uncertainty;
 pub use verdict::{Remedy, Verdict};

@@ -63,12 +63,14 @@ pub struct Failures {
     pub count: u64,
     pub marks: Vec<Span>,
     spacing: Ticks,
+    lengths: Histogram,
 }
 
 impl Failures {
     #[inline]
     pub fn add(&mut self, span: Span, detailed: bool) {
         self.count += 1;
+        self.lengths.add(span.length());
         if detailed && self.marks.last().is_none_or(|last| span.start - last.start >= self.spacing) {
             self.marks.push(span);
             if self.marks.len() == MOST_MARKS {
@@ -77,5 +79,12 @@ impl Failures {
                 self.spacing = spacing;
             }
         }
+    }
+
+    /// The count and the marks of those that still fail when the lengths from `least` to `most` are tolerated.
+    pub fn outside(&self, (least, most): (i64, i64)) -> (u64, Vec<Span>) {
+        let fails = |length: Ticks| !(least..=most).contains(&length.0);
+        let count = self.lengths.bins().filter(|bin| fails(bin.length)).map(|bin| bin.count).sum();
+        (count, self.marks.iter().copied().filter(|mark| fails(mark.length())).collect())
     }
 }

@@ -1,6 +1,6 @@
 //! What a sampled interval proves about the true one.
 
-use crate::units::{Hertz, Seconds};
+use crate::units::{Hertz, Seconds, Span};
 
 /// The share by which the analyzer's own clock may be off.
 const CLOCK_ERROR: f64 = 0.001;
@@ -32,6 +32,10 @@ pub enum Remedy {
     OnTheLimit,
     /// The rounding of the file's times is too coarse, whatever the rate.
     MoreDigits,
+    /// Noise alone can move the crossings by the distance to the limit.
+    LessNoise,
+    /// A wire does not always pass both thresholds, so no pass can be proved.
+    FullSwing,
 }
 
 impl std::fmt::Display for Remedy {
@@ -40,16 +44,8 @@ impl std::fmt::Display for Remedy {
             Remedy::SampleAt(rate) => write!(f, "sampling at about {rate} would settle it"),
             Remedy::OnTheLimit => f.write_str("the value sits on the limit"),
             Remedy::MoreDigits => f.write_str("times exported with more digits could settle it"),
-        }
-    }
-}
-
-impl Remedy {
-    /// For a file that rounds its times to `digit`.
-    pub fn with_rounding(self, digit: Seconds) -> Remedy {
-        match self {
-            Remedy::SampleAt(rate) if digit.0 * rate.0 > 1.0 => Remedy::MoreDigits,
-            other => other,
+            Remedy::LessNoise => f.write_str("a capture with less noise could settle it"),
+            Remedy::FullSwing => f.write_str("a wire does not always pass both 30 % and 70 % of VDD"),
         }
     }
 }
@@ -67,9 +63,9 @@ impl Threshold {
         self.length * if self.wants_long { 1.0 - CLOCK_ERROR } else { 1.0 + CLOCK_ERROR }
     }
 
-    pub fn judge(self, length: f64, doubt: f64) -> Verdict {
-        let least = length - doubt;
-        let most = length + doubt;
+    pub fn judge(self, length: f64, uncertainty: f64) -> Verdict {
+        let least = length - uncertainty;
+        let most = length + uncertainty;
         match self.wants_long {
             true if self.length == 0.0 || least >= self.length => Verdict::Pass,
             true if most < self.failing() => Verdict::Fail,
@@ -80,25 +76,52 @@ impl Threshold {
     }
 
     /// The whole lengths that do not fail.
-    pub fn tolerated(self, doubt: f64) -> (i64, i64) {
+    pub fn tolerated(self, uncertainty: f64) -> (i64, i64) {
         match self.wants_long {
             true if self.length == 0.0 => (i64::MIN, i64::MAX),
-            true => ((self.failing() - doubt).ceil() as i64, i64::MAX),
-            false => (i64::MIN, (self.failing() + doubt).floor() as i64),
+            true => ((self.failing() - uncertainty).ceil() as i64, i64::MAX),
+            false => (i64::MIN, (self.failing() + uncertainty).floor() as i64),
         }
     }
 
-    /// Takes the measured `length` for the true one, and asks for two samples in its distance from the limit.
-    pub fn remedy(self, length: f64, tick: Seconds) -> Remedy {
+    /// Takes the measured `length` for the true one, and asks for two samples in the distance from the limit that
+    /// `noise` leaves.
+    pub fn remedy(self, length: f64, noise: f64, tick: Seconds) -> Remedy {
         let towards_failing = if self.wants_long { -1.0 } else { 1.0 };
         let distance = ((self.length - length) * towards_failing).max((length - self.failing()) * towards_failing);
         if distance <= self.length * CLOCK_ERROR / 10.0 {
             return Remedy::OnTheLimit;
         }
-        let needed = 2.0 / (distance * tick.0);
+        if distance <= noise {
+            return Remedy::LessNoise;
+        }
+        let needed = 2.0 / ((distance - noise) * tick.0);
         let decade = 10f64.powi(needed.log10().floor() as i32);
         let round = [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= needed * (1.0 - 1e-9)).unwrap_or(10.0);
         Remedy::SampleAt(Hertz(round * decade))
+    }
+}
+
+/// One interval, or several clock periods that are averaged. Lengths are in ticks.
+#[derive(Clone, Copy)]
+pub struct Measurement {
+    pub span: Span,
+    pub periods: u32,
+    /// Of the whole span.
+    pub total_uncertainty: f64,
+}
+
+impl Measurement {
+    pub fn length(self) -> f64 {
+        self.span.length().0 as f64 / f64::from(self.periods)
+    }
+
+    pub fn uncertainty(self) -> f64 {
+        self.total_uncertainty / f64::from(self.periods)
+    }
+
+    pub fn judge(self, threshold: Threshold) -> Verdict {
+        threshold.judge(self.length(), self.uncertainty())
     }
 }
 
@@ -126,8 +149,10 @@ mod tests {
     #[test]
     fn names_the_rate_that_would_settle_it() {
         let threshold = Threshold { length: 5.2, wants_long: true };
-        assert_eq!(threshold.remedy(6.0, Seconds(250e-9)), Remedy::SampleAt(Hertz(10e6)));
-        assert_eq!(threshold.remedy(5.0, Seconds(250e-9)), Remedy::SampleAt(Hertz(50e6)));
-        assert_eq!(threshold.remedy(5.2, Seconds(250e-9)), Remedy::OnTheLimit);
+        assert_eq!(threshold.remedy(6.0, 0.0, Seconds(250e-9)), Remedy::SampleAt(Hertz(10e6)));
+        assert_eq!(threshold.remedy(5.0, 0.0, Seconds(250e-9)), Remedy::SampleAt(Hertz(50e6)));
+        assert_eq!(threshold.remedy(5.2, 0.0, Seconds(250e-9)), Remedy::OnTheLimit);
+        assert_eq!(threshold.remedy(6.0, 0.5, Seconds(250e-9)), Remedy::SampleAt(Hertz(50e6)));
+        assert_eq!(threshold.remedy(6.0, 0.9, Seconds(250e-9)), Remedy::LessNoise);
     }
 }

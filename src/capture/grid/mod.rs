@@ -126,11 +126,14 @@ impl Grid {
             return;
         }
         let (least, most) = bounds(shortest, digit);
-        let finest = (FINEST_ROUNDED * rounding).max(self.exact as f64 * 1.001);
+        let finest = self.exact as f64 * 1.001;
         let first = (least / coarsest).max(1.0) as i64;
         let counts = (first..first + i64::from(EFFORT)).map(|count| count as f64);
         let mut effort = EFFORT;
-        self.rounded = counts.take_while(|count| shortest as f64 / count >= finest).find_map(|count| {
+        // The shortest gap may have been rounded down from a period that is coarse enough.
+        let is_coarse_enough =
+            |count: &f64| most / count >= FINEST_ROUNDED * rounding && shortest as f64 / count >= finest;
+        self.rounded = counts.take_while(is_coarse_enough).find_map(|count| {
             Period { least: (least / count).max(FINEST_ROUNDED * rounding), most: most / count, digit }
                 .fitting(&self.gaps, &mut effort)
         });

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::signature::{SESSION_TYPE, identify};
-use crate::capture::analog::{self, Histogram, Slicer};
+use crate::capture::analog::{self, Profile, Slicer};
 use crate::capture::events::{EventTrack, Events, Fields, step};
 use crate::capture::grid::Grid;
 use crate::capture::header::sample_timebase;
@@ -87,12 +87,12 @@ pub fn open_files(mut files: Vec<(String, Stored)>, options: &OpenOptions, repor
     };
     header.timebase = timebase;
     let timebase = timebase.ok_or_else(|| Error::new("no time axis"))?;
-    let mut export = Export { files, timebase, grid: None, slicers: Vec::new() };
+    let mut export = Export { files, timebase, grid: None };
     if is_analog {
         analog::check_count(export.files.len())?;
-        let histograms: Vec<_> =
-            (0..export.files.len()).map(|index| (ChannelId(index), export.histogram(index, report))).collect();
-        export.slicers = analog::choose_thresholds(&mut header, &histograms, &options.thresholds)?;
+        let profiles: Vec<_> =
+            (0..export.files.len()).map(|index| (ChannelId(index), export.profile(index, report))).collect();
+        analog::choose_thresholds(&mut header, profiles, &options.thresholds)?;
     } else if header.sampling == Sampling::Unknown {
         let grid = export.infer_grid()?;
         header.sampling = grid.sampling(timebase);
@@ -108,8 +108,6 @@ struct Export {
     files: Vec<(String, Stored)>,
     timebase: Timebase,
     grid: Option<Grid>,
-    /// Empty for digital channels.
-    slicers: Vec<Option<Slicer>>,
 }
 
 impl Export {
@@ -122,16 +120,16 @@ impl Export {
     }
 
     /// Up to any damage, which the stream will report.
-    fn histogram(&self, index: usize, report: OnProgress) -> Histogram {
+    fn profile(&self, index: usize, report: OnProgress) -> Profile {
         let length = |files: &[(String, Stored)]| files.iter().map(|(_, data)| data.length()).sum::<u64>();
         let before = length(&self.files[..index]);
         let total = Some(length(&self.files));
-        let mut histogram = Histogram::new();
+        let mut profile = Profile::new();
         let mut read = || -> Result<()> {
             let mut chunks = Chunks::open(&self.files[index].1)?;
             while let Some(chunk) = chunks.next()? {
                 for sample in 0..chunk.count {
-                    histogram.add(chunks.volts()?);
+                    profile.add(chunks.volts()?);
                     if sample.is_multiple_of(REPORTED_SAMPLES) {
                         report(Progress { done: before + chunks.fields.progress().done, total });
                     }
@@ -140,7 +138,7 @@ impl Export {
             Ok(())
         };
         let _ = read();
-        histogram
+        profile
     }
 
     fn infer_grid(&self) -> Result<Grid> {
@@ -156,9 +154,9 @@ impl Export {
 }
 
 impl Reader for Export {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let track = |(channel, lanes): (ChannelId, Levels)| {
-            let slicer = self.slicers.get(channel.0).copied().flatten().map(|slicer| slicer.probed(channel, probes));
+            let slicer = Slicer::of(header, channel, probes);
             let lanes = slicer.map_or(lanes, |slicer| slicer.lanes());
             Ok((lanes, EventTrack::boxed(&self.files[channel.0].0, self.signal(channel.0, lanes, slicer)?)))
         };
@@ -293,7 +291,7 @@ impl Events for Signal {
                 self.chunk = Some(chunk);
                 if let Some(slicer) = &mut self.slicer {
                     self.next = Some(Tick(next.0 + 1));
-                    return Ok(Some(Step { tick: next, levels: Levels(slicer.slice(self.chunks.volts()?)) }));
+                    return Ok(Some(Step { tick: next, levels: Levels(slicer.slice(self.chunks.volts()?, next)) }));
                 }
                 let seconds = self.chunks.fields.f64()?;
                 let tick = self.tick(seconds)?;
@@ -321,6 +319,7 @@ impl Events for Signal {
     }
 
     fn conclude(&self, ending: &mut Ending) {
+        self.slicer.iter().for_each(|slicer| slicer.report(ending));
         let holes = [self.hole_at_start(ending.span), self.gap.clone(), self.hole_at_end(ending.span)];
         ending.damage.extend(holes.into_iter().flatten());
         let sampling = self.grid.as_ref().map(|grid| grid.sampling(self.timebase));

@@ -62,7 +62,7 @@ fn channel_number(channel: &Value) -> Option<usize> {
 }
 
 impl Reader for Session {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, _header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let track = |(ChannelId(index), lanes): (ChannelId, Levels)| {
             let (name, member): &(String, Series) = &self.0[index];
             let runs = Runs::open(member, lanes).map_err(|error| Error::new(format!("{name}: {error}")))?;

@@ -32,8 +32,12 @@ pub struct Axis {
     pub clock: Clock,
     pub timebase: Option<Timebase>,
     pub sampling: Sampling,
-    /// The coarsest last digit of the first rows' times.
+    /// As [`Header::digit`](crate::capture::Header::digit).
     pub digit: Ticks,
+    /// What the first rows show of their rounding, where the times are used.
+    pub digits: Option<Digits>,
+    /// Whether the first rows differ in their decimals or have exponents, as times do that grow coarser.
+    pub may_grow_coarser: bool,
     /// Present while the sampling is inferred from timestamps.
     pub grid: Option<Grid>,
     /// Why the file's times, or the samples of some of them, cannot be had.
@@ -102,7 +106,16 @@ impl Axis {
         let start = Seconds(start.filter(|start| start.abs() < LONGEST_CAPTURE).unwrap_or(0.0));
         let timebase = rate.map(sample_timebase).transpose()?.map(|timebase| timebase.starting_at(start));
         let sampling = rate.map_or(Sampling::Unknown, Sampling::Stated);
-        Ok(Axis { clock, timebase, sampling, digit: Ticks(1), grid: None, lost: None })
+        Ok(Axis {
+            clock,
+            timebase,
+            sampling,
+            digit: Ticks(1),
+            digits: None,
+            may_grow_coarser: false,
+            grid: None,
+            lost: None,
+        })
     }
 
     fn stamped(sample: &Sample, cell: usize, unit: i32, rate: Option<Hertz>) -> Result<Axis> {
@@ -120,7 +133,11 @@ impl Axis {
         let mut rounding: Vec<Ticks> = ticks.iter().skip(1).rev().skip(1).map(|tick| digits.at(*tick)).collect();
         rounding.sort_unstable();
         let digit = rounding.last().copied().unwrap_or(Ticks(1));
-        let mut axis = Axis { clock, timebase, sampling: Sampling::Unknown, digit, grid: None, lost: None };
+        let may_grow_coarser = times.windows(2).skip(1).any(|pair| pair[0].exponent != pair[1].exponent)
+            || sample.column(cell).any(|time| time.contains(['e', 'E']));
+        let sampling = Sampling::Unknown;
+        let mut axis =
+            Axis { clock, timebase, sampling, digit, digits: Some(digits), may_grow_coarser, grid: None, lost: None };
         if let Some(rate) = rate {
             sample_timebase(rate)?;
             axis.sampling = Sampling::Stated(rate);
@@ -144,12 +161,13 @@ impl Axis {
             return None;
         }
         // Times are often printed from single-precision floats.
-        let doubt = (first.value().abs().max(last.value().abs()) * 2e-7).min(0.5 * span / steps);
-        let measured = Hertz(roundest(steps / (span + doubt), steps / (span - doubt)));
+        let float_error = (first.value().abs().max(last.value().abs()) * 2e-7).min(0.5 * span / steps);
+        let measured = Hertz(roundest(steps / (span + float_error), steps / (span - float_error)));
         let agrees = |rate: &Hertz| (rate.0 / measured.0 - 1.0).abs() < 0.01;
         let stated = options.samplerate.or(stated.filter(agrees));
         let axis = Axis::sampled(Clock::Rows, stated.filter(agrees).or(Some(measured)), Some(first.value())).ok()?;
-        Some(Axis { sampling: stated.map_or(Sampling::Inferred(measured), Sampling::Stated), ..axis })
+        let sampling = stated.map_or(Sampling::Inferred(measured), Sampling::Stated);
+        Some(Axis { sampling, digit: Ticks(0), ..axis })
     }
 }
 

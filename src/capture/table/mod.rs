@@ -15,6 +15,7 @@ mod sample;
 mod shape;
 mod spacing;
 mod survey;
+mod tail;
 
 use std::sync::Arc;
 
@@ -25,7 +26,7 @@ use self::pass::Pass;
 use self::preamble::{Preamble, Writer};
 use self::rows::Rows;
 use self::sample::Sample;
-use super::analog::{self, Histogram, Slicer};
+use super::analog::{self, Profile};
 use super::refusal::{decoded_table, no_samples, unknown_format};
 use super::textfile::TextFile;
 use super::track::Tracks;
@@ -37,7 +38,6 @@ struct Table {
     text: TextFile,
     layout: Arc<Layout>,
     axis: Arc<Axis>,
-    slicers: Vec<Option<Slicer>>,
     stop: Option<(u64, Error)>,
 }
 
@@ -52,6 +52,7 @@ struct Outline {
 
 pub fn open(mut text: TextFile, options: &OpenOptions, report: OnProgress) -> Result<Opened> {
     let sample = Sample::take(&text)?;
+    let is_whole = sample.is_whole;
     let mut notes = std::mem::take(&mut text.notes);
     let Outline { format, layout, channels, mut axis, stated_rate } = match ila::Export::recognise(&sample) {
         Some(export) => outline_of_ila(&export, options, &mut notes)?,
@@ -60,23 +61,26 @@ pub fn open(mut text: TextFile, options: &OpenOptions, report: OnProgress) -> Re
     let layout = Arc::new(layout);
     let analog: Vec<ChannelId> = layout.analog_channels().collect();
     analog::check_count(analog.len())?;
-    let mut histograms: Vec<_> = analog.into_iter().map(|channel| (channel, Histogram::new())).collect();
-    let is_from_oscilloscope = !histograms.is_empty() || layout.has_pods();
+    let mut profiles: Vec<_> = analog.into_iter().map(|channel| (channel, Profile::new())).collect();
+    let is_from_oscilloscope = !profiles.is_empty() || layout.has_pods();
     if is_from_oscilloscope || channels.len() > Lane::COUNT {
         text.keep()?;
     }
     let mut stop = None;
     if is_from_oscilloscope {
-        let survey = survey::take(Rows::new(text.pass()?, Arc::clone(&layout)), axis.clock, &mut histograms, report);
+        let survey = survey::take(Rows::new(text.pass()?, Arc::clone(&layout)), axis.clock, &mut profiles, report);
         if matches!(axis.clock, Clock::Stamped { .. }) {
             axis = Axis::even(&survey.spacing, stated_rate, options).unwrap_or(axis);
         }
         axis.lost = axis.lost.take().or(survey.hole);
         stop = survey.stop;
     }
+    if !is_whole {
+        axis.digit = axis.digit.max(tail::last_digit(&mut text, &layout, &axis)?);
+    }
     let mut header = Header { notes, digit: axis.digit, ..Header::new(format, channels, axis.timebase, axis.sampling) };
-    let slicers = analog::choose_thresholds(&mut header, &histograms, &options.thresholds)?;
-    Ok((header, Box::new(Table { text, layout, axis: Arc::new(axis), slicers, stop })))
+    analog::choose_thresholds(&mut header, profiles, &options.thresholds)?;
+    Ok((header, Box::new(Table { text, layout, axis: Arc::new(axis), stop })))
 }
 
 fn outline_of_ila(export: &ila::Export, options: &OpenOptions, notes: &mut Vec<String>) -> Result<Outline> {
@@ -121,9 +125,9 @@ fn outline(mut sample: Sample, options: &OpenOptions, notes: &mut Vec<String>) -
 }
 
 impl Reader for Table {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let mut rows = Rows::new(self.text.pass()?, Arc::clone(&self.layout));
         rows.stop = self.stop.clone();
-        Ok(vec![(Levels(u64::MAX), Box::new(Pass::new(rows, Arc::clone(&self.axis), &self.slicers, probes)))])
+        Ok(vec![(Levels(u64::MAX), Box::new(Pass::new(rows, Arc::clone(&self.axis), header, probes)))])
     }
 }

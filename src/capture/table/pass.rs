@@ -12,7 +12,7 @@ use crate::capture::analog::Slicer;
 use crate::capture::grid::Grid;
 use crate::capture::number::{self, Decimal, Level};
 use crate::capture::track::{BATCH, Changes, Track};
-use crate::capture::{ChannelId, Ending, Lane, Levels, Probe, Progress, Step};
+use crate::capture::{ChannelId, Ending, Header, Lane, Levels, Probe, Progress, Step};
 use crate::error::{Error, Result};
 use crate::units::{Span, Tick};
 
@@ -48,16 +48,14 @@ pub struct Pass {
 }
 
 impl Pass {
-    pub fn new(rows: Rows, axis: Arc<Axis>, slicers: &[Option<Slicer>], probes: &[Probe]) -> Pass {
+    pub fn new(rows: Rows, axis: Arc<Axis>, header: &Header, probes: &[Probe]) -> Pass {
         let columns = &rows.layout.columns;
         let lanes: Vec<u64> =
             (0..columns.len()).map(|index| Lane::carrying(Probe::Level(ChannelId(index)), probes).0).collect();
         let high = columns.iter().zip(&lanes).filter(|(column, _)| column.kind == Kind::Logic(Level::High));
-        let probed =
-            |(index, slicer): (usize, &Option<Slicer>)| slicer.map(|slicer| slicer.probed(ChannelId(index), probes));
         Pass {
             levels: high.map(|(_, lanes)| lanes).sum(),
-            slicers: slicers.iter().enumerate().map(probed).collect(),
+            slicers: (0..columns.len()).map(|index| Slicer::of(header, ChannelId(index), probes)).collect(),
             grid: axis.grid.clone(),
             digits: axis.clock.digits(),
             stepped: (None, None),
@@ -102,7 +100,7 @@ impl Pass {
                 },
                 Kind::Analog(unit) => {
                     let volts = rows.cell(column.cell, "a voltage", |cell| number::volts(cell, unit))?;
-                    levels |= slicer.as_mut().map_or(0, |slicer| slicer.slice(volts));
+                    levels |= slicer.as_mut().map_or(0, |slicer| slicer.slice(volts, tick));
                 }
                 Kind::Bit { bit, notation } if *lanes != 0 || bit == 0 => {
                     levels |= lanes * u64::from(rows.cell(column.cell, "a number", |cell| notation.bit(cell, bit))?);
@@ -261,6 +259,8 @@ impl Track for Pass {
 
     fn conclude(&self, ending: &mut Ending) {
         ending.damage.extend(self.axis.lost.iter().chain(&self.gap).cloned());
+        self.slicers.iter().flatten().for_each(|slicer| slicer.report(ending));
+        ending.digit = self.axis.digit;
         if let (Some(digits), (_, Some(changes))) = (self.digits, self.stepped) {
             ending.digit = digits.at(changes.start).max(digits.at(changes.end));
         }

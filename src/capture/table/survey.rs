@@ -4,7 +4,7 @@ use super::clock::{Clock, NANOSECOND};
 use super::column::Kind;
 use super::rows::{Next, Rows};
 use super::spacing::Spacing;
-use crate::capture::analog::Histogram;
+use crate::capture::analog::Profile;
 use crate::capture::number::{self, Decimal};
 use crate::capture::{ChannelId, OnProgress};
 use crate::error::{Error, Result};
@@ -50,9 +50,9 @@ impl ValueGaps {
     }
 }
 
-pub fn take(mut rows: Rows, clock: Clock, histograms: &mut [(ChannelId, Histogram)], report: OnProgress) -> Survey {
+pub fn take(mut rows: Rows, clock: Clock, profiles: &mut [(ChannelId, Profile)], report: OnProgress) -> Survey {
     let mut spacing = Spacing::new();
-    let mut gaps = vec![ValueGaps::default(); histograms.len()];
+    let mut gaps = vec![ValueGaps::default(); profiles.len()];
     let mut add_row = |rows: &Rows| -> Result<()> {
         let time = |cell: &str| match clock {
             Clock::Stamped { unit, .. } => number::time(cell, unit),
@@ -60,11 +60,11 @@ pub fn take(mut rows: Rows, clock: Clock, histograms: &mut [(ChannelId, Histogra
         };
         let time_cell = rows.layout.time_cell.filter(|_| clock != Clock::Rows);
         let time = time_cell.map(|cell| rows.cell(cell, "a time", time)).transpose()?;
-        for ((channel, histogram), gaps) in histograms.iter_mut().zip(&mut gaps) {
+        for ((channel, profile), gaps) in profiles.iter_mut().zip(&mut gaps) {
             let column = rows.layout.columns[channel.0];
             if let Kind::Analog(unit) = column.kind {
                 let volts = rows.cell(column.cell, "a voltage", |cell| number::volts(cell, unit))?;
-                histogram.add(volts);
+                profile.add(volts);
                 gaps.add(volts, rows.line);
             }
         }

@@ -38,7 +38,9 @@ fn reads_oscilloscope_tables(#[case] format: &str, #[case] names: &str, #[case] 
     let reading = read(text);
     reading.assert_is_the_wave(format, names);
     let levels = reading.header.channels[1].analog.unwrap();
-    assert!((levels.low.0 - 0.95).abs() < 0.01 && (levels.high.0 - 2.27).abs() < 0.01 && levels.at_30_and_70);
+    assert!(
+        (levels.low.0 - 0.3 * 3.26).abs() < 0.01 && (levels.high.0 - 0.7 * 3.26).abs() < 0.01 && levels.at_30_and_70
+    );
 }
 
 #[test]
@@ -125,4 +127,39 @@ fn dates_keep_their_precision(#[case] microseconds: [&str; 4], #[case] edge: f64
     let row = |(time, volts)| format!("2026-01-30T14:06:09.00000{time}000+00:00,{volts}\n");
     let text: String = microseconds.iter().zip([0.1, 0.1, 0.1, 3.3]).map(row).collect();
     assert_eq!(read(format!("Time [s],A\n{text}")).wave(), [(0.0, 0), (edge, 1)]);
+}
+
+#[test]
+fn the_wires_of_a_bus_share_the_highest_settled_level() {
+    let row = |row: i32| {
+        let is_high = f64::from(row / 200 % 2);
+        let peak = if row % 200 < 20 { 1.4 } else { 1.0 };
+        format!("{row},{:.2},{:.2},{:.1}\n", 0.4 + is_high * 2.6, is_high * peak * 3.3, is_high * 5.0)
+    };
+    let mut capture = open("Time (us),SCL,SDA,other\n".to_owned() + &(0..2000).map(row).collect::<String>());
+    assert!(capture.share_supply(&[ChannelId(0), ChannelId(1)]));
+    let levels = capture.header().channels.iter().map(|channel| channel.analog.unwrap());
+    let thresholds: Vec<String> = levels.map(|levels| format!("{:.2}..{:.2}", levels.low.0, levels.high.0)).collect();
+    assert_eq!(thresholds, ["0.99..2.31", "0.99..2.31", "1.50..3.50"]);
+}
+
+#[test]
+fn noise_makes_a_crossing_uncertain_by_four_sigma_over_the_slope() {
+    // Ramps of 10 mV a sample. The noise has a standard deviation of 0.1 V / sqrt(24), about 20 mV.
+    let volts = |row: i32| (f64::from((row % 4000 - 2000).abs() - 1000) * 0.01).clamp(0.0, 3.3) + 0.1 * noise(row);
+    let crossings = read(one_channel((0..20_000).map(volts))).ending.analog[0].crossings;
+    for samples in [crossings.rise_start, crossings.rise_end, crossings.fall_start, crossings.fall_end] {
+        assert!((7.5..12.0).contains(&samples), "{crossings:?}");
+    }
+}
+
+#[test]
+fn a_pulse_that_falls_short_of_the_upper_threshold_is_counted() {
+    let volts = |row: i32| match row {
+        500..510 => 2.0,
+        0..300 | 700.. => 3.3,
+        _ => 0.0,
+    };
+    let reading = read(one_channel((0..1000).map(volts)));
+    assert_eq!((reading.edges(0), reading.ending.analog[0].runts), (2, 1));
 }

@@ -33,9 +33,9 @@ proptest! {
 }
 
 #[test]
-fn the_doubt_grows_by_the_rounding() {
+fn the_uncertainty_grows_by_the_rounding() {
     let reading = read(changes(after_gaps(&[9, 25, 31, 7, 12, 44, 10, 29, 17, 1000]), 24e6, 9));
-    assert!((doubt_in_ns(&reading) - (1e3 / 24.0 + 1.0)).abs() < 1e-9);
+    assert!((uncertainty_in_ns(&reading) - (1e3 / 24.0 + 1.0)).abs() < 1e-9);
 }
 
 #[rstest]
@@ -51,7 +51,10 @@ fn later_times_refine_the_grid(#[case] rate: f64, #[case] early_rate: f64) {
 #[test]
 fn without_a_grid_the_last_digit_counts() {
     let gaps: Vec<u64> = (0..200).map(|row| 50 + row * row % 97).collect();
-    assert_eq!(read(changes(after_gaps(&gaps), 1e6, 6)).ending.sampling, Sampling::Inferred(Hertz(1e6)));
+    let text = changes(after_gaps(&gaps), 1e6, 6);
+    assert_eq!(read(&text).ending.sampling, Sampling::Inferred(Hertz(1e6)));
+    assert_eq!(uncertainty_in_ns(&read(&text)).round(), 2000.0);
+    assert_eq!(uncertainty_in_ns(&read_with(&text, &at_rate(1e6))).round(), 1000.0);
 }
 
 #[test]
@@ -65,9 +68,9 @@ fn many_gaps() -> Vec<u64> {
     (0..30_000u64).map(|row| 5 + (row.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) % 23).collect()
 }
 
-fn doubt_in_ns(reading: &Reading) -> f64 {
+fn uncertainty_in_ns(reading: &Reading) -> f64 {
     let timebase = reading.header.timebase;
-    reading.ending.sampling.doubt(timebase, reading.ending.digit) * timebase.unwrap().length(Ticks(1)).0 * 1e9
+    reading.ending.sampling.uncertainty(timebase, reading.ending.digit) * timebase.unwrap().length(Ticks(1)).0 * 1e9
 }
 
 #[rstest]
@@ -78,11 +81,11 @@ fn doubt_in_ns(reading: &Reading) -> f64 {
 #[case(64e6, 8, 25.6)]
 #[case(4e6, 7, 350.0)]
 #[case(5e6, 7, 200.0)]
-#[case(10e6, 7, 100.0)]
-fn coarsely_printed_times_keep_their_rate_and_doubt(
+#[case(3.125e6, 7, 420.0)]
+fn coarsely_printed_times_keep_their_rate_and_uncertainty(
     #[case] rate: f64,
     #[case] decimals: usize,
-    #[case] doubt: f64,
+    #[case] uncertainty: f64,
     #[values(false, true)] zeros_dropped: bool,
 ) {
     let mut text = changes(after_gaps(&many_gaps()), rate, decimals);
@@ -93,7 +96,7 @@ fn coarsely_printed_times_keep_their_rate_and_doubt(
     let stated = read_with(&text, &at_rate(rate));
     assert_eq!(inferred.ending.sampling, Sampling::Inferred(Hertz(rate)));
     for reading in [inferred, stated] {
-        assert!((doubt_in_ns(&reading) - doubt).abs() < 0.1, "{}", doubt_in_ns(&reading));
+        assert!((uncertainty_in_ns(&reading) - uncertainty).abs() < 0.1, "{}", uncertainty_in_ns(&reading));
     }
 }
 
@@ -102,20 +105,33 @@ fn coarsely_printed_times_keep_their_rate_and_doubt(
 #[case::before_a_trigger(-3.6, |time| format!("{time:.6e}"), 1000.0)]
 #[case::spreadsheet(0.0, |time: f64| format!("{time:.7e}").parse::<f64>().unwrap().to_string(), 100.0)]
 #[case::decimals(0.0, |time| format!("{time:.9}"), 1.0)]
-fn times_that_grow_coarser_widen_the_doubt(#[case] start: f64, #[case] print: fn(f64) -> String, #[case] digit: f64) {
+fn times_that_grow_coarser_widen_the_uncertainty(
+    #[case] start: f64,
+    #[case] print: fn(f64) -> String,
+    #[case] digit: f64,
+) {
     // 3.6 s at 24 MHz.
     let gaps: Vec<u64> = many_gaps().iter().enumerate().map(|(row, gap)| gap * 180 + row as u64 % 7).collect();
     let row = |(row, sample): (usize, u64)| format!("{},{}\n", print(start + sample as f64 / 24e6), row % 2);
     let text = "Time [s],a\n".to_owned() + &after_gaps(&gaps).enumerate().map(row).collect::<String>();
-    let doubt = doubt_in_ns(&read_with(&text, &at_rate(24e6)));
-    assert!((doubt - (1e3 / 24.0 + digit)).abs() < 0.01, "{doubt}");
-    assert!(doubt_in_ns(&read(&text)) >= if start < 0.0 { digit } else { doubt - 0.01 });
+    let uncertainty = uncertainty_in_ns(&read_with(&text, &at_rate(24e6)));
+    assert_known_at_opening(&text, digit);
+    assert!((uncertainty - (1e3 / 24.0 + digit)).abs() < 0.01, "{uncertainty}");
+    assert!(uncertainty_in_ns(&read(&text)) >= if start < 0.0 { digit } else { uncertainty - 0.01 });
+}
+
+/// The glitch filter and the pin rules need the coarsest digit before the first edge.
+fn assert_known_at_opening(text: &str, digit_in_ns: f64) {
+    for bytes in [text.as_bytes(), &gzip(text.as_bytes())] {
+        let header = open(bytes).header().clone();
+        assert!((header.timebase.unwrap().length(header.digit).0 * 1e9 / digit_in_ns - 1.0).abs() < 1e-9);
+    }
 }
 
 #[test]
-fn a_round_last_row_does_not_widen_the_doubt() {
+fn a_round_last_row_does_not_widen_the_uncertainty() {
     let text = changes(after_gaps(&many_gaps()[..301]), 24e6, 9) + "10,0\n";
-    assert!((doubt_in_ns(&read(text)) - (1e3 / 24.0 + 1.0)).abs() < 0.01);
+    assert!((uncertainty_in_ns(&read(text)) - (1e3 / 24.0 + 1.0)).abs() < 0.01);
 }
 
 #[test]

@@ -123,7 +123,7 @@ impl Dump {
 }
 
 impl Reader for Dump {
-    fn tracks(&mut self, probes: &[Probe]) -> Result<Tracks> {
+    fn tracks(&mut self, _header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let channels = lanes_by_channel(probes);
         // A signal that begins unknown must start at its first real level, or that would look like an edge.
         let first = self

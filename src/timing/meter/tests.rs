@@ -28,8 +28,8 @@ impl Counted {
         self.1.word_clock(span, periods);
     }
 
-    fn finish(&self, doubt: f64) -> TimingReport {
-        self.0.finish(doubt, &self.1)
+    fn finish(&self, uncertainty: f64) -> TimingReport {
+        self.0.finish(&Uncertainty::of_sampling(uncertainty), &self.1)
     }
 }
 
@@ -127,4 +127,14 @@ proptest! {
             _ => prop_assert!(margin.abs() <= 2.0 / rate + 2.5e-9, "undecided with a margin of {margin}"),
         }
     }
+}
+
+#[test]
+fn failures_within_the_final_uncertainty_are_not_counted() {
+    // tLOW is at least 130 samples.
+    let mut meter = Counted::new(100e6, I2cMode::Fast.limits("mode"), &[], true);
+    [100, 110, 122, 125, 140].into_iter().for_each(|length| meter.interval(Interval::LOW, span(0, length)));
+    assert_eq!(row(&meter.finish(1.0), "tLOW").failures, 4);
+    let report = meter.finish(10.0);
+    assert_eq!((row(&report, "tLOW").failures, &row(&report, "tLOW").marks), (2, &vec![span(0, 100), span(0, 110)]));
 }

@@ -89,7 +89,7 @@ fn pipeline(scene: Scene, rate_is_known: bool) -> Pipeline {
     Pipeline::start(capture, &setup, Depth::Everything).unwrap()
 }
 
-fn without_rate(capture: Capture) -> Capture {
+fn without_rate(mut capture: Capture) -> Capture {
     let header = Header { timebase: None, sampling: Sampling::Unknown, ..capture.header().clone() };
     let probes: Vec<Probe> = (0..header.channels.len()).map(ChannelId).map(Probe::Level).collect();
     let mut source = capture.stream(&probes).unwrap();
