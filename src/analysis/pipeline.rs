@@ -9,6 +9,7 @@ use super::event::{Event, FrameNumber, Observer};
 use super::find_buses::no_bus_found;
 use super::lookahead::Lookahead;
 use super::plan::Plan;
+use super::preload::{self, ChipsAtEnd};
 use super::setup::Setup;
 use super::shared_clocks::SharedClocks;
 use super::summary::Summary;
@@ -100,7 +101,8 @@ impl Pipeline {
     }
 
     pub fn start_even_without_a_bus(capture: Capture, setup: &Setup, depth: Depth) -> Result<Pipeline> {
-        let (plan, mut stream) = Plan::make(capture, setup, depth == Depth::Everything)?;
+        let (mut plan, mut stream) = Plan::make(capture, setup, depth == Depth::Everything)?;
+        preload::apply(&mut plan, setup, Pipeline::chips_at_end)?;
         let in_file = |error: Error| error.in_file(&plan.header.source);
         let decoders: Vec<Decoder> = plan
             .buses
@@ -147,6 +149,13 @@ impl Pipeline {
             batch: Vec::new(),
             now: None,
         })
+    }
+
+    fn chips_at_end(capture: Capture, setup: &Setup) -> Result<ChipsAtEnd> {
+        let pipeline = Pipeline::start(capture, setup, Depth::Frames)?;
+        let plan = pipeline.plan().clone();
+        let Outcome { states, addressed, .. } = pipeline.run(&mut ())?.intact(&plan)?;
+        Ok(ChipsAtEnd { states, any_addressed: addressed.contains(&true) })
     }
 
     pub fn plan(&self) -> &Arc<Plan> {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::chip_wires::{add_buses_of_selects, as_seen_by};
 use super::find_buses::{find_buses, measure_options, no_bus_found};
 use super::lookahead::Lookahead;
-use super::preload;
 use super::setup::Setup;
 use crate::bus::detect::{Candidate, Detection, promising_channels};
 use crate::bus::{BusOptions, BusSpec, Scale, Wire};
@@ -73,7 +72,6 @@ impl Plan {
         plan.settle_options(setup, &mut stream)?;
         plan.check_limits(setup)?;
         plan.initial = plan.devices.iter().map(|device| device.power_on()).collect();
-        preload::apply(&mut plan, setup)?;
         Ok((plan, stream))
     }
 

@@ -2,19 +2,29 @@
 
 use std::path::Path;
 
-use super::{Depth, Pipeline, Plan, Preload, Setup};
+use super::plan::Plan;
+use super::setup::{Preload, Setup};
 use crate::bus::{BusRequest, Wire};
 use crate::capture::Capture;
 use crate::device::{DeviceRequest, State};
 use crate::error::{Error, Result};
 use crate::synth::Script;
 
-pub fn apply(plan: &mut Plan, setup: &Setup) -> Result<()> {
+/// What a run over a whole capture left in its chips.
+pub struct ChipsAtEnd {
+    pub states: Vec<State>,
+    pub any_addressed: bool,
+}
+
+/// The pipeline, which runs over the earlier file.
+type Run = fn(Capture, &Setup) -> Result<ChipsAtEnd>;
+
+pub fn apply(plan: &mut Plan, setup: &Setup, run: Run) -> Result<()> {
     match &setup.preload {
         None => {}
         Some(Preload::PowerOn) => plan.initial.iter_mut().for_each(State::trust),
         Some(Preload::File(path)) => {
-            let earlier = states_after(path, plan, setup).map_err(|error| error.in_file(path.display()))?;
+            let earlier = states_after(path, plan, setup, run).map_err(|error| error.in_file(path.display()))?;
             plan.initial.iter_mut().zip(earlier).for_each(|(state, earlier)| state.inherit(&earlier));
         }
     }
@@ -39,7 +49,7 @@ fn counterpart(plan: &Plan, bus: usize, scripted: &[BusRequest]) -> Result<usize
     }
 }
 
-fn states_after(path: &Path, plan: &Plan, setup: &Setup) -> Result<Vec<State>> {
+fn states_after(path: &Path, plan: &Plan, setup: &Setup, run: Run) -> Result<Vec<State>> {
     if setup.devices.is_empty() {
         return Err(Error::new("there is no declared chip to preload").help("give one with --device"));
     }
@@ -59,12 +69,10 @@ fn states_after(path: &Path, plan: &Plan, setup: &Setup) -> Result<Vec<State>> {
     // A pin that only the later capture has is simply not known in the earlier one.
     let forget_missing = |pin: &mut Option<String>| drop(pin.take_if(|name| capture.header().find(name).is_err()));
     earlier.devices.iter_mut().flat_map(|device: &mut DeviceRequest| &mut device.pins).for_each(forget_missing);
-    let pipeline = Pipeline::start(capture, &earlier, Depth::Frames)?;
-    let earlier_plan = pipeline.plan().clone();
-    let outcome = pipeline.run(&mut ())?.intact(&earlier_plan)?;
-    if !outcome.addressed.contains(&true) {
+    let chips = run(capture, &earlier)?;
+    if !chips.any_addressed {
         return Err(Error::new("it addresses none of the declared chips, so there is nothing to preload"));
     }
     // Implied chips come last, and may differ between the two files.
-    Ok(outcome.states.into_iter().take(plan.devices.iter().filter(|device| !device.implied).count()).collect())
+    Ok(chips.states.into_iter().take(plan.devices.iter().filter(|device| !device.implied).count()).collect())
 }
