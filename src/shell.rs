@@ -2,7 +2,17 @@
 
 /// An option for the shells of the system that busglow runs on.
 pub fn shell_option(flag: &str, value: &str) -> String {
-    format!("{flag} {}", if cfg!(windows) { quote_for_windows(value) } else { quote_for_posix(value) })
+    format!("{flag} {}", quoted(value))
+}
+
+/// The command that started this process, as it could be typed again.
+pub fn command_line() -> String {
+    let arguments = std::env::args_os().skip(1).map(|argument| format!(" {}", quoted(&argument.to_string_lossy())));
+    format!("busglow{}", arguments.collect::<String>())
+}
+
+fn quoted(value: &str) -> String {
+    if cfg!(windows) { quote_for_windows(value) } else { quote_for_posix(value) }
 }
 
 fn is_plain(value: &str, allowed: &str) -> bool {

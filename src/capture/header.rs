@@ -1,5 +1,6 @@
 //! What a capture says about itself before its first edge.
 
+use super::analog::tap::Tap;
 use crate::error::{Error, Result};
 use crate::text::{list, printable};
 use crate::units::{Hertz, Seconds, Ticks, Timebase, Volts};
@@ -17,11 +18,12 @@ pub struct Channel {
     /// What `--bus` takes in place of the name: counted from 0, or the instrument's own.
     pub number: usize,
     pub analog: Option<AnalogLevels>,
+    pub(super) tap: Option<Tap>,
 }
 
 impl Channel {
     pub fn new(name: &str, number: usize) -> Channel {
-        Channel { name: printable(name.trim()).into_owned(), aliases: Vec::new(), number, analog: None }
+        Channel { name: printable(name.trim()).into_owned(), aliases: Vec::new(), number, analog: None, tap: None }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::ahead::ReadAhead;
+use super::analog::tap::Tap;
 use super::reader::{Opened, Reader, Survey};
 use super::refusal::no_channels;
 use super::track::Merge;
@@ -10,6 +11,7 @@ use super::{
     ChannelId, Header, Lane, OnProgress, OpenOptions, Probe, Step, StepSource, analog, limits, memory, recognise,
 };
 use crate::error::Result;
+use crate::units::{Tick, Volts};
 
 /// An open capture whose header has been read.
 pub struct Capture {
@@ -83,6 +85,29 @@ impl Capture {
             ReadAhead::start(Merge::new(&self.header, tracks))
         };
         Ok(Box::new(start().map_err(|error| error.in_file(&self.header.source))?))
+    }
+
+    /// Reads the file through, and gives `each` the samples of the analog ones among `channels`, in order of time for
+    /// each channel. Of a run of equal samples only the two ends may come.
+    pub fn voltages(&mut self, channels: &[ChannelId], each: &mut dyn FnMut(ChannelId, Tick, Volts)) -> Result<()> {
+        let mut header = self.header.clone();
+        let analog = channels.iter().filter(|channel| self.header.channel(**channel).analog.is_some());
+        let taps: Vec<(ChannelId, Tap)> = analog.take(Lane::COUNT).map(|channel| (*channel, Tap::default())).collect();
+        if taps.is_empty() {
+            return Ok(());
+        }
+        taps.iter().for_each(|(channel, tap)| header.channels[channel.0].tap = Some(tap.clone()));
+        let probes: Vec<Probe> = taps.iter().map(|(channel, _)| Probe::Level(*channel)).collect();
+        let mut source = Merge::new(&header, self.reader.tracks(&header, &probes)?);
+        let mut batch = Vec::new();
+        let mut more = true;
+        while more {
+            more = source.read(&mut batch)?;
+            for (channel, tap) in &taps {
+                tap.take().into_iter().for_each(|(tick, volts)| each(*channel, tick, volts));
+            }
+        }
+        Ok(())
     }
 
     /// Counts the edges of every channel, however many there are.

@@ -6,10 +6,12 @@ use rayon::prelude::*;
 use super::arguments::CaptureFlags;
 use super::console::{self, Bar};
 use super::exit::Exit;
+use super::spool::spool;
 use crate::capture::{OnProgress, Progress};
 use crate::error::Result;
-use crate::gate::{Entry, Expectation, Settings, SettingsUse, check, find_captures};
+use crate::gate::{CaptureCheck, Details, Entry, Expectation, Settings, SettingsUse, check, find_captures};
 use crate::report::check::{Checked, Format, Reporter, Section, Status};
+use crate::shell::command_line;
 
 /// One capture's share of the progress bar.
 const SHARE: u64 = 1000;
@@ -20,6 +22,7 @@ const SHARE: u64 = 1000;
 Examples:
   busglow check boot.sr --timing i2c-fast
   busglow check boot.sr --device bu16501ks2 --expect 'START = 1 at end'
+  busglow check boot.sr --format html > report.html
   busglow check captures/ --strict --format junit > busglow.xml
 
 Exit status: 0 all passed, 1 one failed, 2 one could not be checked.")]
@@ -74,9 +77,24 @@ impl Args {
     }
 
     fn check(&self, entry: &Entry, progress: OnProgress) -> Checked {
-        let run = || check(&entry.path, &self.settings_for(&entry.path)?, progress);
-        let result = entry.trouble.clone().map_or_else(run, Err);
-        Checked { path: entry.path.display().to_string(), must_fail: entry.must_fail, result }
+        let result = entry.trouble.clone().map_or_else(|| self.check_path(&entry.path, progress), Err);
+        let (result, details) = match result {
+            Ok((check, details)) => (Ok(check), details),
+            Err(error) => (Err(error), None),
+        };
+        Checked { path: entry.path.display().to_string(), must_fail: entry.must_fail, result, details }
+    }
+
+    fn check_path(&self, path: &Path, progress: OnProgress) -> Result<(CaptureCheck, Option<Details>)> {
+        let settings = self.settings_for(path)?;
+        if !self.format.needs_details() {
+            return Ok((check(path, &settings, progress)?, None));
+        }
+        let copy = spool(path).map_err(|error| error.in_file(path.display()))?;
+        let readable = copy.as_ref().map_or(path, |copy| copy.file.path());
+        let checked = check(readable, &settings, progress)?;
+        let details = Details::of(readable, &settings.setup, &checked, progress)?;
+        Ok((checked, Some(details)))
     }
 }
 
@@ -115,8 +133,12 @@ pub fn run(args: &Args) -> Result<Exit> {
     found.notes.iter().for_each(|note| console::note(note));
     let is_single = found.entries.len() == 1;
     let is_single_text = is_single && args.format == Format::Text;
-    let reporter =
-        Reporter { format: args.format, palette: console::palette(), verbose: args.verbose || is_single_text };
+    let reporter = Reporter {
+        format: args.format,
+        palette: console::palette(),
+        verbose: args.verbose || is_single_text,
+        command: command_line(),
+    };
     let (sections, messages) = check_all(args, &found.entries, &reporter);
     for (entry, messages) in found.entries.iter().zip(messages) {
         let prefix = if is_single { String::new() } else { format!("{}: ", entry.path.display()) };

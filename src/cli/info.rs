@@ -1,15 +1,16 @@
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::arguments::{CaptureFlags, TextOrJson};
 use super::console;
 use super::exit::Exit;
+use super::spool::spool;
 use crate::analysis::{Depth, Outcome, Pipeline, Plan, Setup};
 use crate::capture::Capture;
 use crate::error::Result;
 use crate::gate::{first_settings, new_settings_path};
-use crate::output::{TemporaryFile, write_atomically};
+use crate::output::write_atomically;
 use crate::report::info::Info;
 
 /// Show a capture's format, rate, duration and channels, and the buses in it
@@ -29,18 +30,6 @@ pub struct Args {
     write_settings: bool,
     #[command(flatten)]
     pub flags: CaptureFlags,
-}
-
-/// `info` reads a capture twice, so one that can be read only once is copied first.
-fn spool(path: &Path) -> Result<Option<TemporaryFile>> {
-    let mut input: Box<dyn std::io::Read> = match path.metadata() {
-        _ if path == Path::new("-") => Box::new(std::io::stdin()),
-        Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Box::new(std::fs::File::open(path)?),
-        _ => return Ok(None),
-    };
-    let mut copy = TemporaryFile::new()?;
-    std::io::copy(&mut input, &mut copy.file)?;
-    Ok(Some(copy))
 }
 
 /// A capture that cannot be decoded is still worth describing, unless the user said what is in it.

@@ -10,6 +10,7 @@ mod exit;
 mod info;
 mod manual;
 mod replay;
+mod spool;
 mod synth;
 mod view;
 

@@ -1,7 +1,9 @@
 //! Judging a capture: expectations, comparison with another capture, waivers and the verdict.
 
 mod check;
+mod details;
 mod diff;
+mod excerpt;
 mod expect;
 mod policy;
 mod search;
@@ -9,7 +11,9 @@ mod settings;
 mod unmeasurable;
 
 pub use check::{CaptureCheck, check};
+pub use details::Details;
 pub use diff::{Diff, Difference, Side, diff};
+pub use excerpt::{Excerpt, Trace};
 pub use expect::{Expectation, ExpectationResult};
 pub use policy::Standing;
 pub use search::{Entry, SettingsUse, find_captures};

@@ -12,6 +12,11 @@ const MOST_SILENT_ADDRESSES: usize = 4;
 
 /// A table, or nothing for a bus with no frame.
 pub fn lines(summary: &Summary, bus: &BusSpec, header: &Header) -> Vec<String> {
+    if summary.parties.is_empty() { Vec::new() } else { table(&rows(summary, bus, header)) }
+}
+
+/// The cells of the table, with its heading first.
+pub fn rows(summary: &Summary, bus: &BusSpec, header: &Header) -> Vec<Vec<String>> {
     let (silent, mut shown): (Vec<_>, Vec<_>) =
         summary.parties.iter().partition(|(_, counts)| counts.refusals == counts.frames && counts.bytes == 0);
     let is_scan = silent.len() > MOST_SILENT_ADDRESSES;
@@ -23,7 +28,7 @@ pub fn lines(summary: &Summary, bus: &BusSpec, header: &Header) -> Vec<String> {
     rows.extend(shown.iter().map(|(party, it)| row(party.label(bus, header), [it.frames, it.bytes, it.refusals])));
     let refusals = silent.iter().map(|(_, counts)| counts.refusals).sum();
     rows.extend(is_scan.then(|| row(format!("{} others", silent.len()), [refusals, 0, refusals])));
-    if summary.parties.is_empty() { Vec::new() } else { table(&rows) }
+    rows
 }
 
 pub fn json(summary: &Summary, bus: &BusSpec, header: &Header) -> Value {

@@ -4,6 +4,7 @@ mod histogram;
 mod plateau;
 mod profile;
 mod slicer;
+pub mod tap;
 mod thresholds;
 
 pub use profile::{Profile, check_count};

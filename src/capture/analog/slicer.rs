@@ -1,5 +1,6 @@
 //! A comparator with hysteresis, which also measures how uncertain noise makes the times of its edges.
 
+use super::tap::Tap;
 use crate::capture::header::Basis;
 use crate::capture::samples::Scanner;
 use crate::capture::{AnalogEdges, AnalogLevels, ChannelId, Crossings, Ending, Header, Lane, Levels, Probe, Step};
@@ -41,7 +42,7 @@ struct Transition {
     passed_middle: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Slicer {
     channel: ChannelId,
     low: f32,
@@ -65,6 +66,9 @@ pub struct Slicer {
     level_lanes: u64,
     between_lanes: u64,
     given: Option<u64>,
+    tap: Option<Tap>,
+    /// The last sample that was scanned for the tap.
+    tapped: Option<f32>,
 }
 
 impl Slicer {
@@ -95,6 +99,8 @@ impl Slicer {
             level_lanes: Lane::carrying(Probe::Level(channel), probes).0,
             between_lanes: Lane::carrying(Probe::Between(channel), probes).0,
             given: None,
+            tap: header.channel(channel).tap.clone(),
+            tapped: None,
         })
     }
 
@@ -105,6 +111,7 @@ impl Slicer {
     /// The lanes that are high at `volts`. NaN, a missing sample, keeps the level.
     #[inline]
     pub fn slice(&mut self, volts: f32, tick: Tick) -> u64 {
+        self.tap.iter().for_each(|tap| tap.add(tick, volts));
         let stays_clear = if self.is_high { volts > self.clear_above } else { volts < self.clear_below };
         if stays_clear && self.transition.is_none() {
             self.last_tick = Some(tick);
@@ -192,6 +199,12 @@ impl Scanner for Slicer {
 
     fn scan(&mut self, units: &[u8], tick: Tick, _wanted: Levels, steps: &mut Vec<Step>) {
         let samples = units.as_chunks().0;
+        if let (Some(tap), Some(last)) = (&self.tap, samples.last()) {
+            // A run of equal samples is not scanned, so the trace needs the point at which that run ends.
+            let before = self.tapped.replace(f32::from_le_bytes(*last));
+            let run_ends = before.filter(|_| self.last_tick < Some(Tick(tick.0 - 1)));
+            run_ends.into_iter().for_each(|volts| tap.add(Tick(tick.0 - 1), volts));
+        }
         let mut index = 0;
         while let Some(sample) = samples.get(index) {
             let tick = Tick(tick.0 + index as i64);
@@ -202,7 +215,7 @@ impl Scanner for Slicer {
                 steps.push(Step { tick, levels: Levels(levels) });
             }
             index += 1;
-            if self.transition.is_none() {
+            if self.transition.is_none() && self.tap.is_none() {
                 index += self.clear_run(&samples[index..]);
             }
         }

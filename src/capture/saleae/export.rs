@@ -157,7 +157,7 @@ impl Reader for Export {
     fn tracks(&mut self, header: &Header, probes: &[Probe]) -> Result<Tracks> {
         let track = |(channel, lanes): (ChannelId, Levels)| {
             let slicer = Slicer::of(header, channel, probes);
-            let lanes = slicer.map_or(lanes, |slicer| slicer.lanes());
+            let lanes = slicer.as_ref().map_or(lanes, |slicer| slicer.lanes());
             Ok((lanes, EventTrack::boxed(&self.files[channel.0].0, self.signal(channel.0, lanes, slicer)?)))
         };
         lanes_by_channel(probes).into_iter().map(track).collect()

@@ -1,7 +1,7 @@
 //! One capture's result, and what it means for the gate.
 
 use crate::error::Result;
-use crate::gate::CaptureCheck;
+use crate::gate::{CaptureCheck, Details};
 
 pub struct Checked {
     /// As the user gave it.
@@ -9,6 +9,8 @@ pub struct Checked {
     /// Its folder's settings say that it must fail.
     pub must_fail: bool,
     pub result: Result<CaptureCheck>,
+    /// For the formats that show more than the verdicts.
+    pub details: Option<Details>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,10 +1,16 @@
 //! `check`: the verdicts of one or many captures, in each format.
 
+mod blocks;
+mod caveats;
 mod checked;
+mod compliance;
+mod figures;
 mod github;
+mod html;
 mod items;
 mod json;
 mod junit;
+mod markdown;
 mod reporter;
 mod text;
 mod timing_table;

@@ -3,7 +3,8 @@
 use quick_junit::TestSuite;
 
 use super::checked::{Checked, Status};
-use super::{github, json, junit, text};
+use super::compliance::{self, Chapter};
+use super::{github, html, json, junit, markdown, text};
 use crate::error::Result;
 use crate::report::Palette;
 
@@ -13,6 +14,14 @@ pub enum Format {
     Json,
     Junit,
     Github,
+    Html,
+    Markdown,
+}
+
+impl Format {
+    pub fn needs_details(self) -> bool {
+        matches!(self, Format::Html | Format::Markdown)
+    }
 }
 
 pub struct Reporter {
@@ -20,6 +29,8 @@ pub struct Reporter {
     pub palette: Palette,
     /// The text form also gives what holds, and each bus's traffic and timing table.
     pub verbose: bool,
+    /// As the user typed it.
+    pub command: String,
 }
 
 /// One capture's part of a report.
@@ -28,16 +39,23 @@ pub struct Section {
     text: String,
     annotations: String,
     suite: Option<Box<TestSuite>>,
+    chapter: Option<Chapter>,
 }
 
 impl Reporter {
     pub fn section(&self, checked: &Checked) -> Section {
-        let mut section =
-            Section { status: checked.status(), text: String::new(), annotations: String::new(), suite: None };
+        let mut section = Section {
+            status: checked.status(),
+            text: String::new(),
+            annotations: String::new(),
+            suite: None,
+            chapter: None,
+        };
         match self.format {
             Format::Text => section.text = text::capture(checked, self.palette, self.verbose),
             Format::Json => section.text = json::capture(checked),
             Format::Junit => section.suite = Some(Box::new(junit::suite(checked))),
+            Format::Html | Format::Markdown => section.chapter = Some(compliance::chapter(checked, &self.command)),
             Format::Github => {
                 section.annotations = github::annotations(checked);
                 section.text = text::capture(checked, Palette::Plain, self.verbose);
@@ -53,10 +71,16 @@ impl Reporter {
             Format::Text => text::document(&statuses, texts, self.palette),
             Format::Json => json::document(Status::worst(&statuses), texts),
             Format::Junit => junit::document(sections.into_iter().filter_map(|section| Some(*section.suite?)))?,
+            Format::Html => html::page(&compliance::document(chapters(sections))),
+            Format::Markdown => markdown::page(&compliance::document(chapters(sections))),
             Format::Github => {
                 let annotations: String = sections.iter().map(|section| section.annotations.as_str()).collect();
                 annotations + &text::document(&statuses, texts, Palette::Plain)
             }
         })
     }
+}
+
+fn chapters(sections: Vec<Section>) -> Vec<Chapter> {
+    sections.into_iter().filter_map(|section| section.chapter).collect()
 }

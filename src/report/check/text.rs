@@ -21,23 +21,27 @@ fn tallies(counts: &[(usize, &str)]) -> String {
     list(counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")))
 }
 
+/// Such as `3 captures: 2 passed, 1 failed`.
+pub fn overview(statuses: &[Status]) -> String {
+    let count = |wanted| statuses.iter().filter(|status| **status == wanted).count();
+    let counts = tallies(&[
+        (count(Status::Pass), "passed"),
+        (count(Status::Fail), "failed"),
+        (count(Status::Error), "could not be checked"),
+    ]);
+    format!("{}: {counts}", counted(statuses.len() as u64, "capture"))
+}
+
 pub fn document<'a>(statuses: &[Status], captures: impl Iterator<Item = &'a str>, palette: Palette) -> String {
     let mut text = String::new();
     if statuses.len() > 1 {
-        let count = |wanted| statuses.iter().filter(|status| **status == wanted).count();
-        let counts = tallies(&[
-            (count(Status::Pass), "passed"),
-            (count(Status::Fail), "failed"),
-            (count(Status::Error), "could not be checked"),
-        ]);
-        let total = counted(statuses.len() as u64, "capture");
-        text = format!("{} {total}: {counts}\n\n", badge(Status::worst(statuses), palette));
+        text = format!("{} {}\n\n", badge(Status::worst(statuses), palette), overview(statuses));
     }
     text.extend(captures);
     text
 }
 
-fn label(item: &Item) -> (&'static str, Tone) {
+pub fn label(item: &Item) -> (&'static str, Tone) {
     match (item.standing, item.group) {
         (Standing::Fails, Group::Rule) => ("error", Tone::Bad),
         (Standing::Fails, _) => ("fail", Tone::Bad),
@@ -92,7 +96,7 @@ fn what_was_judged(check: &CaptureCheck, items: &[Item]) -> String {
     parts.join("; ")
 }
 
-fn headline(checked: &Checked, check: &CaptureCheck, items: &[Item]) -> String {
+pub fn headline(checked: &Checked, check: &CaptureCheck, items: &[Item]) -> String {
     let nouns: [(&[&str], &str); 3] =
         [(&["error", "fail"], "failure"), (&["warning"], "warning"), (&["unresolved"], "unresolved limit")];
     match checked.status() {

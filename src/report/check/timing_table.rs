@@ -13,18 +13,45 @@ fn with_heading(heading: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Ve
     table(&std::iter::once(heading).chain(rows).collect::<Vec<_>>())
 }
 
+pub fn margin_text(row: &Row) -> String {
+    let signed = |margin: f64| format!("{}{}", if margin > 0.0 { "+" } else { "" }, row.limit.parameter.show(margin));
+    row.margin().map(signed).unwrap_or_default()
+}
+
+pub fn verdict_text(check: &CaptureCheck, row: &Row) -> String {
+    format!("{}{}", row.verdict.name(), if check.policy.row(row) == Standing::Waived { " (waived)" } else { "" })
+}
+
+pub fn verdict_tone(row: &Row) -> Tone {
+    match row.verdict {
+        Verdict::Pass => Tone::Good,
+        Verdict::Fail => Tone::Bad,
+        Verdict::Unresolved => Tone::Doubtful,
+        Verdict::NotSeen => Tone::Quiet,
+    }
+}
+
+pub fn measured_cells(seen: &Measured) -> Vec<String> {
+    let parameter = seen.parameter;
+    vec![
+        parameter.name.to_owned(),
+        parameter.show(seen.least),
+        parameter.show(seen.most),
+        seen.count.to_string(),
+        parameter.meaning.to_owned(),
+    ]
+}
+
 fn limit_cells(check: &CaptureCheck, row: &Row) -> Vec<String> {
     let parameter = row.limit.parameter;
-    let waived = if check.policy.row(row) == Standing::Waived { " (waived)" } else { "" };
-    let signed = |margin: f64| format!("{}{}", if margin > 0.0 { "+" } else { "" }, parameter.show(margin));
     vec![
         parameter.name.to_owned(),
         row.limit.to_string(),
         worst_text(row),
-        row.margin().map(signed).unwrap_or_default(),
+        margin_text(row),
         row.count.to_string(),
         row.worst.map(|worst| check.plan.scale.show_time(worst.span.start)).unwrap_or_default(),
-        format!("{}{waived}", row.verdict.name()),
+        verdict_text(check, row),
         row.limit.condition.clone().unwrap_or_default(),
     ]
 }
@@ -32,28 +59,13 @@ fn limit_cells(check: &CaptureCheck, row: &Row) -> Vec<String> {
 fn limits(check: &CaptureCheck, rows: &[Row], palette: Palette) -> String {
     let heading = ["parameter", "limit", "worst", "margin", "count", "worst at", "verdict"];
     let lines = with_heading(&heading, rows.iter().map(|row| limit_cells(check, row)));
-    let tone = |row: &Row| match row.verdict {
-        Verdict::Pass => None,
-        Verdict::Fail => Some(Tone::Bad),
-        Verdict::Unresolved => Some(Tone::Doubtful),
-        Verdict::NotSeen => Some(Tone::Quiet),
-    };
+    let tone = |row: &Row| (row.verdict != Verdict::Pass).then(|| verdict_tone(row));
     let tones = std::iter::once(Some(Tone::Strong)).chain(rows.iter().map(tone));
     indented(lines.iter().zip(tones).map(|(line, tone)| tone.map_or(line.clone(), |tone| palette.tone(tone, line))))
 }
 
 fn measurements(measured: &[Measured]) -> String {
-    let cells = |seen: &Measured| {
-        let parameter = seen.parameter;
-        vec![
-            parameter.name.to_owned(),
-            parameter.show(seen.least),
-            parameter.show(seen.most),
-            seen.count.to_string(),
-            parameter.meaning.to_owned(),
-        ]
-    };
-    indented(with_heading(&["parameter", "least", "most", "count"], measured.iter().map(cells)))
+    indented(with_heading(&["parameter", "least", "most", "count"], measured.iter().map(measured_cells)))
 }
 
 /// Each limit with its verdict, then what was measured of the other parameters.

@@ -1,0 +1,18 @@
+//! Copies a capture that can be read only once, for the commands that read theirs twice.
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::output::TemporaryFile;
+
+/// `None` for a file or a folder, which can be read again as it is.
+pub fn spool(path: &Path) -> Result<Option<TemporaryFile>> {
+    let mut input: Box<dyn std::io::Read> = match path.metadata() {
+        _ if path == Path::new("-") => Box::new(std::io::stdin()),
+        Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Box::new(std::fs::File::open(path)?),
+        _ => return Ok(None),
+    };
+    let mut copy = TemporaryFile::new()?;
+    std::io::copy(&mut input, &mut copy.file)?;
+    Ok(Some(copy))
+}
