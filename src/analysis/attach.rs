@@ -42,10 +42,10 @@ impl Plan {
             }
             let bus = &mut self.buses[device.bus];
             bus.options = bus.options.or(&device.attachment().defaults);
-            if let Some(address) = device.address().filter(|_| bus.kind == BusKind::I2c) {
+            if let Some(address) = device.address().filter(|_| bus.kind == BusKind::I2C) {
                 i2c::declare_address(&mut bus.options, address);
             }
-            if bus.kind == BusKind::Spi && device.chain.0 == 0 {
+            if bus.kind == BusKind::SPI && device.chain.0 == 0 {
                 self.reconcile_spi(position, device, setup)?;
             }
         }

@@ -190,7 +190,7 @@ fn incomplete_word(frame: &Frame, taker: Option<(Taker, &Chip)>) -> Option<Findi
     let nack_is_real = frame.marks.has_ack_clocks && device.is_none_or(|device| device.attachment().acknowledges);
     // An SPI chip judges the whole frame's length itself, whatever word size the user chose to see.
     let judged_by_chip =
-        frame.kind == BusKind::Spi && device.is_some_and(|device| device.takes_frame_of(frame.bit_count()));
+        frame.kind == BusKind::SPI && device.is_some_and(|device| device.takes_frame_of(frame.bit_count()));
     if (frame.ends_with_nack() && nack_is_real) || judged_by_chip {
         return None;
     }

@@ -13,7 +13,7 @@ pub fn as_seen_by(device: &Device, bus: &BusSpec) -> BusSpec {
     let own = device.own_wires().filter(|(wire, _)| bus.kind.wires().iter().any(|(known, _)| known == wire));
     let mut shared = bus.clone();
     // On I2C, only a chip with a gradation stream has CE and SDO pins.
-    if bus.kind == BusKind::I2c && device.description.stream.is_none() {
+    if bus.kind == BusKind::I2C && device.description.stream.is_none() {
         shared.wires.retain(|(wire, _)| !matches!(wire, Wire::Select | Wire::Answer));
     }
     own.fold(shared, |seen, (wire, channel)| with_wire(seen, wire, channel))

@@ -87,7 +87,7 @@ pub fn no_bus_found(header: &Header, stream: &Lookahead, wanted: Option<BusKind>
     });
     let what = wanted.map_or("no bus".to_owned(), |kind| format!("no {} traffic", kind.name()));
     let error = Error::new(format!("{what} was recognised; the channels are {}", list(channels)));
-    let kind = wanted.unwrap_or(BusKind::I2c);
+    let kind = wanted.unwrap_or(BusKind::I2C);
     let needed = kind.descriptor().needed_wires.iter().map(|wires| format!(":{}=CHANNEL", kind.key(wires[0])));
     let mut help =
         format!("if there is one, name its wires, as in --bus {}{}", kind.name(), needed.collect::<String>());

@@ -24,7 +24,7 @@ impl SharedClocks {
             )
         };
         let all = (0..buses.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-        let sharing = all.filter(|&(a, b)| buses[a].kind == BusKind::Spi && buses[a].shares_a_clock_with(&buses[b]));
+        let sharing = all.filter(|&(a, b)| buses[a].kind == BusKind::SPI && buses[a].shares_a_clock_with(&buses[b]));
         let pairs = sharing.map(|(first, second)| ([first, second], message(first, second))).collect();
         SharedClocks { pairs, latest: vec![None; buses.len()] }
     }

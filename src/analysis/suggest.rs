@@ -238,7 +238,7 @@ impl Sample {
 
     /// An acknowledge on SDA does not come from a chip whose SDA is an input.
     fn is_answered_by(&self, candidate: &Candidate) -> bool {
-        let acknowledges = candidate.request.description.on(BusKind::I2c).is_none_or(|i2c| i2c.acknowledges);
+        let acknowledges = candidate.request.description.on(BusKind::I2C).is_none_or(|i2c| i2c.acknowledges);
         let is_acknowledged = |frame: &Frame| frame.head.is_some_and(|head| head.ack == Some(true));
         acknowledges || !self.by_address[&candidate.address].frames.iter().any(is_acknowledged)
     }

@@ -80,7 +80,7 @@ fn by_address(device: &Device, scope: Scope, frame: &Frame) -> Option<Arrival> {
 }
 
 fn is_general_call_reset(frame: &Frame) -> bool {
-    frame.kind == BusKind::I2c
+    frame.kind == BusKind::I2C
         && !frame.continued
         && frame.data == [0, GENERAL_CALL_RESET]
         && frame.words[1].ack == Some(true)

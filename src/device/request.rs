@@ -64,7 +64,7 @@ impl DeviceRequest {
 
     fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let description = &self.description;
-        let i2c = description.on(BusKind::I2c);
+        let i2c = description.on(BusKind::I2C);
         // A description may have an option of its own that is named `mux`.
         match description.options.iter().position(|option| option.name == key) {
             Some(position) => {
@@ -130,7 +130,7 @@ impl DeviceRequest {
             Error::new(format!("{} has no {} interface", description.name, kind.name()))
                 .help(format!("its buses are {buses}"))
         })?;
-        if let Some(port) = self.multiplexer.filter(|_| kind != BusKind::I2c) {
+        if let Some(port) = self.multiplexer.filter(|_| kind != BusKind::I2C) {
             return Err(Error::new(format!("mux={port} is for I2C, but {} is on {}", description.name, kind.name())));
         }
         if let Some(port) = self.multiplexer.filter(|port| Some(port.address.into()) == self.address_on(kind)) {

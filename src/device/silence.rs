@@ -70,7 +70,7 @@ impl OtherTraffic {
     }
 
     fn advice(&self, device: &Device, own: u16) -> String {
-        let is_i2c = device.attachment().kind == BusKind::I2c;
+        let is_i2c = device.attachment().kind == BusKind::I2C;
         let answered = |address: u16| self.addresses.get(&address).copied().filter(|_| is_i2c);
         let halved = own >> 1;
         let doubled = own << 1 & 0x7F;
@@ -94,7 +94,7 @@ impl OtherTraffic {
     /// An option that would put the chip at one of the addresses.
     fn other_setting(&self, device: &Device) -> Option<String> {
         let description = &device.description;
-        let acknowledges = device.attachment().kind == BusKind::I2c && device.attachment().acknowledges;
+        let acknowledges = device.attachment().kind == BusKind::I2C && device.attachment().acknowledges;
         let is_used = |address: &u16| self.addresses.get(address).is_some_and(|answered| *answered || !acknowledges);
         let possible = description.possible_addresses(device.attachment());
         let (address, values) = possible.into_iter().find(|(address, _)| is_used(address))?;

@@ -100,7 +100,7 @@ fn samplerate_note(path: &Path, settings: &Settings) -> Option<String> {
 fn settings_notes(path: &Path, plan: &Plan, settings: &Settings) -> Vec<String> {
     let mut notes = settings.notes.clone();
     notes.extend(samplerate_note(path, settings));
-    if !settings.setup.modes.is_empty() && plan.buses.iter().all(|bus| bus.kind != BusKind::I2c) {
+    if !settings.setup.modes.is_empty() && plan.buses.iter().all(|bus| bus.kind != BusKind::I2C) {
         notes.push("the I2C timing mode was not used, because there is no I2C bus".to_owned());
     }
     notes

@@ -42,14 +42,14 @@ pub struct LimitSet {
 
 impl LimitSet {
     pub(super) fn of(&self, bus: BusKind, regime: Regime) -> Vec<(Limit, Origin)> {
-        let modes = self.modes.iter().filter(|_| bus == BusKind::I2c).flat_map(|mode| mode.limits(mode.name()));
+        let modes = self.modes.iter().filter(|_| bus == BusKind::I2C).flat_map(|mode| mode.limits(mode.name()));
         let declared: Vec<Limit> = match regime {
             Regime::Normal => standard_limits(bus).chain(self.chips.iter().cloned()).chain(modes).collect(),
-            Regime::HighSpeed if bus == BusKind::I2c => high_speed_limits(),
+            Regime::HighSpeed if bus == BusKind::I2C => high_speed_limits(),
             Regime::HighSpeed => Vec::new(),
             Regime::Deselected => modes.collect(),
         };
-        let is_i2c = bus == BusKind::I2c && regime != Regime::HighSpeed;
+        let is_i2c = bus == BusKind::I2C && regime != Regime::HighSpeed;
         let guessed =
             if is_i2c && declared.is_empty() && self.chips.is_empty() { by_median_clock() } else { Vec::new() };
         let late_data = self.standard_mode_data().filter(|_| is_i2c);

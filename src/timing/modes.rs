@@ -72,7 +72,7 @@ pub fn high_speed_limits() -> Vec<Limit> {
 }
 
 fn limits_of(table: &[(&str, Bound, f64)], latest_data: Option<f64>, source: &str) -> Vec<Limit> {
-    let limit = |name, bound, value| Some(Limit::new(Parameter::find(BusKind::I2c, name).ok()?, bound, value, source));
+    let limit = |name, bound, value| Some(Limit::new(Parameter::find(BusKind::I2C, name).ok()?, bound, value, source));
     let late = latest_data.and_then(|value| limit("tHD;DAT", Bound::Max, value));
     let limits = table.iter().filter_map(|(name, bound, value)| limit(name, *bound, *value));
     limits.chain(late.map(|late| Limit { warning: Some("late-data".to_owned()), ..late })).collect()

@@ -7,12 +7,11 @@ use super::spec::BusSpec;
 use super::{frame_text, json, sp, spi};
 
 impl BusKind {
-    #[allow(non_upper_case_globals)]
-    pub const CeD8: BusKind = BusKind("ce-d8");
+    pub const CE_D8: BusKind = BusKind("ce-d8");
 }
 
 pub static BUS: Bus = Bus {
-    kind: BusKind::CeD8,
+    kind: BusKind::CE_D8,
     usage: "ce-d8:scl=SCL:sda=SDA:ce=CE[:sdo=SDO]",
     wires: sp::WIRES,
     needed_wires: &[&[Wire::Clock], &[Wire::Data], &[Wire::Select]],
@@ -41,7 +40,7 @@ fn from_spi(evidence: &Evidence, spi: &Candidate) -> Option<Candidate> {
     let has_its_mode = options.get(&spi::CS_POLARITY) == Some(Polarity::ActiveLow) && spi::samples_rising(options);
     spi.spec.channel(Wire::Data).filter(|_| has_its_mode)?;
     let as_answer = |&(wire, channel): &(Wire, _)| (if wire == Wire::Miso { Wire::Answer } else { wire }, channel);
-    let spec = BusSpec::new(BusKind::CeD8, spi.spec.wires.iter().map(as_answer));
+    let spec = BusSpec::new(BusKind::CE_D8, spi.spec.wires.iter().map(as_answer));
     let mut fits = Vec::new();
     let mut longest = 0;
     let trial = evidence.decode(&spec, spi::new_decoder, |frame| {

@@ -71,7 +71,7 @@ impl I2c {
             Some(skew) if skew.0 > 0.0 => Ticks(scale.timebase_for("skew=")?.ticks_in(skew) as i64),
             _ => Ticks(0),
         };
-        let mut frame = Frame::new(BusKind::I2c, 8, BitOrder::MsbFirst);
+        let mut frame = Frame::new(BusKind::I2C, 8, BitOrder::MsbFirst);
         frame.marks.has_ack_clocks = true;
         Ok(I2c {
             wiring,

@@ -4,7 +4,7 @@ use crate::bus::descriptor::{Bus, Content};
 use crate::bus::kind::{BusKind, Wire};
 
 pub static BUS: Bus = Bus {
-    kind: BusKind::I2c,
+    kind: BusKind::I2C,
     usage: "i2c:scl=D0:sda=D1[:glitch=50ns][:skew=0ns][:ce=CE][:sdo=SDO]",
     wires: &[(Wire::Clock, "scl"), (Wire::Data, "sda"), (Wire::Select, "ce"), (Wire::Answer, "sdo")],
     needed_wires: &[&[Wire::Clock], &[Wire::Data]],

@@ -96,7 +96,7 @@ fn read(evidence: &Evidence, clock: &Activity, spec: BusSpec) -> Reading {
 
 /// The reading with the default options, unless `skew=` or `glitch=` mends its frames.
 fn best_reading(evidence: &Evidence, clock: &Activity, data: &Activity) -> Reading {
-    let mut spec = BusSpec::new(BusKind::I2c, [(Wire::Clock, clock.channel), (Wire::Data, data.channel)]);
+    let mut spec = BusSpec::new(BusKind::I2C, [(Wire::Clock, clock.channel), (Wire::Data, data.channel)]);
     spec.options = measure_options(evidence, &spec).unwrap_or_default();
     let mut best = read(evidence, clock, spec);
     // Spikes on an idle bus, as at power-on, are no reason to filter the frames.
@@ -176,7 +176,7 @@ fn by_names(evidence: &Evidence) -> Vec<Candidate> {
     let is_idle = |wire: &Activity| wire.edges.is_empty() && wire.starts_high;
     let nothing_moves = evidence.moving(1).is_empty();
     let broken = |(clock, data): (&Activity, &Activity)| {
-        let spec = BusSpec::new(BusKind::I2c, [(Wire::Clock, clock.channel), (Wire::Data, data.channel)]);
+        let spec = BusSpec::new(BusKind::I2C, [(Wire::Clock, clock.channel), (Wire::Data, data.channel)]);
         let mut candidate = Candidate::new(spec, Trial::default(), Rank(0.0));
         candidate.support = Support::Names;
         candidate.doubt_if(true, "the channel names say I2C, but the signals make no frame");

@@ -6,8 +6,7 @@ use crate::bus::options::{BusOptions, TimeOption, WholeOption};
 use crate::bus::parameter::Parameter;
 
 impl BusKind {
-    #[allow(non_upper_case_globals)]
-    pub const I2c: BusKind = BusKind("i2c");
+    pub const I2C: BusKind = BusKind("i2c");
 }
 
 /// Pulses surely shorter than this are filtered out.

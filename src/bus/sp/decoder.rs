@@ -63,7 +63,7 @@ pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
 
 impl Separated {
     fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Separated {
-        let mut frame = Frame::new(spec.kind, if spec.kind == BusKind::SpD7 { 7 } else { 8 }, BitOrder::MsbFirst);
+        let mut frame = Frame::new(spec.kind, if spec.kind == BusKind::SP_D7 { 7 } else { 8 }, BitOrder::MsbFirst);
         frame.span = Span::at(Tick(-Tick::LIMIT));
         Separated {
             wiring,
@@ -158,7 +158,7 @@ impl Separated {
 /// An SP-D8 frame ends with a second 1, and with further 1s up to a whole number of bytes.
 fn padding_after(frame: &Frame) -> usize {
     let is_for_this_chip = frame.words.last().is_some_and(|word| !word.deselected);
-    if frame.kind != BusKind::SpD8 || frame.continued || !is_for_this_chip {
+    if frame.kind != BusKind::SP_D8 || frame.continued || !is_for_this_chip {
         return 0;
     }
     // The start and each word take nine clocks, and the 1 that ended the frame took one.

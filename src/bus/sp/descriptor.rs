@@ -5,7 +5,7 @@ use crate::bus::kind::{BusKind, Wire};
 use crate::bus::{frame_text, json};
 
 pub static D8: Bus = Bus {
-    kind: BusKind::SpD8,
+    kind: BusKind::SP_D8,
     usage: "sp-d8:scl=SCL:sda=SDA[:ce=CE][:sdo=SDO]",
     wires: WIRES,
     needed_wires: &[&[Wire::Clock], &[Wire::Data]],
@@ -18,7 +18,7 @@ pub static D8: Bus = Bus {
     implies_chip: true,
     decoder: decoder::new,
     frame_rules: None,
-    detect: |evidence| detect::candidates(evidence, BusKind::SpD8),
+    detect: |evidence| detect::candidates(evidence, BusKind::SP_D8),
     measure_options: None,
     silence: |_| "SDA holds no start signal. Check its probe, or leave --bus out to have the bus detected.".to_owned(),
     text: frame_text::plain_words,
@@ -27,9 +27,9 @@ pub static D8: Bus = Bus {
 };
 
 pub static D7: Bus = Bus {
-    kind: BusKind::SpD7,
+    kind: BusKind::SP_D7,
     usage: "sp-d7:scl=SCL:sda=SDA[:ce=CE][:sdo=SDO]",
-    detect: |evidence| detect::candidates(evidence, BusKind::SpD7),
+    detect: |evidence| detect::candidates(evidence, BusKind::SP_D7),
     address: |frame| frame.data.first().map(|word| u16::from(*word)),
     ..D8
 };

@@ -4,10 +4,9 @@ use crate::bus::interval::Interval;
 use crate::bus::kind::{BusKind, Wire};
 use crate::bus::parameter::Parameter;
 
-#[allow(non_upper_case_globals)]
 impl BusKind {
-    pub const SpD8: BusKind = BusKind("sp-d8");
-    pub const SpD7: BusKind = BusKind("sp-d7");
+    pub const SP_D8: BusKind = BusKind("sp-d8");
+    pub const SP_D7: BusKind = BusKind("sp-d7");
 }
 
 pub const WIRES: &[(Wire, &str)] =

@@ -8,7 +8,7 @@ use crate::bus::options::BusOption;
 use crate::bus::spec::BusSpec;
 
 pub static BUS: Bus = Bus {
-    kind: BusKind::Spi,
+    kind: BusKind::SPI,
     usage: "spi:clk=SCK:mosi=SDI[:miso=SDO][:cs=CE][:cpol=0][:cpha=0]\n  \
             [:bitorder=msb-first][:wordsize=8][:cs_polarity=active-low][:shift=selected]",
     wires: &[(Wire::Clock, "clk"), (Wire::Data, "mosi"), (Wire::Miso, "miso"), (Wire::Select, "cs")],

@@ -138,7 +138,7 @@ impl<'a> Wires<'a> {
     }
 
     fn spec(&self) -> BusSpec {
-        let mut spec = BusSpec::new(BusKind::Spi, self.roles().map(|(wire, activity)| (wire, activity.channel)));
+        let mut spec = BusSpec::new(BusKind::SPI, self.roles().map(|(wire, activity)| (wire, activity.channel)));
         let cpol = rests_high(self.clock, self.select.as_ref());
         // Where the data does not tell, the rising edge is by far the commoner.
         let samples_rising = self.phase_wire().is_for_rising_edge().unwrap_or(self.phase_wire().inside() > 0 || !cpol);

@@ -6,8 +6,7 @@ use crate::bus::options::{BusOptions, ChoiceOption, WholeOption};
 use crate::bus::parameter::Parameter;
 
 impl BusKind {
-    #[allow(non_upper_case_globals)]
-    pub const Spi: BusKind = BusKind("spi");
+    pub const SPI: BusKind = BusKind("spi");
 }
 
 const BIT: &[(&str, bool)] = &[("0", false), ("1", true)];

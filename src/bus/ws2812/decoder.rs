@@ -53,7 +53,7 @@ pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
         shortest_one: Ticks(timebase.ticks_in(spec.options.get(&THRESHOLD).unwrap_or(DEFAULT_THRESHOLD)).ceil() as i64),
         shortest_latch: Ticks(latch as i64),
         shortest_rest: Ticks(latch.min(timebase.ticks_in(REST)) as i64),
-        frame: Frame::new(BusKind::Ws2812, 8, BitOrder::MsbFirst),
+        frame: Frame::new(BusKind::WS2812, 8, BitOrder::MsbFirst),
         open: false,
         clocks: 0,
         bits: 0,

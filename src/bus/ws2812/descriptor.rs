@@ -5,7 +5,7 @@ use crate::bus::kind::{BusKind, Wire};
 use crate::bus::{frame_text, json};
 
 pub static BUS: Bus = Bus {
-    kind: BusKind::Ws2812,
+    kind: BusKind::WS2812,
     usage: "ws2812:din=D0[:threshold=560ns][:latch=50us][:invert=no]",
     wires: &[(Wire::Data, "din")],
     needed_wires: &[&[Wire::Data]],

@@ -60,7 +60,7 @@ fn try_wire(evidence: &Evidence, wire: &Activity) -> Option<Candidate> {
     if !(0.75e-6..3.1e-6).contains(&period.0) || steady_share < 0.8 || sample * 2.5 > period.0 {
         return None;
     }
-    let mut spec = BusSpec::new(BusKind::Ws2812, [(Wire::Data, wire.channel)]);
+    let mut spec = BusSpec::new(BusKind::WS2812, [(Wire::Data, wire.channel)]);
     if inverted {
         spec.options.set(&INVERT, true);
     }

@@ -38,7 +38,7 @@ impl GradationPort {
         if is_read(frame) {
             return chip.refuse_read(frame, frame.words.len() > 1, out);
         }
-        let counts = |word: &&Word| !word.deselected && (frame.kind != BusKind::I2c || word.ack.is_some());
+        let counts = |word: &&Word| !word.deselected && (frame.kind != BusKind::I2C || word.ack.is_some());
         let (words, rest) = frame.words.split_at(frame.words.iter().take_while(counts).count());
         let is_refused = frame.words[0].answer == Some(false);
         if let Some(values) = words.get(HEAD_WORDS..) {
@@ -96,7 +96,7 @@ impl GradationPort {
 }
 
 fn is_read(frame: &Frame) -> bool {
-    frame.kind != BusKind::SpD7 && frame.data[0] & 1 == 1
+    frame.kind != BusKind::SP_D7 && frame.data[0] & 1 == 1
 }
 
 /// A special address holds a brightness only if it hands it on to the LEDs.

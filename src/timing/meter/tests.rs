@@ -11,9 +11,9 @@ struct Counted(Meter, IntervalCounter);
 
 impl Counted {
     fn new(rate: f64, chips: Vec<Limit>, user: &[&str], detailed: bool) -> Counted {
-        let user = user.iter().map(|text| UserLimit::parse(text).unwrap().on(BusKind::I2c).unwrap()).collect();
-        let limits = LimitSet { chips, user, ..LimitSet::default() }.of(BusKind::I2c, crate::bus::Regime::Normal);
-        let meter = Meter::new(BusKind::I2c, Timebase::from_rate(Hertz(rate)).unwrap(), 1.0, limits, detailed);
+        let user = user.iter().map(|text| UserLimit::parse(text).unwrap().on(BusKind::I2C).unwrap()).collect();
+        let limits = LimitSet { chips, user, ..LimitSet::default() }.of(BusKind::I2C, crate::bus::Regime::Normal);
+        let meter = Meter::new(BusKind::I2C, Timebase::from_rate(Hertz(rate)).unwrap(), 1.0, limits, detailed);
         let counter = meter.counter();
         Counted(meter, counter)
     }

@@ -69,7 +69,7 @@ pub fn load(
 
 /// Each bus has the keys that it needs and none that it would ignore.
 fn check_shape(kind: BusKind, bus: &raw::Bus, stream: Option<StreamKind>) -> Result<(), &'static str> {
-    let addressed = !matches!(kind, BusKind::Spi | BusKind::Ws2812);
+    let addressed = !matches!(kind, BusKind::SPI | BusKind::WS2812);
     let has_spi_keys = bus.frame.is_some()
         || bus.samples.is_some()
         || bus.burst
@@ -77,10 +77,10 @@ fn check_shape(kind: BusKind, bus: &raw::Bus, stream: Option<StreamKind>) -> Res
         || bus.chain.is_some()
         || !bus.gap.is_empty();
     let suits_stream = match kind {
-        BusKind::I2c => stream != Some(StreamKind::Strip),
-        BusKind::Spi => stream.is_none(),
-        BusKind::Ws2812 => stream == Some(StreamKind::Strip),
-        BusKind::SpD8 | BusKind::SpD7 | BusKind::CeD8 => stream == Some(StreamKind::Gradation),
+        BusKind::I2C => stream != Some(StreamKind::Strip),
+        BusKind::SPI => stream.is_none(),
+        BusKind::WS2812 => stream == Some(StreamKind::Strip),
+        BusKind::SP_D8 | BusKind::SP_D7 | BusKind::CE_D8 => stream == Some(StreamKind::Gradation),
         _ => return Err("a description cannot put a chip on this bus"),
     };
     let faults = [
@@ -89,10 +89,10 @@ fn check_shape(kind: BusKind, bus: &raw::Bus, stream: Option<StreamKind>) -> Res
             !addressed && (bus.address.is_some() || !bus.also.0.is_empty() || !bus.broadcasts.is_empty()),
             "this bus has no addresses",
         ),
-        (kind == BusKind::Spi && bus.frame.is_none(), "SPI needs a `frame`, such as \"RAAAAAAA DDDDDDDD\""),
-        (kind != BusKind::Spi && has_spi_keys, "`frame`, `samples`, `burst`, `shifts`, `chain` and `gap` are for SPI"),
+        (kind == BusKind::SPI && bus.frame.is_none(), "SPI needs a `frame`, such as \"RAAAAAAA DDDDDDDD\""),
+        (kind != BusKind::SPI && has_spi_keys, "`frame`, `samples`, `burst`, `shifts`, `chain` and `gap` are for SPI"),
         (
-            kind != BusKind::I2c && (bus.mode.is_some() || bus.general_call_reset),
+            kind != BusKind::I2C && (bus.mode.is_some() || bus.general_call_reset),
             "`mode` and `general_call_reset` are for I2C",
         ),
         (bus.burst && (bus.shifts || bus.chain.is_some()), "`burst` excludes `shifts` and `chain`"),
@@ -158,7 +158,7 @@ fn gap(loader: &Loader, raw: &raw::Gap, chip: &str) -> Result<Gap> {
     let limit = Limit {
         condition: Some(shown(&raw.condition)),
         warning: raw.warning.as_ref().map(|name| loader.word(name)).transpose()?,
-        ..Limit::new(Parameter::find(BusKind::Spi, "tcsw").map_err(Error::new)?, Bound::Min, 0.0, chip)
+        ..Limit::new(Parameter::find(BusKind::SPI, "tcsw").map_err(Error::new)?, Bound::Min, 0.0, chip)
     };
     let doubtful = Limit {
         condition: Some(format!(
