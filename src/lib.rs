@@ -17,11 +17,15 @@
 //! # Ok::<(), busglow::Error>(())
 //! ```
 
+// The stages also hold what only the command uses. The default build finds code that nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod analysis;
 mod api;
 mod arithmetic;
 mod bus;
 mod capture;
+#[cfg(feature = "cli")]
 mod cli;
 mod device;
 mod document;
@@ -33,16 +37,19 @@ pub mod fuzzing;
 mod gate;
 mod options;
 mod output;
+#[cfg(feature = "cli")]
 mod report;
 mod shell;
 mod synth;
 mod text;
 mod timing;
+#[cfg(feature = "cli")]
 mod tui;
 mod units;
 
 pub use api::{Analyzer, Finding, Frame, Leds, Report};
 /// The binary's entry point. It is not part of the API, and may change in any release.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as __run_command_line;
 pub use error::Error;
