@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::analysis::{Depth, Event, Observer, Pipeline, Plan, Replay};
 use crate::error::Error;
 use crate::finding::Severity;
-use crate::gate::{Overrides, Settings, check};
+use crate::gate::{self, Overrides, Settings, check};
 use crate::units::{Milliamps, Seconds};
 
 /// A capture and what is in it. As on the command line, the settings files beside the capture are read, a bus that is
@@ -16,6 +16,8 @@ pub struct Analyzer {
     buses: Vec<String>,
     devices: Vec<String>,
     samplerate: Option<String>,
+    expectations: Vec<String>,
+    waivers: Vec<String>,
 }
 
 /// One frame of any bus.
@@ -48,6 +50,22 @@ pub struct Report {
     pub findings: Vec<Finding>,
     /// Each timing parameter's name with its verdict: `pass`, `fail`, `unresolved` or `not-seen`.
     pub timing: Vec<(&'static str, &'static str)>,
+    /// Those of the settings files, and then those given to [`Analyzer::expect`].
+    pub expectations: Vec<Expectation>,
+}
+
+/// An expectation, and whether the capture meets it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Expectation {
+    /// The expectation as it was written, such as `read 0x48 4 times`.
+    pub expected: String,
+    /// It is also false if the capture cannot tell.
+    pub met: bool,
+    /// What the capture shows, in words for a person. The wording may change in any release.
+    pub actual: String,
+    /// The moment that `actual` is about, if there is one.
+    pub time: Option<Seconds>,
 }
 
 /// A broken rule.
@@ -98,7 +116,14 @@ impl<F: FnMut(Frame)> Observer for EachFrame<'_, F> {
 impl Analyzer {
     /// Nothing is read until a result is asked for.
     pub fn new(capture: impl AsRef<Path>) -> Analyzer {
-        Analyzer { path: capture.as_ref().to_owned(), buses: Vec::new(), devices: Vec::new(), samplerate: None }
+        Analyzer {
+            path: capture.as_ref().to_owned(),
+            buses: Vec::new(),
+            devices: Vec::new(),
+            samplerate: None,
+            expectations: Vec::new(),
+            waivers: Vec::new(),
+        }
     }
 
     /// Adds a bus, spelled as for `--bus`: `i2c:scl=D0:sda=D1`.
@@ -122,6 +147,27 @@ impl Analyzer {
         self
     }
 
+    /// Adds something that [`Analyzer::check`] must find true, spelled as for `--expect`: `write 0x48 [01 ..]`.
+    ///
+    /// ```
+    /// let analyzer = busglow::Analyzer::new("captures/heartbeat.sr");
+    /// let report = analyzer.expect("never write 0x74").check()?;
+    /// assert!(!report.passed && !report.expectations.last().unwrap().met);
+    /// # Ok::<(), busglow::Error>(())
+    /// ```
+    #[must_use]
+    pub fn expect(mut self, expectation: &str) -> Analyzer {
+        self.expectations.push(expectation.to_owned());
+        self
+    }
+
+    /// Waives a rule or a timing parameter, spelled as for `--allow`: `nack to 0x50`.
+    #[must_use]
+    pub fn allow(mut self, waiver: &str) -> Analyzer {
+        self.waivers.push(waiver.to_owned());
+        self
+    }
+
     fn settings(&self) -> Result<Settings, Error> {
         let mut settings = Settings::beside(&self.path)?;
         settings.override_with(&Overrides {
@@ -130,6 +176,12 @@ impl Analyzer {
             samplerate: self.samplerate.as_deref(),
             ..Overrides::default()
         })?;
+        for text in &self.expectations {
+            settings.expectations.push(gate::Expectation::parse(text)?);
+        }
+        for text in &self.waivers {
+            settings.policy.allow(text, &settings.setup.devices)?;
+        }
         Ok(settings)
     }
 
@@ -143,7 +195,7 @@ impl Analyzer {
         pipeline.run(&mut EachFrame(&plan, each))?.intact(&plan).map(|_| ())
     }
 
-    /// Checks timing, rules and the expectations of the settings files.
+    /// Checks timing, rules and expectations.
     ///
     /// # Errors
     /// If the capture or an option cannot be read, or the capture has no sample rate.
@@ -158,7 +210,18 @@ impl Analyzer {
         });
         let rows = checked.outcome.timing.iter().flat_map(|report| &report.rows);
         let timing = rows.map(|row| (row.limit.parameter.name, row.verdict.name())).collect();
-        Ok(Report { passed: checked.passed(), findings: findings.collect(), timing })
+        let expectations = checked.expectations.iter().map(|result| Expectation {
+            expected: result.expected.clone(),
+            met: result.met,
+            actual: result.explanation(),
+            time: result.time,
+        });
+        Ok(Report {
+            passed: checked.passed(),
+            findings: findings.collect(),
+            timing,
+            expectations: expectations.collect(),
+        })
     }
 
     /// Every chip's LEDs at a time, which may lie past the end, or with `None` at the end.

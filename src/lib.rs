@@ -47,7 +47,7 @@ mod timing;
 mod tui;
 mod units;
 
-pub use api::{Analyzer, Finding, Frame, Leds, Report};
+pub use api::{Analyzer, Expectation, Finding, Frame, Leds, Report};
 /// The binary's entry point. It is not part of the API, and may change in any release.
 #[cfg(feature = "cli")]
 #[doc(hidden)]

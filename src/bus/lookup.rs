@@ -1,6 +1,5 @@
 //! What needs the table of buses: from a name or a frame to its descriptor.
 
-use super::BUSES;
 use super::descriptor::{Bus, Content};
 use super::frame::Frame;
 use super::kind::{BusKind, Wire};
@@ -9,6 +8,7 @@ use super::protocol::Decoder;
 use super::scale::Scale;
 use super::spec::BusSpec;
 use super::wiring::Wiring;
+use super::{BUSES, spi, uart};
 use crate::capture::Probe;
 use crate::error::{Error, Result};
 use crate::text::list;
@@ -42,6 +42,13 @@ impl BusKind {
     /// The wire's key in `--bus`, or nothing if this bus has no such wire.
     pub fn key(self, wire: Wire) -> &'static str {
         self.wires().iter().find(|(known, _)| *known == wire).map_or("", |(_, key)| key)
+    }
+}
+
+impl BusSpec {
+    /// The length of a word, which only SPI and UART let the user choose.
+    pub fn word_bits(&self) -> u32 {
+        self.options.get(&spi::WORD_SIZE).or(self.options.get(&uart::DATA_BITS)).unwrap_or(8)
     }
 }
 

@@ -5,6 +5,7 @@ mod details;
 mod diff;
 mod excerpt;
 mod expect;
+mod pattern;
 mod policy;
 mod search;
 mod settings;

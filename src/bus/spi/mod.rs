@@ -15,4 +15,4 @@ mod watches;
 pub(super) use decoder::new as new_decoder;
 pub use descriptor::BUS;
 pub(super) use detect::candidates;
-pub use spec::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, samples_rising};
+pub use spec::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, WORD_SIZE, samples_rising};

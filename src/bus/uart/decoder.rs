@@ -25,6 +25,14 @@ const FEWEST_SAMPLES: f64 = 3.0;
 
 const WORDS_TO_GET_IN_STEP: u64 = 24;
 
+impl Frame {
+    /// UART: about the idle time before this frame that would have ended the frame before it.
+    pub fn pause(&self) -> Ticks {
+        let word = self.words.first().map_or(0, |word| word.span.length().0);
+        Ticks((word as f64 * PAUSE_WORDS) as i64)
+    }
+}
+
 /// One wire.
 struct Line {
     direction: Direction,

@@ -12,4 +12,4 @@ mod text;
 
 pub use descriptor::BUS;
 pub(super) use receiver::{Received, Receiver};
-pub(super) use spec::Framing;
+pub(super) use spec::{DATA_BITS, Framing};

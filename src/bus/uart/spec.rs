@@ -5,7 +5,11 @@ use crate::bus::kind::{BitOrder, BusKind, Wire};
 use crate::bus::options::{BusOptions, ChoiceOption, NO_OR_YES, WholeOption};
 use crate::bus::parameter::Parameter;
 
-pub const KIND: BusKind = BusKind("uart");
+impl BusKind {
+    pub const UART: BusKind = BusKind("uart");
+}
+
+pub const KIND: BusKind = BusKind::UART;
 
 pub const BAUD_RATE: WholeOption = WholeOption("baudrate", 1, 1_000_000_000);
 pub const DATA_BITS: WholeOption = WholeOption("data_bits", 5, 9);

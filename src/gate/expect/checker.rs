@@ -7,6 +7,7 @@ use super::claim::{Claim, Expectation, Fact, Pattern, Test};
 use super::fact::{ensure_has_leds, fact_at};
 use super::target::Matcher;
 use super::total::total_stays;
+use super::traffic::TrafficCheck;
 use super::verdict::{ExpectationResult, Verdict};
 use super::writes::{Never, Order};
 use crate::analysis::{Event, Observer, Plan};
@@ -61,6 +62,7 @@ pub struct ExpectationChecker {
     /// Each with the position of its expectation.
     orders: Vec<(usize, Order)>,
     nevers: Vec<(usize, Never)>,
+    traffic: Vec<(usize, TrafficCheck)>,
     /// The first sample.
     start: Option<Tick>,
     /// What waits until no bus can still bring anything earlier.
@@ -81,6 +83,7 @@ impl ExpectationChecker {
             chips: plan.devices.iter().map(no_checks).collect(),
             orders: Vec::new(),
             nevers: Vec::new(),
+            traffic: Vec::new(),
             start: None,
             changes: Vec::new(),
             accesses: Vec::new(),
@@ -115,6 +118,12 @@ impl ExpectationChecker {
             Claim::Never { write, during } => {
                 let during = during.as_ref().map(|during| matcher(during, write)).transpose()?;
                 self.nevers.push((expectation, Never::new(matcher(write, write)?, during)));
+            }
+            Claim::Traffic { claim, about_registers } => {
+                if about_registers.as_ref().is_none_or(|claim| self.add(expectation, claim).is_err()) {
+                    let check = claim.clone().and_then(|claim| TrafficCheck::new(&claim, &self.plan));
+                    self.traffic.push((expectation, check.map_err(message)?));
+                }
             }
             Claim::TotalStays { chip, test } => {
                 let chip = find(chip)?;
@@ -203,17 +212,21 @@ impl ExpectationChecker {
         for (expectation, never) in &self.nevers {
             self.verdicts[*expectation] = Some(never.conclude());
         }
+        let mut details = vec![Vec::new(); self.texts.len()];
+        for (expectation, check) in self.traffic {
+            let (verdict, sentences) = check.conclude(capture);
+            self.verdicts[expectation] = Some(verdict);
+            details[expectation] = sentences;
+        }
         let scale = self.plan.scale;
         // Only a time outside the capture is still open.
         let outside = || {
             Err(format!("the capture runs from {} to {}", scale.show_time(capture.start), scale.show_time(capture.end)))
         };
         let verdicts = self.verdicts.into_iter().map(|verdict| verdict.unwrap_or_else(outside));
-        self.texts
-            .into_iter()
-            .zip(verdicts)
-            .map(|(text, verdict)| ExpectationResult::new(text, verdict, scale))
-            .collect()
+        let results =
+            self.texts.into_iter().zip(verdicts).map(|(text, verdict)| ExpectationResult::new(text, verdict, scale));
+        results.zip(details).map(|(result, details)| ExpectationResult { details, ..result }).collect()
     }
 }
 
@@ -228,10 +241,12 @@ impl Observer for ExpectationChecker {
             self.changes.extend(&event.effects.changes);
             self.accesses.extend(&event.effects.accesses);
             event.effects.findings.iter().for_each(|finding| self.note_overrun(finding));
+            self.traffic.iter_mut().for_each(|(_, check)| check.event(event));
         }
     }
 
     fn settled(&mut self, until: Tick) {
+        self.traffic.iter_mut().for_each(|(_, check)| check.settled(until));
         self.check_until(until);
         if self.accesses.len().max(self.changes.len()) > MOST_WAITING {
             self.checked_early = self.accesses.last().map(|access| access.tick).or(self.checked_early);

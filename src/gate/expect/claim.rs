@@ -1,6 +1,8 @@
 //! An expectation as it was written, before its names are looked up.
 
+use super::traffic::TrafficClaim;
 use crate::emulator::LedId;
+use crate::error::Result;
 use crate::units::{Milliamps, Seconds, Unit};
 
 #[derive(Clone, Debug)]
@@ -25,6 +27,12 @@ pub enum Claim {
     Never {
         write: Pattern,
         during: Option<Pattern>,
+    },
+    Traffic {
+        /// A mistake in it counts only if the text is not about registers either.
+        claim: Result<TrafficClaim>,
+        /// `never TX` is about a register if a chip has one of that name.
+        about_registers: Option<Box<Claim>>,
     },
     /// Through the whole capture.
     TotalStays {

@@ -5,7 +5,9 @@ mod claim;
 mod fact;
 mod parse;
 mod target;
+mod tokens;
 mod total;
+mod traffic;
 mod verdict;
 mod writes;
 

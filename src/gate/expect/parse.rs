@@ -2,36 +2,22 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case, take_while1};
-use nom::character::complete::{char, hex_digit1, multispace0, one_of, satisfy, space1, usize};
+use nom::character::complete::{char, hex_digit1, one_of, satisfy, space1, usize};
 use nom::combinator::{all_consuming, consumed, eof, map_opt, not, opt, recognize, rest, value, verify};
 use nom::multi::separated_list1;
 use nom::sequence::{preceded, separated_pair, terminated};
 use nom::{IResult, Parser};
 
 use super::claim::{Claim, Comparison, Expectation, Fact, Pattern, Test};
+use super::tokens::{is_name_character, keyword, time, token};
+use super::traffic::TrafficClaim;
 use crate::emulator::LedId;
 use crate::error::{Error, Result};
 use crate::text::printable;
 use crate::units::{Seconds, Unit, quantity};
 
-type Failure<'a> = nom::error::Error<&'a str>;
-
 const FORMS: &str = "the forms are `START = 1 at 5ms`, `OSCEN = 1 then START = 1 within 10ms`, `never SFTRST = 1`, \
                      `led 2,5 is lit`, `led 2,5 = 1.5mA`, `total < 100mA`, and `picture` with a row on each line";
-
-fn token<'a, O>(
-    parser: impl Parser<&'a str, Output = O, Error = Failure<'a>>,
-) -> impl Parser<&'a str, Output = O, Error = Failure<'a>> {
-    preceded(multispace0, parser)
-}
-
-fn keyword<'a>(word: &'static str) -> impl Parser<&'a str, Output = &'a str, Error = Failure<'a>> {
-    token(terminated(tag_no_case(word), not(satisfy(is_name_character))))
-}
-
-fn is_name_character(c: char) -> bool {
-    c.is_alphanumeric() || "_-.#[]".contains(c)
-}
 
 fn word(input: &str) -> IResult<&str, &str> {
     token(take_while1(is_name_character)).parse(input)
@@ -67,10 +53,6 @@ fn test(input: &str) -> IResult<&str, Test> {
 
 fn current_test(input: &str) -> IResult<&str, Test> {
     verify(test, |test| test.unit == Some(Unit::Ampere) || test.value == 0.0).parse(input)
-}
-
-fn time(input: &str) -> IResult<&str, Seconds> {
-    map_opt(token(recognize((opt(char('-')), quantity))), |text: &str| text.parse().ok()).parse(input)
 }
 
 /// `at 5ms` or `at end`; the end is `None`.
@@ -144,7 +126,13 @@ impl Expectation {
     pub fn parse(text: &str) -> Result<Expectation> {
         let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
         let unreadable = |_| Error::new(format!("`{}` is no expectation", lines.first().unwrap_or(&""))).help(FORMS);
-        let (_, claim) = all_consuming(claim).parse(text).map_err(unreadable)?;
+        let about_a_chip = all_consuming(claim).parse(text).map(|(_, claim)| claim).map_err(unreadable);
+        let claim = match TrafficClaim::parse(text) {
+            Some(Err(mistake)) if about_a_chip.is_err() => return Err(mistake),
+            Some(Err(_)) if matches!(about_a_chip, Ok(Claim::At { .. })) => about_a_chip?,
+            Some(claim) => Claim::Traffic { claim, about_registers: about_a_chip.ok().map(Box::new) },
+            None => about_a_chip?,
+        };
         let shown = if matches!(claim, Claim::At { fact: Fact::Picture(_), .. }) {
             lines[0].to_owned()
         } else {

@@ -103,7 +103,8 @@ fn expectation_item(result: &ExpectationResult) -> Item {
     let time = result.time.map(|time| format!("at {time:.7}, ")).unwrap_or_default();
     let link = if result.met || !result.evaluated { "" } else { "but " };
     let name = format!("expected `{}`:", result.expected);
-    Item::new(Group::Expectation, &name, fails_unless(result.met), format!("{link}{time}{}", result.actual))
+    let message = format!("{link}{time}{}", result.actual);
+    Item { details: result.details.clone(), ..Item::new(Group::Expectation, &name, fails_unless(result.met), message) }
 }
 
 fn golden_item(golden: &Diff) -> Item {

@@ -54,7 +54,7 @@ fn finding(check: &CaptureCheck, entry: &Entry) -> Value {
 fn expectation(result: &ExpectationResult) -> Value {
     json!({
         "expected": result.expected,
-        "actual": result.actual,
+        "actual": result.explanation(),
         "time": result.time,
         "met": result.met,
         "evaluated": result.evaluated,
