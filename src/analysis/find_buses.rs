@@ -1,23 +1,59 @@
 //! Studies the beginning of a capture for the buses and the options that the user did not give.
 
-use super::lookahead::{Lookahead, STAGES};
+use std::time::Instant;
+
+use super::lookahead::{LIVE_PATIENCE, Lookahead, STAGES};
 use super::setup::Setup;
 use crate::bus::detect::{Detection, Evidence, Wanted, detect};
-use crate::bus::{BusKind, BusOptions, BusSpec};
+use crate::bus::{BusKind, BusOptions, BusSpec, Content};
 use crate::capture::{ChannelId, Header, Probe};
 use crate::error::{Error, Result};
 use crate::shell::shell_option;
 use crate::text::list;
 
+/// How good an answer is. A file is studied until it is settled, but a live stream may take hours to get there.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Answer {
+    None,
+    Likely,
+    /// It explains all that has happened so far, but that may be only part of a frame.
+    Plain,
+    Settled,
+}
+
+impl Answer {
+    fn of(detection: &Detection, evidence: &Evidence) -> Answer {
+        if detection.is_settled(evidence) {
+            Answer::Settled
+        } else if detection.explains_all_so_far(evidence) {
+            Answer::Plain
+        } else if detection.has_support_of_signals() {
+            Answer::Likely
+        } else {
+            Answer::None
+        }
+    }
+}
+
 /// Asks `conclude` about ever more of the capture, until it says that it has seen enough.
-fn study<T>(header: &Header, stream: &mut Lookahead, mut conclude: impl FnMut(&Evidence) -> (T, bool)) -> Result<T> {
+fn study<T>(header: &Header, stream: &mut Lookahead, mut conclude: impl FnMut(&Evidence) -> (T, Answer)) -> Result<T> {
     let mut conclude_from =
         |stream: &Lookahead| conclude(&Evidence::new(header, &stream.probes, stream.held()).ending_at(stream.end()));
     stream.fill(STAGES[0])?;
     let mut latest = conclude_from(stream);
-    for steps in &STAGES[1..] {
-        if !latest.1 && stream.fill(*steps)? {
-            latest = conclude_from(stream);
+    let mut likely_since = None;
+    for steps in STAGES {
+        while latest.1 != Answer::Settled && !stream.has_reached(steps) {
+            let has_waited =
+                latest.1 >= Answer::Likely && likely_since.get_or_insert_with(Instant::now).elapsed() >= LIVE_PATIENCE;
+            if header.is_live && (has_waited || latest.1 == Answer::Plain && stream.is_resting()) {
+                return Ok(latest.0);
+            }
+            let was_resting = stream.is_resting();
+            let has_more = if header.is_live { stream.follow(steps)? || !was_resting } else { stream.fill(steps)? };
+            if has_more {
+                latest = conclude_from(stream);
+            }
         }
     }
     Ok(latest.0)
@@ -33,8 +69,8 @@ pub fn find_buses(
     let mut look = |wanted: Wanted| {
         study(header, stream, |evidence| {
             let detection = detect(evidence, wanted);
-            let is_settled = detection.is_settled(evidence);
-            (detection, is_settled)
+            let answer = Answer::of(&detection, evidence);
+            (detection, answer)
         })
     };
     if buses.is_empty() {
@@ -67,8 +103,10 @@ pub fn measure_options(header: &Header, bus: &BusSpec, stream: &mut Lookahead) -
     }
     study(header, stream, |evidence| {
         let options = measure(evidence, bus);
-        let is_enough = options.is_some();
-        (options.unwrap_or_default(), is_enough)
+        // No baud rate is a safe guess, but the defaults of the other buses are.
+        let of_defaults = if bus.kind.descriptor().content == Content::Text { Answer::None } else { Answer::Likely };
+        let answer = if options.is_some() { Answer::Settled } else { of_defaults };
+        (options.unwrap_or_default(), answer)
     })
 }
 

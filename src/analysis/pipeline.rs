@@ -77,7 +77,7 @@ pub struct Pipeline {
     chips: Vec<Chip>,
     effects: Effects,
     batch: Vec<Step>,
-    now: Option<Tick>,
+    latest: Option<Step>,
 }
 
 impl Pipeline {
@@ -147,7 +147,7 @@ impl Pipeline {
             chips,
             effects: Effects::default(),
             batch: Vec::new(),
-            now: None,
+            latest: None,
         })
     }
 
@@ -174,37 +174,66 @@ impl Pipeline {
         self.decoders[bus].take(input, counters, &mut relay);
     }
 
+    /// How far the capture has been decoded. On a live stream this moves on while the wires rest.
+    #[allow(dead_code)]
+    pub fn now(&self) -> Option<Tick> {
+        self.latest.map(|step| step.tick)
+    }
+
     /// Takes one batch. Returns false at the end of the capture, after which [`Pipeline::finish`] is due.
     pub fn advance(&mut self, observer: &mut dyn Observer) -> Result<bool> {
         let mut batch = std::mem::take(&mut self.batch);
         let more = self.stream.read(&mut batch)?;
-        if let (Some(first), Some(last)) = (batch.first(), batch.last()) {
-            if self.now.replace(last.tick).is_none() {
-                self.chips.iter_mut().for_each(|chip| chip.begin(first.tick, &mut self.effects));
-            }
-            observer.steps(&batch);
-            self.chips.iter_mut().for_each(|chip| chip.watch(&batch, last.tick, &mut self.effects));
-            self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::Steps(&batch), &mut self.chips));
-            // Several buses take turns step by step, so that their frames come in the order of their ends.
-            for steps in batch.chunks(if self.decoders.len() == 1 { batch.len() } else { 1 }) {
-                (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::Steps(steps)));
-            }
-            self.runs
-                .iter_mut()
-                .zip(&self.decoders)
-                .for_each(|(run, decoder)| run.keep_while_silent(&batch, decoder.lanes()));
-            for chip in &mut self.chips {
-                chip.advance(self.decoders[chip.device().bus].open_since().unwrap_or(last.tick), &mut self.effects);
-            }
-            if self.effects.changes.len().max(self.effects.findings.len()) > MOST_WAITING {
+        self.feed(&batch, observer);
+        self.batch = batch;
+        if let Some(now) = self.stream.now() {
+            self.wait_until(now, observer);
+        }
+        Ok(more)
+    }
+
+    /// Decodes steps that follow those before.
+    pub fn feed(&mut self, steps: &[Step], observer: &mut dyn Observer) {
+        let Some(first) = steps.first() else { return };
+        if self.latest.is_none() {
+            self.chips.iter_mut().for_each(|chip| chip.begin(first.tick, &mut self.effects));
+        }
+        observer.steps(steps);
+        self.decode(steps, observer);
+    }
+
+    /// No wire has changed up to `now`.
+    fn wait_until(&mut self, now: Tick, observer: &mut dyn Observer) {
+        if let Some(latest) = self.latest.filter(|latest| latest.tick < now) {
+            self.decode(&[Step { tick: now, ..latest }], observer);
+            // The next frame, which they would wait for, may be hours away.
+            if !self.effects.findings.is_empty() && self.decoders.iter().all(|decoder| decoder.open_since().is_none()) {
                 self.flush(observer);
             }
-            let open = self.decoders.iter().filter_map(Decoder::open_since);
-            observer
-                .settled(open.chain(self.effects.changes.iter().map(|change| change.tick)).fold(last.tick, Tick::min));
         }
-        self.batch = batch;
-        Ok(more)
+    }
+
+    fn decode(&mut self, batch: &[Step], observer: &mut dyn Observer) {
+        let Some(&last) = batch.last() else { return };
+        self.latest = Some(last);
+        self.chips.iter_mut().for_each(|chip| chip.watch(batch, last.tick, &mut self.effects));
+        self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::Steps(batch), &mut self.chips));
+        // Several buses take turns step by step, so that their frames come in the order of their ends.
+        for steps in batch.chunks(if self.decoders.len() == 1 { batch.len() } else { 1 }) {
+            (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::Steps(steps)));
+        }
+        self.runs
+            .iter_mut()
+            .zip(&self.decoders)
+            .for_each(|(run, decoder)| run.keep_while_silent(batch, decoder.lanes()));
+        for chip in &mut self.chips {
+            chip.advance(self.decoders[chip.device().bus].open_since().unwrap_or(last.tick), &mut self.effects);
+        }
+        if self.effects.changes.len().max(self.effects.findings.len()) > MOST_WAITING {
+            self.flush(observer);
+        }
+        let open = self.decoders.iter().filter_map(Decoder::open_since);
+        observer.settled(open.chain(self.effects.changes.iter().map(|change| change.tick)).fold(last.tick, Tick::min));
     }
 
     fn flush(&mut self, observer: &mut dyn Observer) {

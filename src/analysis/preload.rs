@@ -5,7 +5,7 @@ use std::path::Path;
 use super::plan::Plan;
 use super::setup::{Preload, Setup};
 use crate::bus::{BusRequest, Wire};
-use crate::capture::Capture;
+use crate::capture::{Capture, OpenOptions};
 use crate::device::{DeviceRequest, State};
 use crate::error::{Error, Result};
 use crate::synth::Script;
@@ -64,7 +64,7 @@ fn states_after(path: &Path, plan: &Plan, setup: &Setup, run: Run) -> Result<Vec
         earlier.preload = Some(Preload::PowerOn);
         waveform.into_capture()
     } else {
-        Capture::open(path, &setup.open)?
+        Capture::open(path, &OpenOptions { duration: None, ..setup.open.clone() })?
     };
     // A pin that only the later capture has is simply not known in the earlier one.
     let forget_missing = |pin: &mut Option<String>| drop(pin.take_if(|name| capture.header().find(name).is_err()));

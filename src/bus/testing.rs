@@ -44,6 +44,7 @@ pub fn decode(bus: &str, rate: f64, wires: &[(&str, &str)]) -> Decoded {
         sampling: Sampling::Stated(Hertz(rate)),
         analyzers: Vec::new(),
         notes: Vec::new(),
+        is_live: false,
     };
     let keys: String = wires.iter().map(|(name, _)| format!(":{name}={name}")).collect();
     let spec = BusRequest::parse(&format!("{bus}{keys}")).unwrap().resolve(&header).unwrap();

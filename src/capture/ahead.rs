@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::{Ending, Levels, Progress, Step, StepSource};
 use crate::error::{Error, Result};
+use crate::units::Tick;
 
 const BATCHES_AHEAD: usize = 6;
 /// So many reads that find nothing are reported as one, to spare the other thread from waking.
@@ -17,7 +18,7 @@ const STALL: Duration = Duration::from_millis(100);
 pub const STOPPED: &str = "the reader has stopped unexpectedly";
 
 enum Message {
-    Steps(Vec<Step>, Progress),
+    Steps(Vec<Step>, Progress, Option<Tick>),
     End(Ending),
 }
 
@@ -26,6 +27,7 @@ pub struct ReadAhead {
     spent_batches: Sender<Vec<Step>>,
     wanted: Arc<AtomicU64>,
     progress: Progress,
+    now: Option<Tick>,
     ending: Ending,
     ended: bool,
 }
@@ -49,11 +51,11 @@ impl ReadAhead {
                 if !source.read(&mut batch)? {
                     return Ok(Message::End(source.ending()));
                 }
-                if !batch.is_empty() {
+                if !batch.is_empty() || source.now().is_some() {
                     break;
                 }
             }
-            Ok(Message::Steps(batch, source.progress()))
+            Ok(Message::Steps(batch, source.progress(), source.now()))
         };
         std::thread::Builder::new().name("reader".into()).spawn(move || {
             loop {
@@ -64,7 +66,7 @@ impl ReadAhead {
                 }
             }
         })?;
-        Ok(ReadAhead { messages, spent_batches, wanted, progress, ending, ended: false })
+        Ok(ReadAhead { messages, spent_batches, wanted, progress, now: None, ending, ended: false })
     }
 }
 
@@ -79,7 +81,8 @@ impl StepSource for ReadAhead {
             message => message.map_err(|_| Error::new(STOPPED))??,
         };
         match message {
-            Message::Steps(steps, progress) => {
+            Message::Steps(steps, progress, now) => {
+                self.now = now;
                 self.progress = progress;
                 // The reader may have finished, and then needs no spare.
                 let _ = self.spent_batches.send(std::mem::replace(batch, steps));
@@ -94,6 +97,10 @@ impl StepSource for ReadAhead {
 
     fn narrow(&mut self, lanes: Levels) {
         self.wanted.store(lanes.0, Ordering::Relaxed);
+    }
+
+    fn now(&self) -> Option<Tick> {
+        self.now
     }
 
     fn progress(&self) -> Progress {

@@ -149,6 +149,8 @@ pub struct Header {
     pub analyzers: Vec<AnalyzerSetting>,
     /// Choices made while reading that the user should hear of, such as a guessed code page.
     pub notes: Vec<String>,
+    /// The samples arrive while they are read, and cannot be read again.
+    pub is_live: bool,
 }
 
 impl Header {
@@ -167,6 +169,7 @@ impl Header {
             digit: Ticks(1),
             analyzers: Vec::new(),
             notes: Vec::new(),
+            is_live: false,
         }
     }
 

@@ -65,7 +65,7 @@ struct SourceTrack {
 impl Track for SourceTrack {
     fn advance(&mut self, _wanted: Levels, steps: &mut Vec<Step>) -> Result<bool> {
         let more = self.source.read(&mut self.batch)?;
-        self.reached = self.batch.last().map_or(self.reached, |step| step.tick);
+        self.reached = self.source.now().or(self.batch.last().map(|step| step.tick)).unwrap_or(self.reached);
         steps.append(&mut self.batch);
         Ok(more)
     }

@@ -3,6 +3,9 @@
 mod ahead;
 mod analog;
 mod archive;
+mod binary;
+mod bounded;
+mod clip;
 mod dsview;
 mod events;
 #[cfg(any(test, fuzzing))]
@@ -13,6 +16,7 @@ mod ini;
 mod input;
 mod kingst;
 mod limits;
+mod live;
 mod memory;
 mod number;
 mod open;
@@ -33,7 +37,11 @@ mod vcd;
 mod vector;
 mod window;
 
+pub use binary::BinaryFormat;
+pub use clip::Clip;
 pub use header::{AnalogLevels, AnalyzerSetting, Basis, Channel, ChannelId, Header, Sampling};
+#[allow(unused_imports)]
+pub use live::{StopFlag, names_an_analyzer, stop_children};
 pub use open::Capture;
 pub use options::OpenOptions;
 pub use reader::Survey;

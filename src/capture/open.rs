@@ -4,6 +4,8 @@ use std::path::Path;
 
 use super::ahead::ReadAhead;
 use super::analog::tap::Tap;
+use super::bounded::{Bounded, Bounds};
+use super::live::names_an_analyzer;
 use super::reader::{Opened, Reader, Survey};
 use super::refusal::no_channels;
 use super::track::Merge;
@@ -17,12 +19,13 @@ use crate::units::{Tick, Volts};
 pub struct Capture {
     header: Header,
     reader: Box<dyn Reader>,
-    /// False for edges in memory, whose thresholds can no longer change.
+    /// False for a live stream and for edges in memory, whose thresholds can no longer change.
     reads_a_file: bool,
+    bounds: Bounds,
 }
 
 impl Capture {
-    /// Opens a file, a folder of Logic 2 binary exports, or `-` for stdin. The content tells the format.
+    /// Opens a file, a folder of Logic 2 binary exports, `-` for stdin, or `sigrok:DRIVER`. The content tells the format.
     pub fn open(path: &Path, options: &OpenOptions) -> Result<Capture> {
         Capture::open_copy(path, path, options, &mut |_| {})
     }
@@ -31,7 +34,10 @@ impl Capture {
     /// which `report` hears of.
     pub fn open_copy(path: &Path, copy: &Path, options: &OpenOptions, report: OnProgress) -> Result<Capture> {
         let source = if path == Path::new("-") { "stdin".to_owned() } else { path.display().to_string() };
-        Capture::opened(source, recognise::open_path(copy, options, report), options)
+        let options = &OpenOptions { follow: options.follow || options.duration.is_some(), ..options.clone() };
+        let mut capture = Capture::opened(source, recognise::open_path(copy, options, report), options)?;
+        capture.bounds.is_endless = names_an_analyzer(copy);
+        Ok(capture)
     }
 
     pub(super) fn opened(source: String, opened: Result<Opened>, options: &OpenOptions) -> Result<Capture> {
@@ -42,13 +48,14 @@ impl Capture {
         if !options.thresholds.is_empty() && header.channels.iter().all(|channel| channel.analog.is_none()) {
             header.notes.push("--threshold has no effect: no channel is analog".into());
         }
-        Ok(Capture { header: Header { source, ..header }, reader, reads_a_file: true })
+        let bounds = Bounds { duration: options.duration, stop: options.stop.clone(), is_endless: false };
+        Ok(Capture { reads_a_file: !header.is_live, header: Header { source, ..header }, reader, bounds })
     }
 
     /// A capture held in memory. Bit n of each step is channel n; the first step gives the starting levels and the
     /// last one the end.
     pub fn from_steps(header: Header, steps: Vec<Step>) -> Capture {
-        Capture { header, reader: Box::new(memory::Memory::new(steps)), reads_a_file: false }
+        Capture { header, reader: Box::new(memory::Memory::new(steps)), reads_a_file: false, bounds: Bounds::default() }
     }
 
     /// A capture that `start` streams, with a lane for each probe that it is given.
@@ -56,7 +63,7 @@ impl Capture {
         header: Header,
         start: impl FnMut(&[Probe]) -> Result<Box<dyn StepSource>> + Send + 'static,
     ) -> Capture {
-        Capture { header, reader: Box::new(memory::Sources(start)), reads_a_file: false }
+        Capture { header, reader: Box::new(memory::Sources(start)), reads_a_file: false, bounds: Bounds::default() }
     }
 
     pub fn header(&self) -> &Header {
@@ -82,7 +89,7 @@ impl Capture {
         let mut start = || {
             limits::check(probes.len() as u64, Lane::COUNT as u64, "channels in use at once")?;
             let tracks = self.reader.tracks(&self.header, probes)?;
-            ReadAhead::start(Merge::new(&self.header, tracks))
+            ReadAhead::start(Bounded::new(Merge::new(&self.header, tracks), &self.header, self.bounds.clone())?)
         };
         Ok(Box::new(start().map_err(|error| error.in_file(&self.header.source))?))
     }

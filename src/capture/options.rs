@@ -1,6 +1,8 @@
 //! The options that change how a file is read.
 
-use crate::units::Hertz;
+use super::binary::BinaryFormat;
+use super::live::StopFlag;
+use crate::units::{Hertz, Seconds};
 
 /// What the user says about a file, over what the file says.
 #[derive(Clone, Debug, Default)]
@@ -11,4 +13,11 @@ pub struct OpenOptions {
     pub thresholds: Vec<String>,
     /// `--encoding`, a label such as `gbk`, for text that is neither UTF-8 nor UTF-16.
     pub encoding: Option<String>,
+    /// `--input`
+    pub input: Option<BinaryFormat>,
+    /// `--for`
+    pub duration: Option<Seconds>,
+    /// A pipe is decoded while it arrives, so its layout and its buses are worked out from what has come so far.
+    pub follow: bool,
+    pub stop: StopFlag,
 }

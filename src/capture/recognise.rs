@@ -4,10 +4,11 @@ use std::path::Path;
 
 use super::archive::Archive;
 use super::input::Input;
+use super::live::{names_an_analyzer, sigrok_cli};
 use super::refusal::unknown_format;
 use super::saleae::{self, export};
 use super::textfile::TextFile;
-use super::{OnProgress, OpenOptions, Opened, dsview, kingst, sigrok, table, vcd};
+use super::{OnProgress, OpenOptions, Opened, binary, dsview, kingst, sigrok, table, vcd};
 use crate::error::{Error, Result};
 use crate::text::list;
 
@@ -23,10 +24,19 @@ pub fn looks_like_capture(path: &Path) -> bool {
 }
 
 pub fn open_path(path: &Path, options: &OpenOptions, report: OnProgress) -> Result<Opened> {
+    if let Some(name) = path.to_str().filter(|_| names_an_analyzer(path)) {
+        return sigrok_cli::open(name, options);
+    }
     if path != Path::new("-") && path.is_dir() {
         return export::open_folder(path, options, report);
     }
-    open_input(Input::open(path)?, &path.file_name().unwrap_or_default().to_string_lossy(), options, report)
+    let input = if options.follow { Input::follow(path, options)? } else { Input::open(path)? };
+    // A golden capture or a preload is opened with the options of the stream beside it.
+    if let Some(format) = options.input.filter(|_| !(path.is_file() && looks_like_capture(path))) {
+        return binary::open(input, format.layout(), options.samplerate, options);
+    }
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    open_input(input.stored_if_it_ends_at_once()?, &name, options, report)
 }
 
 /// `name` gives no more than a Logic 2 export's channel, and advice for formats that cannot be read.
@@ -55,7 +65,7 @@ fn open_text(input: Input, name: &str, options: &OpenOptions, report: OnProgress
     } else if head.iter().take(64).any(|byte| *byte == 0) {
         Err(match name.to_lowercase().rsplit('.').next() {
             Some("logicdata") => unknown_format().help("the .logicdata format is closed; in Logic 1, export the data as CSV or VCD"),
-            Some("bin") => unknown_format().help("bare samples, as Logic 1 and KingstVIS export them, tell neither their rate nor their width; export CSV"),
+            Some("bin") => unknown_format().help("bare samples, as Logic 1 and KingstVIS export them, tell neither their rate nor their width; give --input binary and --samplerate, or export CSV"),
             Some("fst" | "ghw" | "lxt" | "wlf" | "fsdb") => unknown_format().help("convert the dump to VCD"),
             Some("gz") => unknown_format().help("only text is read through gzip; unpack the file first"),
             _ => unknown_format(),

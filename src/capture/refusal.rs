@@ -4,7 +4,7 @@ use crate::error::Error;
 
 pub fn unknown_format() -> Error {
     Error::new("not a capture format that busglow knows")
-        .help("it reads .sr, .sal, .dsl, .kvdat, VCD, Logic 2 binary exports, and CSV from analyzers and oscilloscopes")
+        .help("it reads .sr, .sal, .dsl, .kvdat, VCD, Logic 2 binary exports, and CSV from analyzers and oscilloscopes; for bare samples give --input binary")
 }
 
 pub fn decoded_table() -> Error {

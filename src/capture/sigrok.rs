@@ -30,15 +30,13 @@ pub fn open(archive: &Archive, options: &OpenOptions, report: OnProgress) -> Res
     let file = settings.get("capturefile").unwrap_or("logic-1");
     let data = whole_or_chunked(archive, file);
     let mut logic = None;
-    let mut probes = settings.numbered("probe");
+    let probes = settings.numbered("probe");
     if !data.is_empty() {
         let unit = settings.number("unitsize")?.filter(|unit| *unit > 0);
         let unit = unit.ok_or_else(|| Error::new("the metadata gives no `unitsize`"))?;
         limits::check(unit.saturating_mul(8), limits::CHANNELS, "channels")?;
-        // Some drivers name more probes than a sample has bits.
-        probes.retain(|(number, _)| (1..=8 * unit as usize).contains(number));
-        channels.extend(probes.iter().map(|(number, name)| channel(name, number - 1)));
-        if probes.is_empty() {
+        channels = logic_channels(&settings, unit as usize);
+        if channels.is_empty() {
             let count = settings.number("total probes")?.unwrap_or(u64::MAX).min(8 * unit) as usize;
             channels.extend((0..count).map(|bit| channel(&format!("D{bit}"), bit)));
         }
@@ -69,6 +67,12 @@ pub fn open(archive: &Archive, options: &OpenOptions, report: OnProgress) -> Res
     let mut header = Header::sampled("sigrok-sr", channels, rate)?;
     analog::choose_thresholds(&mut header, profiles, &options.thresholds)?;
     Ok((header, Box::new(Session { logic, bits, analog: series })))
+}
+
+/// The named channels in samples of `unit` bytes. Some drivers name more probes than a sample has bits.
+pub fn logic_channels(settings: &Settings, unit: usize) -> Vec<Channel> {
+    let probes = settings.numbered("probe").into_iter().filter(|(number, _)| (1..=8 * unit).contains(number));
+    probes.map(|(number, name)| Channel::new(&unescape(name), number - 1)).collect()
 }
 
 /// Samples are one member, or several that are numbered from 1.

@@ -131,6 +131,12 @@ pub trait StepSource: Send {
     /// From now on only `lanes` matter: the reader may skip changes of the others and leave their bits at any value.
     fn narrow(&mut self, _lanes: Levels) {}
 
+    /// How far a live stream has come: no step up to here is still to come. `None` for a file, and before the first
+    /// step.
+    fn now(&self) -> Option<Tick> {
+        None
+    }
+
     fn progress(&self) -> Progress;
 
     /// Valid once `read` has returned false.

@@ -8,6 +8,7 @@ use encoding_rs::{BIG5, Decoder, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, WINDOW
 use flate2::read::MultiGzDecoder;
 
 use super::input::{Input, Stored};
+use super::live::{Blocking, Lull};
 use super::window::Window;
 use super::{OpenOptions, limits};
 use crate::error::{Error, Result};
@@ -15,6 +16,10 @@ use crate::text::sniff_encoding;
 
 /// Bytes from which a file's layout is worked out.
 const LOOK_AHEAD: u64 = 256 << 10;
+/// A live stream's layout is worked out as soon as it has shown this many different rows or times.
+const FEWEST_LIVE_ROWS: usize = 8;
+/// The most that is held of a live stream to work out its layout or its voltages.
+const LONGEST_LIVE_HEAD: u64 = 16 << 20;
 
 /// Capture programs translate their default names, which gives away the code page.
 const WORDS_FOR_CHANNEL: [(&Encoding, &str); 5] =
@@ -25,6 +30,7 @@ type Stream = Box<dyn Read + Send>;
 pub struct TextFile {
     head: Vec<u8>,
     whole: bool,
+    is_live: bool,
     /// The first pass, which the look-ahead has begun.
     begun: Option<(Stream, Arc<AtomicU64>)>,
     /// `None` for a pipe.
@@ -40,16 +46,18 @@ pub struct TextFile {
 impl TextFile {
     pub fn open(mut input: Input, options: &OpenOptions) -> Result<TextFile> {
         let gzipped = input.peek(2)? == [0x1f, 0x8b];
+        let is_live = matches!(input, Input::Live(_));
         let (stored, source): (_, Stream) = match input {
             Input::Stored(stored) => (Some(stored.clone()), Box::new(stored)),
-            Input::Pipe(pipe) => (None, pipe),
+            Input::Pipe(pipe) | Input::Live(pipe) => (None, pipe),
         };
         let (source, position) = unpacked(source, gzipped);
-        let (start, _, source) = look_ahead(source, LOOK_AHEAD)?;
+        let (start, _, source) = look_ahead(source, LOOK_AHEAD, shows_its_encoding)?;
         let mut notes = Vec::new();
         let encoding = choose_encoding(&start, options, &mut notes)?;
-        let (head, whole, source) = look_ahead(decoded(source, encoding)?, LOOK_AHEAD)?;
-        Ok(TextFile { head, whole, begun: Some((source, position)), stored, gzipped, encoding, failure: None, notes })
+        let (head, whole, source) = look_ahead(decoded(source, encoding)?, LOOK_AHEAD, shows_its_layout)?;
+        let begun = Some((source, position));
+        Ok(TextFile { head, whole, is_live, begun, stored, gzipped, encoding, failure: None, notes })
     }
 
     /// The start of the text, cut anywhere.
@@ -60,6 +68,31 @@ impl TextFile {
     /// Whether [`head`](Self::head) is all of it.
     pub fn is_whole(&self) -> bool {
         self.whole
+    }
+
+    /// Whether the text arrives while it is read. Its end may never come, so nothing may wait for that.
+    pub fn is_live(&self) -> bool {
+        self.is_live
+    }
+
+    /// Waits until the head of a live stream has grown. Returns false if it cannot grow.
+    /// Call it before the first pass.
+    pub fn extend_head(&mut self) -> Result<bool> {
+        let before = self.head.len();
+        let can_grow = !self.whole && (before as u64) < LONGEST_LIVE_HEAD;
+        let Some((stream, position)) = self.begun.take_if(|_| can_grow) else { return Ok(false) };
+        let most = (2 * before as u64).clamp(LOOK_AHEAD, LONGEST_LIVE_HEAD);
+        let (head, whole, stream) = look_ahead(stream, most, |head| head.len() > before)?;
+        self.head = head;
+        self.whole = whole;
+        self.begun = Some((stream, position));
+        Ok(whole || self.head.len() > before)
+    }
+
+    /// A pass over the whole lines of the head.
+    pub fn head_lines(&self) -> Window {
+        let last_line_end = self.head.iter().rposition(|byte| b"\r\n".contains(byte)).map_or(0, |last| last + 1);
+        Window::over(if self.whole { &self.head } else { &self.head[..last_line_end] })
     }
 
     /// Allows more than one pass, by copying a pipe to a temporary file. Call it before the first.
@@ -142,14 +175,33 @@ fn choose_encoding(start: &[u8], options: &OpenOptions, notes: &mut Vec<String>)
     Ok((guess, 0))
 }
 
-/// The first `count` bytes, whether they are all, and the stream as if they had not been read.
-fn look_ahead(mut stream: Stream, count: u64) -> Result<(Vec<u8>, bool, Stream)> {
+/// Channel names stand in the first lines.
+fn shows_its_encoding(start: &[u8]) -> bool {
+    start.iter().filter(|byte| b"\r\n".contains(byte)).count() >= FEWEST_LIVE_ROWS
+}
+
+/// Whether there are enough whole lines that begin with a number or a VCD time, and differ from the line before.
+fn shows_its_layout(head: &[u8]) -> bool {
+    let lines = head.split_inclusive(|byte| b"\r\n".contains(byte)).filter(|line| line.trim_ascii_end() != *line);
+    let is_row = |line: &&[u8]| line.iter().find(|byte| !b"#\" +-.".contains(byte)).is_some_and(u8::is_ascii_digit);
+    let mut rows: Vec<&[u8]> = lines.filter(is_row).collect();
+    rows.dedup();
+    rows.len() >= FEWEST_LIVE_ROWS
+}
+
+/// The first `count` bytes, whether they are all, and the stream as if they had not been read. A live stream gives
+/// fewer, once they `suffice`.
+fn look_ahead(mut stream: Stream, count: u64, suffice: impl Fn(&[u8]) -> bool) -> Result<(Vec<u8>, bool, Stream)> {
     let mut start = Vec::with_capacity(count as usize);
-    let (whole, rest): (bool, Stream) = match stream.by_ref().take(count).read_to_end(&mut start) {
-        Ok(length) if (length as u64) < count => (true, Box::new(io::empty())),
-        Ok(_) => (false, stream),
-        Err(error) if start.is_empty() => return Err(error.into()),
-        Err(error) => (false, Box::new(Failure(Some(error)))),
+    let (whole, rest): (bool, Stream) = loop {
+        match stream.by_ref().take(count - start.len() as u64).read_to_end(&mut start) {
+            Ok(_) if (start.len() as u64) < count => break (true, Box::new(io::empty())),
+            Ok(_) => break (false, stream),
+            Err(error) if Lull::of(&error).is_some() && suffice(&start) => break (false, stream),
+            Err(error) if Lull::of(&error).is_some() => {}
+            Err(error) if start.is_empty() => return Err(error.into()),
+            Err(error) => break (false, Box::new(Failure(Some(error)))),
+        }
     };
     Ok((start.clone(), whole, Box::new(Cursor::new(start).chain(rest))))
 }
@@ -164,7 +216,7 @@ fn unpacked(source: Stream, gzipped: bool) -> (Stream, Arc<AtomicU64>) {
 }
 
 fn decoded(mut source: Stream, (encoding, mark): (&'static Encoding, usize)) -> Result<Stream> {
-    source.read_exact(&mut [0; 3][..mark])?;
+    Blocking(&mut source).read_exact(&mut [0; 3][..mark])?;
     if encoding == UTF_8 {
         return Ok(source);
     }
@@ -201,7 +253,10 @@ struct Gunzip {
 
 impl Read for Gunzip {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let damaged = |error| io::Error::other(format!("the gzip data is cut off or damaged ({error})"));
+        let damaged = |error| match Lull::of(&error) {
+            Some(_) => error,
+            None => io::Error::other(format!("the gzip data is cut off or damaged ({error})")),
+        };
         let count = self.data.read(buffer).map_err(damaged)?;
         self.inflated += count as u64;
         limits::check(self.inflated, limits::INFLATED_BYTES, "inflated bytes").map_err(io::Error::other)?;

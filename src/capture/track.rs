@@ -145,6 +145,19 @@ impl Merge {
         }
     }
 
+    /// The tick up to which every step has been given; `None` before the first.
+    pub fn reached(&self) -> Option<Tick> {
+        let start = self.start?;
+        let running = self.furthest_behind().map(|index| self.tracks[index].track.reached());
+        let ended = || self.cut.or(self.tracks.iter().map(|merged| merged.track.reached()).max());
+        Some(running.or_else(ended).map_or(start, |reached| reached.max(start)))
+    }
+
+    /// How many tracks have stopped at damage. Their errors come first in the ending.
+    pub fn damage_count(&self) -> usize {
+        self.damage.len()
+    }
+
     /// The track that lags most, among those with more to give.
     fn furthest_behind(&self) -> Option<usize> {
         let running = |(_, merged): &(usize, &MergedTrack)| {

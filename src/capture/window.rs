@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::live::Lull;
 use super::{Progress, limits};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// Small enough to stay in the processor's cache between reading and scanning.
 const READ_SIZE: usize = 128 << 10;
@@ -17,12 +18,13 @@ pub struct Window {
     unread: Range<usize>,
     position: Arc<AtomicU64>,
     total: Option<u64>,
+    lull: Option<Lull>,
 }
 
 impl Window {
     /// `position` and `total` are for the progress report.
     pub fn new(stream: Box<dyn Read + Send>, position: Arc<AtomicU64>, total: Option<u64>) -> Window {
-        Window { stream, buffer: Vec::new(), unread: 0..0, position, total }
+        Window { stream, buffer: Vec::new(), unread: 0..0, position, total, lull: None }
     }
 
     pub fn over(bytes: &[u8]) -> Window {
@@ -45,8 +47,14 @@ impl Window {
         &self.buffer[self.unread.start - count..self.unread.start]
     }
 
+    /// Why the last refill of a live stream added nothing.
+    pub fn lull(&self) -> Option<Lull> {
+        self.lull
+    }
+
     /// Adds to the unread bytes, which hold less than one line or word; false at the end.
     pub fn refill(&mut self) -> Result<bool> {
+        self.lull = None;
         let kept = self.unread.len();
         limits::check(kept as u64, limits::LINE_BYTES, "bytes in one line")?;
         if self.unread.start > 0 {
@@ -61,9 +69,23 @@ impl Window {
                     return Ok(count > 0);
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(Error::from(error)),
+                Err(error) => {
+                    self.lull = Some(Lull::of(&error).ok_or(error)?);
+                    return Ok(true);
+                }
             }
         }
+    }
+
+    /// Reads on until [`line`](Self::line) need not wait, or until a live stream has a lull.
+    pub fn wait_for_line(&mut self) -> Result<Option<Lull>> {
+        let is_at_hand = |text: &[u8]| memchr::memchr2(b'\n', b'\r', text).is_some_and(|end| text[end..] != *b"\r");
+        while !is_at_hand(self.unread()) && self.refill()? {
+            if self.lull.is_some() {
+                return Ok(self.lull);
+            }
+        }
+        Ok(None)
     }
 
     /// The next line with its LF, CRLF or CR, which the last one may lack.

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use super::arguments::CaptureFlags;
 use super::console::{self, Bar};
 use super::exit::Exit;
+use super::stream_flags::StreamFlags;
 use crate::error::Result;
 use crate::report::frames::{Format, FrameWriter};
 
@@ -12,19 +13,23 @@ use crate::report::frames::{Format, FrameWriter};
 Examples:
   busglow decode boot.sr
   busglow decode boot.sr --bus i2c:scl=D0:sda=D1 --device bu16501ks2
-  sigrok-cli -i boot.sr -O csv | busglow decode - --format jsonl")]
+  sigrok-cli -i boot.sr -O csv | busglow decode - --format jsonl
+  busglow decode sigrok:fx2lafw --samplerate 24MHz --for 10s")]
 pub struct Args {
-    /// The capture; - is stdin
+    /// The capture; - is stdin, and sigrok:DRIVER is an analyzer
     pub capture: PathBuf,
     /// The form of the output
     #[arg(short, long, value_enum, default_value = "text")]
     pub format: Format,
     #[command(flatten)]
     pub flags: CaptureFlags,
+    #[command(flatten)]
+    pub stream: StreamFlags,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let mut pipeline = console::open_frames(&args.capture, &args.flags.settings_for(&args.capture)?.setup)?;
+    let mut pipeline =
+        console::open_frames(&args.capture, &args.stream.follow(args.flags.settings_for(&args.capture)?).setup)?;
     let plan = pipeline.plan().clone();
     console::notes_before(&plan);
     let mut writer = FrameWriter::new(std::io::stdout().lock(), plan.clone(), args.format, console::palette());

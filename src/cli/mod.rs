@@ -11,6 +11,7 @@ mod info;
 mod manual;
 mod replay;
 mod spool;
+mod stream_flags;
 mod synth;
 mod view;
 
@@ -77,7 +78,9 @@ enum Command {
 }
 
 fn dispatch(cli: Cli) -> Result<Exit> {
-    if matches!(cli.command, Some(Command::Info(_) | Command::Replay(_) | Command::Synth(_))) {
+    let _children = exit::ChildGuard;
+    let opens_the_view = matches!(cli.command, Some(Command::View(_) | Command::Demo) | None) && console::is_terminal();
+    if !opens_the_view {
         exit::clean_up_on_interrupt();
     }
     match (cli.command, cli.capture) {
@@ -93,11 +96,14 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         (Some(Command::Completions { shell }), _) => manual::completions(shell, Cli::command()),
         (Some(Command::Man), _) => manual::man_page(Cli::command()),
         (None, Some(capture)) if console::is_terminal() => {
-            view::run(&view::Args { capture, flags: cli.flags, at: None })
+            view::run(&view::Args { capture, flags: cli.flags, stream: Default::default(), at: None })
         }
-        (None, Some(capture)) => {
-            decode::run(&decode::Args { capture, flags: cli.flags, format: crate::report::frames::Format::Text })
-        }
+        (None, Some(capture)) => decode::run(&decode::Args {
+            capture,
+            flags: cli.flags,
+            stream: Default::default(),
+            format: crate::report::frames::Format::Text,
+        }),
         (None, None) => {
             Err(crate::error::Error::new("no capture was given").help("`busglow --help` shows the commands"))
         }

@@ -5,7 +5,6 @@
 
 mod bus;
 mod expression;
-mod files;
 mod options;
 mod run;
 mod scope;

@@ -1,6 +1,9 @@
 //! What a script makes: sampled levels on named wires.
 
-use crate::capture::{Capture, Channel, Header, Sampling, Step};
+use std::path::Path;
+
+use crate::capture::{Capture, Channel, Clip, Header, Sampling, Step};
+use crate::error::Result;
 use crate::units::{Hertz, Seconds, Tick, Ticks, Timebase};
 
 pub struct Waveform {
@@ -34,6 +37,12 @@ impl Waveform {
         self.bus_options.clone()
     }
 
+    /// Writes the format that the extension of `path` names.
+    pub fn save(&self, path: &Path, inputs: &[&Path]) -> Result<()> {
+        let wires = self.wires.clone();
+        Clip { rate: Some(self.rate), wires, steps: self.steps.clone(), writer: "busglow synth" }.save(path, inputs)
+    }
+
     pub fn into_capture(self) -> Capture {
         let header = Header {
             digit: Ticks(1),
@@ -43,6 +52,7 @@ impl Waveform {
             sampling: Sampling::Stated(self.samplerate()),
             analyzers: Vec::new(),
             notes: Vec::new(),
+            is_live: false,
             source: self.source,
         };
         Capture::from_steps(header, self.steps)

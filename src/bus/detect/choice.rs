@@ -73,6 +73,18 @@ impl Detection {
         self.chosen.iter().any(is_convincing) && waiting.all(|wire| is_explained(wire.channel))
     }
 
+    /// Whether every channel that has moved, or whose name promises a bus, belongs to a bus that is beyond doubt.
+    pub fn explains_all_so_far(&self, evidence: &Evidence) -> bool {
+        let mut notable = evidence.channels.iter().filter(|wire| !wire.edges.is_empty() || wire.name.is_telling());
+        !self.chosen.is_empty()
+            && self.chosen.iter().all(Candidate::is_sure)
+            && notable.all(|wire| self.chosen.iter().any(|chosen| chosen.spec.uses(wire.channel)))
+    }
+
+    pub fn has_support_of_signals(&self) -> bool {
+        self.chosen.iter().any(|chosen| chosen.support >= Support::Signals)
+    }
+
     fn has_room_for(&self, candidate: &Candidate) -> bool {
         let spec = &candidate.spec;
         self.chosen

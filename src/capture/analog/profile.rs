@@ -87,6 +87,11 @@ impl Profile {
         self.batch.clear();
     }
 
+    pub fn has_two_levels(&mut self) -> bool {
+        self.count_batch();
+        self.swing().is_some()
+    }
+
     pub(super) fn first(&self) -> Volts {
         Volts(self.first.unwrap_or(0.0).into())
     }

@@ -3,7 +3,8 @@
 mod common;
 mod remainders;
 
-use self::common::{FINEST_ROUNDED, ODDS, gcd};
+pub use self::common::gcd;
+use self::common::{FINEST_ROUNDED, ODDS};
 use self::remainders::Remainders;
 use super::Sampling;
 use crate::units::{Hertz, Tick, Ticks, Timebase};

@@ -26,7 +26,7 @@ use self::pass::Pass;
 use self::preamble::{Preamble, Writer};
 use self::rows::Rows;
 use self::sample::Sample;
-use super::analog::{self, Profile};
+use super::analog;
 use super::refusal::{decoded_table, no_samples, unknown_format};
 use super::textfile::TextFile;
 use super::track::Tracks;
@@ -61,14 +61,19 @@ pub fn open(mut text: TextFile, options: &OpenOptions, report: OnProgress) -> Re
     let layout = Arc::new(layout);
     let analog: Vec<ChannelId> = layout.analog_channels().collect();
     analog::check_count(analog.len())?;
-    let mut profiles: Vec<_> = analog.into_iter().map(|channel| (channel, Profile::new())).collect();
-    let is_from_oscilloscope = !profiles.is_empty() || layout.has_pods();
-    if is_from_oscilloscope || channels.len() > Lane::COUNT {
+    let is_from_oscilloscope = !analog.is_empty() || layout.has_pods();
+    if (is_from_oscilloscope || channels.len() > Lane::COUNT) && !text.is_live() {
         text.keep()?;
     }
+    let mut profiles = Vec::new();
     let mut stop = None;
     if is_from_oscilloscope {
-        let survey = survey::take(Rows::new(text.pass()?, Arc::clone(&layout)), axis.clock, &mut profiles, report);
+        let survey = if text.is_live() {
+            survey::take_from_head(&mut text, &layout, axis.clock, options, &mut notes)?
+        } else {
+            survey::take(Rows::new(text.pass()?, Arc::clone(&layout)), axis.clock, report)
+        };
+        profiles = survey.profiles;
         if matches!(axis.clock, Clock::Stamped { .. }) {
             axis = Axis::even(&survey.spacing, stated_rate, options).unwrap_or(axis);
         }
@@ -79,6 +84,7 @@ pub fn open(mut text: TextFile, options: &OpenOptions, report: OnProgress) -> Re
         axis.digit = axis.digit.max(tail::last_digit(&mut text, &layout, &axis)?);
     }
     let mut header = Header { notes, digit: axis.digit, ..Header::new(format, channels, axis.timebase, axis.sampling) };
+    header.is_live = text.is_live();
     analog::choose_thresholds(&mut header, profiles, &options.thresholds)?;
     Ok((header, Box::new(Table { text, layout, axis: Arc::new(axis), stop })))
 }

@@ -10,6 +10,7 @@ use super::rows::{Next, Rows};
 use super::shape::{Shape, repeats};
 use crate::capture::analog::Slicer;
 use crate::capture::grid::Grid;
+use crate::capture::live::Lull;
 use crate::capture::number::{self, Decimal, Level};
 use crate::capture::track::{BATCH, Changes, Track};
 use crate::capture::{ChannelId, Ending, Header, Lane, Levels, Probe, Progress, Step};
@@ -45,6 +46,8 @@ pub struct Pass {
     gap: Option<Error>,
     changes: Changes,
     ended: bool,
+    /// No other row will come for the time of the last one, although the stream goes on.
+    is_paused: bool,
 }
 
 impl Pass {
@@ -70,6 +73,7 @@ impl Pass {
             gap: None,
             changes: Changes::default(),
             ended: false,
+            is_paused: false,
         }
     }
 
@@ -208,6 +212,7 @@ impl Pass {
 
     fn read(&mut self, steps: &mut Vec<Step>) -> Result<bool> {
         let mut fast_bytes = 0;
+        self.is_paused = false;
         for _ in 0..PARSED_ROWS {
             fast_bytes += self.read_known_shape(steps);
             if steps.len() >= BATCH || fast_bytes >= FAST_BYTES {
@@ -216,6 +221,12 @@ impl Pass {
             match self.rows.read()? {
                 Next::Row => self.parse_row(steps).map(|()| self.learn_shape())?,
                 Next::Other => {}
+                Next::Lull(Lull::Brief) if self.axis.clock != Clock::Rows => break,
+                Next::Lull(_) => {
+                    self.changes.flush(steps);
+                    self.is_paused = true;
+                    break;
+                }
                 Next::End => return self.check_length().map(|()| false),
             }
         }
@@ -250,7 +261,7 @@ impl Track for Pass {
     }
 
     fn reached(&self) -> Tick {
-        self.changes.reached(self.ended)
+        self.changes.reached(self.ended || self.is_paused)
     }
 
     fn progress(&self) -> Progress {

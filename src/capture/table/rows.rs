@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cells::{Splitter, is_remark};
 use super::layout::Layout;
+use crate::capture::live::Lull;
 use crate::capture::number::is_value;
 use crate::capture::window::Window;
 use crate::error::{Error, Result};
@@ -12,6 +13,8 @@ pub enum Next {
     Row,
     /// A blank line, a remark or a heading.
     Other,
+    /// The next line of a live stream has not come yet.
+    Lull(Lull),
     End,
 }
 
@@ -44,6 +47,9 @@ impl Rows {
 
     pub fn read(&mut self) -> Result<Next> {
         let number = self.line + 1;
+        if let Some(lull) = self.window.wait_for_line().map_err(|error| error.at_line(number))? {
+            return Ok(Next::Lull(lull));
+        }
         let Some(line) = self.window.line().map_err(|error| error.at_line(number))? else { return Ok(Next::End) };
         self.line = number;
         if let Some((_, error)) = self.stop.take_if(|(line, _)| *line == number) {

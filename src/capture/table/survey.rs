@@ -1,12 +1,16 @@
 //! A first pass over an oscilloscope's rows: their voltages, the spacing of their times, and what is missing.
 
+use std::sync::Arc;
+
 use super::clock::{Clock, NANOSECOND};
 use super::column::Kind;
+use super::layout::Layout;
 use super::rows::{Next, Rows};
 use super::spacing::Spacing;
 use crate::capture::analog::Profile;
 use crate::capture::number::{self, Decimal};
-use crate::capture::{ChannelId, OnProgress};
+use crate::capture::textfile::TextFile;
+use crate::capture::{ChannelId, OnProgress, OpenOptions};
 use crate::error::{Error, Result};
 
 /// Fewer rows without a voltage are a stray sample, not a hole.
@@ -14,6 +18,7 @@ const SHORTEST_HOLE: u64 = 3;
 const REPORTED_LINES: u64 = 1 << 12;
 
 pub struct Survey {
+    pub profiles: Vec<(ChannelId, Profile)>,
     pub spacing: Spacing,
     /// The first place where samples are missing.
     pub hole: Option<Error>,
@@ -50,7 +55,35 @@ impl ValueGaps {
     }
 }
 
-pub fn take(mut rows: Rows, clock: Clock, profiles: &mut [(ChannelId, Profile)], report: OnProgress) -> Survey {
+/// For a live stream: waits until two channels, as a clock and its data, have shown both their levels.
+pub fn take_from_head(
+    text: &mut TextFile,
+    layout: &Arc<Layout>,
+    clock: Clock,
+    options: &OpenOptions,
+    notes: &mut Vec<String>,
+) -> Result<Survey> {
+    loop {
+        let mut survey = take(Rows::new(text.head_lines(), Arc::clone(layout)), clock, &mut |_| {});
+        if !options.thresholds.is_empty() || survey.profiles.is_empty() || text.is_whole() {
+            return Ok(survey);
+        }
+        let moving =
+            survey.profiles.iter_mut().filter_map(|(_, profile)| profile.has_two_levels().then_some(())).count();
+        if moving >= survey.profiles.len().min(2) || survey.stop.is_some() || !text.extend_head()? {
+            if moving == 0 {
+                let error = Error::new("no analog channel shows two logic levels at the start of the stream");
+                return Err(error.help("state them, as in --threshold vdd:3.3V"));
+            }
+            let rows = survey.spacing.rows;
+            notes.push(format!("the thresholds come from the first {rows} rows of the stream; --threshold sets them"));
+            return Ok(survey);
+        }
+    }
+}
+
+pub fn take(mut rows: Rows, clock: Clock, report: OnProgress) -> Survey {
+    let mut profiles: Vec<_> = rows.layout.analog_channels().map(|channel| (channel, Profile::new())).collect();
     let mut spacing = Spacing::new();
     let mut gaps = vec![ValueGaps::default(); profiles.len()];
     let mut add_row = |rows: &Rows| -> Result<()> {
@@ -82,5 +115,5 @@ pub fn take(mut rows: Rows, clock: Clock, profiles: &mut [(ChannelId, Profile)],
     let empty = gaps.iter().filter_map(ValueGaps::hole).min().map(|line| ("voltages are missing", line));
     let hole = empty.or(spacing.jump().map(|line| ("the time jumps over missing rows", line)));
     let hole = hole.map(|(cause, line)| Error::new(format!("{cause}, so edges may be lost")).at_line(line));
-    Survey { spacing, hole, stop }
+    Survey { profiles, spacing, hole, stop }
 }

@@ -14,7 +14,7 @@ const ROWS: usize = 64;
 /// The last digit of the last times; 0 where it cannot be coarser than that of the first.
 pub fn last_digit(text: &mut TextFile, layout: &Layout, axis: &Axis) -> Result<Ticks> {
     let (Some(mut digits), Some(cell)) = (axis.digits, layout.time_cell) else { return Ok(Ticks(0)) };
-    if !axis.may_grow_coarser && !text.has_tail_at_hand() {
+    if (text.is_live() || !axis.may_grow_coarser) && !text.has_tail_at_hand() {
         return Ok(Ticks(0));
     }
     let tail = text.tail(TAIL_BYTES)?;

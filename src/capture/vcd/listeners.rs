@@ -169,7 +169,8 @@ impl Track for Pass {
     }
 
     fn reached(&self) -> Tick {
-        self.values.span().map_or(Tick(-Tick::LIMIT), |span| Tick(span.end.0 - i64::from(!self.ended)))
+        let is_settled = self.ended || self.values.is_paused();
+        self.values.span().map_or(Tick(-Tick::LIMIT), |span| Tick(span.end.0 - i64::from(!is_settled)))
     }
 
     fn progress(&self) -> Progress {

@@ -49,8 +49,11 @@ fn head_words(text: &TextFile) -> Words {
 }
 
 fn read_declarations(text: &mut TextFile) -> Result<Declarations> {
-    let declarations = Declarations::read(&mut head_words(text));
-    if declarations.is_ok() || text.is_whole() {
+    let mut declarations = Declarations::read(&mut head_words(text));
+    while declarations.is_err() && text.is_live() && text.extend_head()? {
+        declarations = Declarations::read(&mut head_words(text));
+    }
+    if declarations.is_ok() || text.is_whole() || text.is_live() {
         return declarations;
     }
     text.keep()?;
@@ -65,6 +68,7 @@ pub fn open(mut text: TextFile, options: &OpenOptions) -> Result<Opened> {
     let mut header = Header::sampled("vcd", channels, options.samplerate.or(rate))?;
     header.timebase = timebase.or(header.timebase);
     header.notes = std::mem::take(&mut text.notes);
+    header.is_live = text.is_live();
     let mut dump = Dump { text, variables: Arc::new(variables), grid: None };
     if let (Sampling::Unknown, Some(timebase)) = (header.sampling, timebase) {
         header.sampling = dump.find_sampling(writer, timebase)?;
@@ -116,7 +120,7 @@ impl Dump {
             counter
         };
         match self.values(head_words(&self.text)).map(take) {
-            Ok(counter) if suffices(&counter) || self.text.is_whole() => Ok(counter),
+            Ok(counter) if suffices(&counter) || self.text.is_whole() || self.text.is_live() => Ok(counter),
             _ => self.text.keep().and_then(|()| self.pass()).map(take),
         }
     }

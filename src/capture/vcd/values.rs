@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::declarations::Variables;
 use super::words::{Words, is_space, word_end};
 use crate::capture::grid::Grid;
+use crate::capture::live::Lull;
 use crate::capture::number::digits;
 use crate::capture::{Ending, Progress};
 use crate::error::{Error, Result};
@@ -56,6 +57,7 @@ enum Expecting {
 pub struct Values {
     words: Words,
     parser: Parser,
+    is_paused: bool,
 }
 
 struct Parser {
@@ -73,27 +75,38 @@ impl Values {
     /// `words` stands after the declarations.
     pub fn new(words: Words, variables: Arc<Variables>, grid: Option<(Grid, Timebase)>) -> Values {
         let expecting = Expecting::Anything;
-        Values { words, parser: Parser { variables, expecting, digits: Vec::new(), span: None, grid, pause: None } }
+        let parser = Parser { variables, expecting, digits: Vec::new(), span: None, grid, pause: None };
+        Values { words, parser, is_paused: false }
     }
 
     pub fn span(&self) -> Option<Span> {
         self.parser.span
     }
 
+    /// Whether the producer of a live stream has paused, which settles the values of the present time.
+    pub fn is_paused(&self) -> bool {
+        self.is_paused
+    }
+
     pub fn progress(&self) -> Progress {
         self.words.progress()
     }
 
-    /// Reads one buffer of text; false at the end. The last values are settled there, and at damage.
+    /// Reads one buffer of text; false at the end. The last values are settled there, at damage and at a pause.
     pub fn read(&mut self, listener: &mut impl Listener) -> Result<bool> {
         let outcome = self.read_text(listener);
-        if let (Some(span), Ok(false) | Err(_)) = (self.parser.span, &outcome) {
+        if let Some(span) = self.parser.span.filter(|_| self.is_paused || !matches!(outcome, Ok(true))) {
             listener.end_time_step(span.end);
         }
         outcome
     }
 
     fn read_text(&mut self, listener: &mut impl Listener) -> Result<bool> {
+        let lull = self.words.wait_for_text()?;
+        self.is_paused = lull == Some(Lull::Pause) && self.parser.expecting == Expecting::Anything;
+        if lull.is_some() {
+            return Ok(true);
+        }
         let text = self.words.text()?;
         if text.is_empty() && self.parser.expecting != Expecting::Anything {
             return Err(Error::new("the file is cut off").at_line(self.words.line()));

@@ -1,5 +1,6 @@
 //! A VCD file as words between white space, whatever its lines are.
 
+use crate::capture::live::Lull;
 use crate::capture::window::Window;
 use crate::capture::{Progress, limits};
 use crate::error::{Error, Result};
@@ -36,17 +37,29 @@ impl Words {
         self.window.progress()
     }
 
+    /// Reads on until [`text`](Self::text) need not wait, or until a live stream has a lull. A pause inside a word is
+    /// only a brief one.
+    pub fn wait_for_text(&mut self) -> Result<Option<Lull>> {
+        while self.whole == 0 && self.refill()? {
+            if let Some(lull) = self.window.lull() {
+                return Ok(Some(if self.window.unread().is_empty() { lull } else { Lull::Brief }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Returns false at the end.
+    fn refill(&mut self) -> Result<bool> {
+        let goes_on = self.window.refill().map_err(|error| error.at_line(self.lines_consumed + 1))?;
+        let unread = self.window.unread();
+        let last_word_end = || unread.iter().rposition(|byte| is_space(*byte)).map_or(0, |last| last + 1);
+        self.whole = if goes_on { last_word_end() } else { unread.len() };
+        Ok(goes_on)
+    }
+
     /// Unread text that does not end inside a word; empty at the end.
     pub fn text(&mut self) -> Result<&[u8]> {
-        while self.whole == 0 {
-            let goes_on = self.window.refill().map_err(|error| error.at_line(self.lines_consumed + 1))?;
-            let unread = self.window.unread();
-            if !goes_on {
-                self.whole = unread.len();
-                break;
-            }
-            self.whole = unread.iter().rposition(|byte| is_space(*byte)).map_or(0, |last| last + 1);
-        }
+        while self.whole == 0 && self.refill()? {}
         Ok(&self.window.unread()[..self.whole])
     }
 

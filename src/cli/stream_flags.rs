@@ -1,0 +1,30 @@
+//! The flags that say how a stream is read.
+
+use crate::capture::BinaryFormat;
+use crate::gate::Settings;
+use crate::units::Seconds;
+
+#[derive(Clone, Default, clap::Args)]
+pub struct StreamFlags {
+    /// Reads bare samples, with channel 0 in the lowest bit: binary or binary:numchannels=16
+    #[arg(long, value_name = "FORMAT")]
+    input: Option<BinaryFormat>,
+    /// Ends a stream after this much of its time, such as 10s
+    #[arg(long = "for", value_name = "TIME", value_parser = positive_time)]
+    duration: Option<Seconds>,
+}
+
+fn positive_time(text: &str) -> Result<Seconds, String> {
+    let time: Seconds = text.parse()?;
+    if time.0 > 0.0 { Ok(time) } else { Err("the time must be more than 0".into()) }
+}
+
+impl StreamFlags {
+    /// For a command that shows a stream while it arrives.
+    pub fn follow(&self, mut settings: Settings) -> Settings {
+        settings.setup.open.input = self.input;
+        settings.setup.open.duration = self.duration;
+        settings.setup.open.follow = true;
+        settings
+    }
+}
