@@ -42,6 +42,30 @@ pub fn read_document(path: &Path) -> Result<String> {
     read().map_err(|error| error.in_file(path.display()))
 }
 
+/// The keys of a TOML text, even if it has mistakes. They tell what the file was meant to be.
+pub fn top_level_of(text: &str) -> toml::Table {
+    text.parse().unwrap_or_else(|_| outline(text))
+}
+
+/// The top-level keys and tables of a text that is no valid TOML.
+fn outline(text: &str) -> toml::Table {
+    let mut table = toml::Table::new();
+    let mut is_top_level = true;
+    for line in text.lines().map(str::trim) {
+        if let Some(heading) = line.strip_prefix('[') {
+            let name = heading.trim_start_matches('[').split(['.', ']']).next().unwrap_or_default();
+            table.insert(name.to_owned(), toml::Table::new().into());
+            is_top_level = false;
+        } else if let Some((key, value)) =
+            line.split_once('=').filter(|_| is_top_level && !line.starts_with(['#', '"', '\'']))
+        {
+            let number = value.split('#').next().and_then(|value| value.trim().parse::<i64>().ok());
+            table.insert(key.trim().to_owned(), number.map_or_else(|| "".into(), toml::Value::from));
+        }
+    }
+    table
+}
+
 /// A string, number or boolean as its text, with its place in the file.
 pub type Text = Spanned<Scalar>;
 

@@ -23,6 +23,7 @@
 mod analysis;
 mod api;
 mod arithmetic;
+mod board;
 mod bus;
 mod capture;
 #[cfg(feature = "cli")]

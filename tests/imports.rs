@@ -7,9 +7,9 @@ use std::fs;
 use std::path::Path;
 
 /// Each may import those before it. A module that is not listed serves every stage, and may import none.
-const STAGES: [&str; 13] = [
-    "capture", "synth", "bus", "timing", "device", "emulator", "analysis", "gate", "report", "tui", "api", "cli",
-    "fuzzing",
+const STAGES: [&str; 14] = [
+    "capture", "synth", "bus", "timing", "device", "emulator", "board", "analysis", "gate", "report", "tui", "api",
+    "cli", "fuzzing",
 ];
 
 /// Such as `["tui", "state", "app"]`; empty for the crate's root.

@@ -19,7 +19,7 @@ mod tally;
 pub use event::{Event, FrameNumber, Observer};
 pub use pipeline::{Depth, Outcome, Pipeline};
 pub use plan::Plan;
-pub use replay::{ChipReplay, Replay};
+pub use replay::{ChipReplay, DisplayReplay, Replay};
 pub use setup::{Preload, Setup};
 pub use summary::Summary;
 pub use tally::{Entry, Tally};

@@ -6,6 +6,7 @@ use super::chip_wires::{add_buses_of_selects, as_seen_by};
 use super::find_buses::{find_buses, measure_options, no_bus_found};
 use super::lookahead::Lookahead;
 use super::setup::Setup;
+use crate::board::LedDisplay;
 use crate::bus::detect::{Candidate, Detection, promising_channels};
 use crate::bus::{BusOptions, BusSpec, Scale, Wire};
 use crate::capture::{Capture, ChannelId, Header, Lane, Probe};
@@ -20,6 +21,8 @@ pub struct Plan {
     pub scale: Scale,
     pub buses: Vec<BusSpec>,
     pub devices: Vec<Arc<Device>>,
+    /// The boards, and the chips that are on none. Each device belongs to exactly one.
+    pub displays: Vec<LedDisplay>,
     /// Each device's state at the first sample.
     pub initial: Vec<State>,
     /// Lane n of the steps carries `probes[n]`.
@@ -50,6 +53,7 @@ impl Plan {
             header,
             buses: given,
             devices: Vec::new(),
+            displays: Vec::new(),
             initial: Vec::new(),
             probes,
             detection: Detection::default(),
@@ -69,6 +73,7 @@ impl Plan {
             return Err(no_bus_found(&plan.header, &stream, None, &plan.detection.alternatives));
         }
         plan.attach_devices(setup, &mut stream).map_err(|error| error.in_file(&plan.header.source))?;
+        plan.displays = LedDisplay::all(&plan.devices, &setup.boards)?;
         plan.settle_options(setup, &mut stream)?;
         plan.check_limits(setup)?;
         plan.initial = plan.devices.iter().map(|device| device.power_on()).collect();
@@ -141,6 +146,25 @@ impl Plan {
         notes.extend(self.implied.iter().map(|device| format!("assuming {}", shell_option("--device", device))));
         notes.extend(self.wiring_notes());
         notes
+    }
+
+    /// The position of the display that holds a device.
+    pub fn display_of(&self, device: usize) -> usize {
+        self.displays.partition_point(|display| display.chips.end <= device)
+    }
+
+    /// The display of the board with this name or label, or of the only board if `name` is `None`. The result is `None`
+    /// if no board is meant.
+    pub fn find_board(&self, name: Option<&str>) -> Result<Option<usize>> {
+        let named = self.displays.iter().enumerate().filter(|(_, display)| display.is_board_named(name));
+        match named.collect::<Vec<_>>()[..] {
+            [] => Ok(None),
+            [(position, _)] => Ok(Some(position)),
+            ref several => {
+                let labels = list(several.iter().map(|(_, display)| &display.label));
+                Err(Error::new(format!("there are several boards; put one of {labels} and a colon in front")))
+            }
+        }
     }
 
     /// The device that a label, a chip's name or a position stands for; the only one if `name` is `None`.

@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use super::{Event, Observer, Plan, Tally};
+use crate::board::LedDisplay;
 use crate::device::{Device, State};
-use crate::emulator::{Explanation, LedId, Peak, Picture, TotalMeter, ensure_leds_fit};
+use crate::emulator::{
+    Explanation, LedId, Peak, Picture, PixelExplanation, PixelQuery, Scene, TotalMeter, ensure_leds_fit,
+};
 use crate::error::{Error, Result};
 use crate::units::{Seconds, Span, Tick};
 
@@ -89,6 +92,44 @@ impl ChipReplay {
 
     /// `None` unless the whole chip is dark.
     pub fn why_dark(&self) -> Option<Explanation> {
-        Explanation::of_dark_chip(&self.device, &self.state, self.now, &self.picture, self.plan.scale)
+        self.nearest_to_lit(Some(self.picture.ids()).filter(|_| self.picture.lit() == 0)?)
+    }
+
+    fn nearest_to_lit(&self, dark: impl Iterator<Item = LedId>) -> Option<Explanation> {
+        Explanation::of_nearest_to_lit(&self.device, &self.state, self.now, dark, self.plan.scale)
+    }
+}
+
+/// A board, or a chip that is on none, at one moment.
+pub struct DisplayReplay<'a> {
+    pub display: &'a LedDisplay,
+    /// Its own chips.
+    pub chips: &'a [ChipReplay],
+    pub scene: Scene<'a>,
+}
+
+impl<'a> DisplayReplay<'a> {
+    /// `chips` are all that [`Replay::chips`] gave.
+    pub fn all(chips: &'a [ChipReplay]) -> Vec<DisplayReplay<'a>> {
+        let displays = chips.first().map_or(&[][..], |chip| &chip.plan.displays);
+        let replay = |display: &'a LedDisplay| DisplayReplay {
+            display,
+            chips: &chips[display.chips.clone()],
+            scene: display.scene(chips[display.chips.clone()].iter().map(|chip| &chip.picture)),
+        };
+        displays.iter().map(replay).collect()
+    }
+
+    pub fn explain(&self, query: PixelQuery) -> Result<PixelExplanation> {
+        let explanation = self.scene.explain(query, |output| self.chips[output.chip].explain(output.led));
+        explanation.map_err(|cause| Error::new(format!("{} {cause}", self.display.label)))
+    }
+
+    /// One telling pixel; `None` unless all are dark.
+    pub fn why_dark(&self) -> Option<PixelExplanation> {
+        let layout = Some(&self.scene.layout).filter(|_| self.scene.lit() == 0)?;
+        let chip = layout.outputs(layout.lights.first()?)[0].chip;
+        let led = self.chips[chip].nearest_to_lit(layout.leds_of(chip))?.id;
+        self.explain(layout.light_of(chip, led)?.into()).ok()
     }
 }

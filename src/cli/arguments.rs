@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
+use crate::analysis::Setup;
 use crate::bus::BUSES;
 use crate::error::Result;
 use crate::gate::{Overrides, Settings};
@@ -23,6 +24,9 @@ pub struct CaptureFlags {
     /// A chip on the bus, or a description file, with its options: bu16501ks2:address=0x75. May be repeated
     #[arg(short, long, value_name = "CHIP")]
     pub device: Vec<String>,
+    /// A board, or a board file, with its options: max7219-matrix:width=32. It declares its chips. May be repeated
+    #[arg(long, value_name = "BOARD")]
+    pub board: Vec<String>,
     /// What the chips held at the first sample: power-on, an init script (.synth) or an earlier capture
     #[arg(long, value_name = "power-on|FILE")]
     pub preload: Option<String>,
@@ -49,7 +53,9 @@ pub struct CaptureFlags {
     pub no_settings: bool,
     /// For each device, how many buses stand before it.
     #[arg(skip)]
-    buses_before: Vec<usize>,
+    buses_before_devices: Vec<usize>,
+    #[arg(skip)]
+    buses_before_boards: Vec<usize>,
 }
 
 fn bus_help() -> String {
@@ -61,10 +67,12 @@ fn bus_help() -> String {
 impl CaptureFlags {
     /// A chip belongs to the `--bus` before it, which only the raw arguments show.
     pub fn note_order(&mut self, matches: &ArgMatches) {
-        if !self.device.is_empty() {
-            let positions = |flag| matches.indices_of(flag).into_iter().flatten();
-            self.buses_before =
-                positions("device").map(|device| positions("bus").filter(|bus| *bus < device).count()).collect();
+        let positions = |flag| matches.indices_of(flag).into_iter().flatten();
+        let buses_before =
+            |flag| positions(flag).map(|own| positions("bus").filter(|bus| *bus < own).count()).collect();
+        if !self.device.is_empty() || !self.board.is_empty() {
+            self.buses_before_devices = buses_before("device");
+            self.buses_before_boards = buses_before("board");
         }
     }
 
@@ -72,6 +80,7 @@ impl CaptureFlags {
         Overrides {
             buses: &self.bus,
             devices: &self.device,
+            boards: &self.board,
             samplerate: self.samplerate.as_deref(),
             thresholds: &self.threshold,
             encoding: self.encoding.as_deref(),
@@ -86,9 +95,19 @@ impl CaptureFlags {
             if self.no_settings || self.settings.is_some() { Settings::default() } else { Settings::beside(capture)? };
         self.settings.iter().try_for_each(|path| settings.add_file(path))?;
         settings.override_with(&self.overrides())?;
-        for (device, buses) in settings.setup.devices.iter_mut().zip(&self.buses_before) {
+        self.tie_to_buses(&mut settings.setup);
+        Ok(settings)
+    }
+
+    fn tie_to_buses(&self, setup: &mut Setup) {
+        let mut devices = setup.loose_devices().to_vec();
+        let mut boards = std::mem::take(&mut setup.boards);
+        for (device, buses) in devices.iter_mut().zip(&self.buses_before_devices) {
             device.follows_bus = buses.checked_sub(1);
         }
-        Ok(settings)
+        for (board, buses) in boards.iter_mut().zip(&self.buses_before_boards) {
+            board.chips.iter_mut().for_each(|chip| chip.follows_bus = buses.checked_sub(1));
+        }
+        setup.declare(devices, boards);
     }
 }

@@ -3,32 +3,43 @@ use std::path::Path;
 use super::arguments::TextOrJson;
 use super::console;
 use super::exit::Exit;
+use crate::board::{Board, BoardDescription, built_in_boards};
 use crate::device::{Description, built_in};
 use crate::error::Result;
+use crate::report::boards;
 use crate::report::devices::{Reference, list_json, list_text};
 
-/// List the chips, or show one chip's options, registers, limits and rules
+/// List the chips and boards, or show one with its options
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   busglow devices
   busglow devices bu16501ks2
-  busglow devices my-chip.toml    also checks the description")]
+  busglow devices max7219-matrix:width=32
+  busglow devices my-chip.toml    also checks the file, of a chip or a board")]
 pub struct Args {
-    /// A chip, or a description file
+    /// A chip or a board, or its file
     name: Option<String>,
     /// The form of the output
     #[arg(short, long, value_enum, default_value = "text")]
     format: TextOrJson,
 }
 
+fn describe(name: &str, format: TextOrJson) -> Result<String> {
+    let here = Path::new("");
+    if BoardDescription::is_meant_by(name) {
+        let board = Board::example(name, here)?;
+        return Ok(if format == TextOrJson::Text { boards::text(&board) } else { boards::json(&board) });
+    }
+    let chip = Description::find(name, here)?;
+    Ok(if format == TextOrJson::Text { Reference(&chip).text() } else { Reference(&chip).json() })
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
-    let chip = args.name.as_ref().map(|name| Description::find(name, Path::new(""))).transpose()?;
-    console::print(match (chip, args.format) {
-        (Some(chip), TextOrJson::Text) => Reference(&chip).text(),
-        (Some(chip), TextOrJson::Json) => Reference(&chip).json(),
-        (None, TextOrJson::Text) => list_text(&built_in()?),
-        (None, TextOrJson::Json) => list_json(&built_in()?),
+    console::print(match (&args.name, args.format) {
+        (Some(name), format) => describe(name, format)?,
+        (None, TextOrJson::Text) => list_text(&built_in()?, &built_in_boards()?),
+        (None, TextOrJson::Json) => list_json(&built_in()?, &built_in_boards()?),
     })?;
     Ok(Exit::Done)
 }

@@ -66,7 +66,8 @@ pub fn run(args: &Args) -> Result<Exit> {
     }
     let bus_count = decoded.map_or(0, |(plan, _)| plan.buses.len());
     let devices = settings.device_options(bus_count, |file| file.display().to_string());
-    let info = Info { header: &header, survey: &survey, decoded, devices };
+    let boards = settings.board_options(bus_count, |file| file.display().to_string());
+    let info = Info { header: &header, survey: &survey, decoded, devices, boards };
     console::print(if args.format == TextOrJson::Text { info.text() } else { info.json() })?;
     Ok(Exit::Done)
 }

@@ -3,13 +3,13 @@ use std::path::{Path, PathBuf};
 use super::arguments::{CaptureFlags, TextOrJson};
 use super::console;
 use super::exit::Exit;
-use crate::analysis::{ChipReplay, Observer, Outcome, Pipeline, Plan, Replay};
+use crate::analysis::{ChipReplay, DisplayReplay, Observer, Outcome, Pipeline, Plan, Replay};
 use crate::emulator::{LedId, ensure_leds_fit};
 use crate::error::{Error, Result};
 use crate::gate::Settings;
 use crate::output::{ensure_writable, write_atomically};
 use crate::report::image::{self, Animation, AnimationOptions};
-use crate::report::replay::{self, Asked};
+use crate::report::replay::{self, Answer};
 use crate::units::Seconds;
 
 /// Show the LEDs at the end of a capture or at a time, and say why they are so
@@ -18,6 +18,7 @@ use crate::units::Seconds;
 Examples:
   busglow replay boot.sr --device bu16501ks2
   busglow replay boot.sr --at 12.5ms --why 2,5
+  busglow replay clock.sr --board adafruit-7seg-4
   busglow replay boot.sr -o leds.png
   busglow replay boot.sr -o leds.gif --from 1s --to 3s")]
 pub struct Args {
@@ -26,8 +27,9 @@ pub struct Args {
     /// The moment to show, which may lie past the end
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     at: Option<Seconds>,
-    /// Explain one LED, counted from 0. May be repeated
-    #[arg(long, value_name = "[CHIP:]ROW,COLUMN")]
+    /// Explain one pixel of a board, as [BOARD:]X,Y, or one LED of a chip, as [CHIP:]ROW,COLUMN. Both count from 0.
+    /// May be repeated
+    #[arg(long, value_name = "PLACE")]
     why: Vec<String>,
     /// The form of the output
     #[arg(short, long, value_enum, default_value = "text")]
@@ -61,18 +63,22 @@ fn speed(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|speed| (1e-9..=1e9).contains(speed)).ok_or("expected a number above 0, such as 0.1 or 4")
 }
 
-fn explain(question: &str, plan: &Plan, chips: &[ChipReplay]) -> Result<Asked> {
-    let (chip, led) = question.rsplit_once(':').map_or((None, question), |(chip, led)| (Some(chip), led));
-    let led: LedId = led.parse().map_err(|cause| Error::new(format!("--why {question}: {cause}")))?;
-    let position = plan.find_device(chip)?;
-    let ChipReplay { device, picture, .. } = &chips[position];
+fn explain(question: &str, plan: &Plan, displays: &[DisplayReplay], chips: &[ChipReplay]) -> Result<Answer> {
+    let (name, place) = question.rsplit_once(':').map_or((None, question), |(name, place)| (Some(name), place));
+    let unreadable = |cause: String| Error::new(format!("--why {question}: {cause}"));
+    if let Some(display) = plan.find_board(name)? {
+        return Ok(Answer::Pixel { display, why: displays[display].explain(place.parse().map_err(unreadable)?)? });
+    }
+    let led: LedId = place.parse().map_err(unreadable)?;
+    let chip = plan.find_device(name)?;
+    let ChipReplay { device, picture, .. } = &chips[chip];
     let missing = || {
         Error::new(format!(
             "{} has no LED {led}; it has {} rows of {}, counted from 0",
             device.label, picture.rows, picture.columns
         ))
     };
-    Ok((position, chips[position].explain(led).ok_or_else(missing)?))
+    Ok(Answer::Led { chip, why: chips[chip].explain(led).ok_or_else(missing)? })
 }
 
 fn open(args: &Args, settings: &Settings) -> Result<Pipeline> {
@@ -88,7 +94,7 @@ fn read(pipeline: Pipeline, observer: &mut dyn Observer) -> Result<Outcome> {
 fn ensure_a_chip(plan: &Plan) -> Result<()> {
     if plan.devices.is_empty() {
         let error = Error::new("no chip is declared, so there are no LEDs to show").in_file(&plan.header.source);
-        return Err(error.help("name it with --device; `busglow devices` lists the chips"));
+        return Err(error.help("name it with --device or --board; `busglow devices` lists the chips and boards"));
     }
     Ok(())
 }
@@ -138,10 +144,12 @@ pub fn run(args: &Args) -> Result<Exit> {
     if let Some(path) = &args.output {
         return write_atomically(path, &inputs, |out| image::write_png(&chips, out)).map(|()| Exit::Done);
     }
-    let asked: Vec<Asked> = args.why.iter().map(|question| explain(question, &plan, &chips)).collect::<Result<_>>()?;
+    let displays = DisplayReplay::all(&chips);
+    let answers = args.why.iter().map(|question| explain(question, &plan, &displays, &chips));
+    let answers: Vec<Answer> = answers.collect::<Result<_>>()?;
     console::print(match args.format {
-        TextOrJson::Text => replay::text(&chips, &asked, &plan, console::palette()),
-        TextOrJson::Json => replay::json(&chips, &asked, &plan),
+        TextOrJson::Text => replay::text(&displays, &answers, &plan, console::palette()),
+        TextOrJson::Json => replay::json(&displays, &answers, &plan),
     })?;
     Ok(Exit::Done)
 }

@@ -78,14 +78,24 @@ impl DeviceRequest {
             }
             None if key == "mux" && i2c.is_some() => self.multiplexer = Some(MultiplexerPort::parse(value)?),
             None => {
-                let options = description.options.iter().map(|option| &*option.name);
-                let pins = description.pins.iter().map(|pin| &*pin.name);
-                let keys = options.chain(pins).chain(i2c.map(|_| "mux")).chain(["name", "bus"]);
                 let error = Error::new(format!("{} has no option `{key}`", description.name));
-                return Err(error.help(format!("it takes {}", list(keys))));
+                return Err(error.help(format!("it takes {}", list(DeviceRequest::keys(description)))));
             }
         }
         Ok(())
+    }
+
+    /// Every key that `--device` takes for this chip.
+    pub fn keys(description: &Description) -> impl Iterator<Item = &str> {
+        let options = description.options.iter().map(|option| &*option.name);
+        let pins = description.pins.iter().map(|pin| &*pin.name);
+        options.chain(pins).chain(description.on(BusKind::I2C).map(|_| "mux")).chain(["name", "bus"])
+    }
+
+    /// How many chips it stands for.
+    pub fn chain_length(&self) -> usize {
+        let option = self.description.buses.iter().find_map(|attachment| attachment.spi.as_ref()?.chain);
+        option.map_or(1, |option| self.options[option] as usize)
     }
 
     /// The name of the channel that is given as the chip's own select or answer wire.

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::picture::{aimed_at, led, shape};
-use super::{Led, LedId, Picture};
+use super::{Led, LedId};
 use crate::bus::Scale;
 use crate::device::{Cause, Device, Formula, Loss, PinRole, Scope, SlotId, Source, State};
 use crate::units::{Hertz, Tick, si, significant};
@@ -150,16 +150,16 @@ impl Explanation {
         Some(Explanation { id, label, led, lines, last_change, last_changed: last_changed.flatten() })
     }
 
-    /// For a chip that is wholly dark: the LED that came nearest to shining, which is one whose write was lost, or
-    /// else one with the fewest reasons.
-    pub fn of_dark_chip(
+    /// Of some dark LEDs, the one that came nearest to shining. That is one whose write was lost, or else one with
+    /// the fewest reasons.
+    pub fn of_nearest_to_lit(
         device: &Device,
         state: &State,
         now: Tick,
-        picture: &Picture,
+        dark: impl Iterator<Item = LedId>,
         scale: Scale,
     ) -> Option<Explanation> {
-        let leds = device.description.leds.as_ref().filter(|_| picture.lit() == 0)?;
+        let leds = device.description.leds.as_ref()?;
         let reasons_to_be_dark = |id: &LedId| {
             let reads = ReadTrace { device, scope: aimed_at(&device.scope(state, now), *id), scale };
             let formulas =
@@ -169,7 +169,7 @@ impl Explanation {
             let lost = unmet.iter().filter(|formula| reads.sources(formula).iter().any(is_lost)).count();
             (unmet.len() - lost, unmet.len())
         };
-        Explanation::of(device, state, now, picture.ids().min_by_key(reasons_to_be_dark)?, scale)
+        Explanation::of(device, state, now, dark.min_by_key(reasons_to_be_dark)?, scale)
     }
 
     /// Such as `LED 2,5 (SW3 LED6): 1.016 mA`.

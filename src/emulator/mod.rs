@@ -3,15 +3,23 @@
 mod capacity;
 mod colour;
 mod explain;
+mod font;
 mod layout;
 mod picture;
+mod placement;
+mod reading;
+mod scene;
 mod segment;
 mod total;
+mod turn;
 
 pub use capacity::ensure_leds_fit;
 pub use colour::Rgb;
 pub use explain::Explanation;
-pub use layout::{Block, Folding, Layout, Light, Output, side_by_side};
-pub use picture::{Led, LedId, Picture};
+pub use layout::{COLON_WIDTH, Layout, Light, Output, Pixel, Place, Shape};
+pub use picture::{Grid, Led, LedId, Picture};
+pub use placement::{Block, Folding, side_by_side};
+pub use scene::{PixelExplanation, PixelQuery, Scene};
 pub use segment::{Corner, Segment};
 pub use total::{Peak, TotalMeter};
+pub use turn::Turn;

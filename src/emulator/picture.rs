@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::colour::perceived;
-use crate::device::{Colour, Device, Leds, MOST_LEDS, Scope, Source, State, Variables};
+use crate::device::{Colour, Device, DeviceRequest, Leds, MOST_LEDS, Scope, Source, State, Variables};
 use crate::units::{Milliamps, Tick, Volts};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,6 +76,35 @@ pub(super) fn shape(leds: &Leds, scope: &Scope) -> (usize, usize) {
     ((scope.eval(&leds.rows).number as usize).clamp(1, MOST_LEDS / columns), columns)
 }
 
+/// The colours of one pixel's neighbouring columns.
+fn pixel_colours(leds: &Leds, scope: &Scope) -> Vec<Colour> {
+    leds.colours[..(scope.eval(&leds.pixel).number as usize).clamp(1, leds.colours.len())].to_vec()
+}
+
+/// The LEDs that a chip has.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    pub rows: usize,
+    pub columns: usize,
+    /// The colours of one pixel's neighbouring columns.
+    pub colours: Vec<Colour>,
+}
+
+impl Grid {
+    /// `None` if its description has no LEDs.
+    pub fn at_power_on(chip: &DeviceRequest) -> Option<Grid> {
+        let leds = chip.description.leds.as_ref()?;
+        let state = chip.description.power_on();
+        let scope = Scope::new(&state, &chip.options, Tick(0));
+        let (rows, columns) = shape(leds, &scope);
+        Some(Grid { rows, columns, colours: pixel_colours(leds, &scope) })
+    }
+
+    pub fn count(&self) -> usize {
+        self.rows * self.columns
+    }
+}
+
 pub(super) fn aimed_at<'a>(scope: &Scope<'a>, LedId { row, column }: LedId) -> Scope<'a> {
     scope.with(Variables { row, column, ..Variables::default() })
 }
@@ -127,8 +156,7 @@ impl Picture {
         picture.leds = picture.ids().map(|id| led(leds, &aimed_at(&traced, id))).collect();
         picture.animated = reads_running_timer(&trace.borrow(), state);
         picture.full = Milliamps(scope.eval(&leds.full).number * 1e3);
-        picture.colours =
-            leds.colours[..(scope.eval(&leds.pixel).number as usize).clamp(1, leds.colours.len())].to_vec();
+        picture.colours = pixel_colours(leds, &scope);
         picture.digits = picture.columns == 8 && leds.digits.as_ref().is_some_and(|digits| scope.holds(digits));
         picture
     }
@@ -176,6 +204,11 @@ impl Picture {
 
     pub fn lit(&self) -> usize {
         self.leds.iter().filter(|led| led.is_lit()).count()
+    }
+
+    /// How many LEDs rest on a register that the capture has not shown.
+    pub fn assumed(&self) -> usize {
+        self.leds.iter().filter(|led| led.assumed).count()
     }
 
     pub fn total(&self) -> Milliamps {

@@ -3,13 +3,14 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use crate::analysis::{Depth, Pipeline, Replay};
+use crate::analysis::{ChipReplay, Depth, DisplayReplay, Pipeline, Replay};
 use crate::emulator::LedId;
 use crate::error::Result;
 use crate::gate::{Settings, check};
+use crate::report::Palette;
 use crate::report::check::{self as verdicts, Checked};
 use crate::report::frames::{self, FrameWriter};
-use crate::report::{Palette, replay};
+use crate::report::replay::{self, Answer};
 use crate::synth::Script;
 
 /// Short traffic on I2C, SPI and a strip, for the settings and descriptions to meet.
@@ -64,10 +65,16 @@ fn run_commands(capture: &Path) -> Result<()> {
     let mut replayed = Replay::new(&plan, None)?;
     let outcome = pipeline.run(&mut replayed)?;
     let chips = replayed.chips(outcome.ending.span)?;
-    let first: LedId = "0,0".parse().unwrap();
-    let asked: Vec<_> = chips.iter().enumerate().filter_map(|(id, chip)| Some((id, chip.explain(first)?))).collect();
-    assert_is_text(&replay::text(&chips, &asked, &plan, Palette::Plain));
-    assert_is_text(&replay::json(&chips, &asked, &plan));
+    let displays = DisplayReplay::all(&chips);
+    let led =
+        |(chip, replayed): (usize, &ChipReplay)| Some(Answer::Led { chip, why: replayed.explain(LedId::default())? });
+    let pixel = |(display, shown): (usize, &DisplayReplay)| {
+        Some(Answer::Pixel { display, why: shown.explain(shown.scene.layout.lights.last()?.into()).ok()? })
+    };
+    let mut answers: Vec<Answer> = chips.iter().enumerate().filter_map(led).collect();
+    answers.extend(displays.iter().enumerate().filter_map(pixel));
+    assert_is_text(&replay::text(&displays, &answers, &plan, Palette::Plain));
+    assert_is_text(&replay::json(&displays, &answers, &plan));
     Ok(())
 }
 
@@ -98,6 +105,13 @@ pub fn description(data: &[u8]) {
     let has = |bus: &str| memchr::memmem::find(data, bus.as_bytes()).is_some();
     let traffic = ["bus.i2c", "bus.spi"].into_iter().position(has).unwrap_or(2);
     run_in_folder(TRAFFIC[traffic], b"version = 1\ndevice = 'chip.toml'", data);
+}
+
+/// A board file, with its options and expressions.
+pub fn board(data: &[u8]) {
+    let has = |chip: &str| memchr::memmem::find(data, chip.as_bytes()).is_some();
+    let traffic = ["ws2812", "max7219"].into_iter().position(has).map_or(0, |position| 2 - position);
+    run_in_folder(TRAFFIC[traffic], b"version = 1\nboard = 'chip.toml'", data);
 }
 
 /// Four wires, after a byte that picks one of the boards. Each byte is their levels, and how long those last.

@@ -174,7 +174,7 @@ impl Search<'_> {
             }
             let error = match TomlKind::of_file(&path) {
                 Ok(TomlKind::Settings) => unused_settings(&path),
-                Ok(TomlKind::ChipDescription | TomlKind::Unrelated) => continue,
+                Ok(TomlKind::Description | TomlKind::Unrelated) => continue,
                 Err(error) => error,
             };
             if self.settings == SettingsUse::Beside {

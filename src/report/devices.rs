@@ -1,4 +1,4 @@
-//! `devices`: the list of chips, and one chip's reference.
+//! `devices`: the list of chips and boards, and one chip's reference.
 
 use std::sync::Arc;
 
@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::table::{indented, table};
 use super::{JSON_VERSION, json_text};
+use crate::board::BoardDescription;
 use crate::device::{ChipOption, Description, Field, Formula, OptionKind, PinRole, Register, Scope, Variables};
 use crate::text::list;
 use crate::timing::Limit;
@@ -15,14 +16,17 @@ fn bus_names(description: &Description) -> Vec<&'static str> {
     description.buses.iter().map(|bus| bus.kind.name()).collect()
 }
 
-pub fn list_text(descriptions: &[Arc<Description>]) -> String {
-    let row = |chip: &Arc<Description>| vec![chip.name.clone(), chip.title.clone(), list(bus_names(chip))];
-    table(&descriptions.iter().map(row).collect::<Vec<_>>()).join("\n") + "\n"
+pub fn list_text(chips: &[Arc<Description>], boards: &[BoardDescription]) -> String {
+    let chips = chips.iter().map(|chip| vec![chip.name.clone(), chip.title.clone(), list(bus_names(chip))]);
+    let boards = boards.iter().map(|board| vec![board.name.clone(), board.title.clone()]);
+    let [chips, boards] = [chips.collect::<Vec<_>>(), boards.collect()].map(|rows| indented(table(&rows)));
+    format!("Chips, for --device\n{chips}\nBoards, for --board\n{boards}")
 }
 
-pub fn list_json(descriptions: &[Arc<Description>]) -> String {
-    let entry = |chip: &Arc<Description>| json!({"name": chip.name, "title": chip.title, "buses": bus_names(chip)});
-    json_text(&json!({"version": JSON_VERSION, "devices": descriptions.iter().map(entry).collect::<Vec<_>>()}))
+pub fn list_json(chips: &[Arc<Description>], boards: &[BoardDescription]) -> String {
+    let chips = chips.iter().map(|chip| json!({"name": chip.name, "title": chip.title, "buses": bus_names(chip)}));
+    let boards = boards.iter().map(|board| json!({"name": board.name, "title": board.title}));
+    json_text(&json!({"version": JSON_VERSION, "devices": Value::from_iter(chips), "boards": Value::from_iter(boards)}))
 }
 
 /// A chip with its default options, at power-on.

@@ -18,6 +18,8 @@ pub struct Info<'a> {
     pub decoded: Option<(&'a Plan, &'a Outcome)>,
     /// The declared chips, as `--device` options.
     pub devices: Vec<String>,
+    /// The declared boards, as `--board` options.
+    pub boards: Vec<String>,
 }
 
 impl Info<'_> {
@@ -80,6 +82,7 @@ impl Info<'_> {
             self.candidates().iter().map(|bus| format!("{}  (a candidate to try)", shell_option("--bus", bus))),
         );
         lines.extend(self.devices.iter().map(|device| shell_option("--device", &printable(device))));
+        lines.extend(self.boards.iter().map(|board| shell_option("--board", &printable(board))));
         lines.extend(
             self.suggestions()
                 .iter()

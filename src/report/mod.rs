@@ -1,5 +1,6 @@
 //! Results as text, JSON, CSV, JUnit XML, GitHub annotations and images.
 
+pub mod boards;
 pub mod check;
 pub mod devices;
 pub mod diff;

@@ -47,6 +47,16 @@ impl Palette {
         }
     }
 
+    /// In one colour on another.
+    pub(super) fn paint_on(self, colour: Rgb, Rgb(r, g, b): Rgb, text: &str) -> String {
+        let text = self.paint(colour, text);
+        match self {
+            Palette::Plain => text,
+            Palette::TrueColour => text.on(Color::Rgb { r, g, b }).to_string(),
+            Palette::Indexed => text.on(Color::AnsiValue(nearest_of_256(Rgb(r, g, b)))).to_string(),
+        }
+    }
+
     pub(super) fn paint(self, Rgb(r, g, b): Rgb, text: &str) -> String {
         match self {
             Palette::Plain => text.to_owned(),

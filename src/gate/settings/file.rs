@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::document::{Document, Text, Texts, read_document};
+use crate::board::BoardDescription;
+use crate::document::{Document, Text, Texts, read_document, top_level_of};
 use crate::error::{Error, Result};
 
 const FORMAT_VERSION: i64 = 1;
@@ -19,6 +20,7 @@ pub struct File {
     pub encoding: Option<Text>,
     pub bus: Texts,
     pub device: Texts,
+    pub board: Texts,
     pub preload: Option<Text>,
     pub timing: Texts,
     pub limits: Texts,
@@ -59,7 +61,8 @@ pub fn expected_failures(path: &Path) -> Result<Vec<PathBuf>> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TomlKind {
     Settings,
-    ChipDescription,
+    /// Of a chip or a board.
+    Description,
     Unrelated,
 }
 
@@ -69,10 +72,11 @@ impl TomlKind {
     }
 
     fn of(text: &str) -> TomlKind {
-        let table = text.parse().unwrap_or_else(|_| outline(text));
+        let table = top_level_of(text);
         let is_table = |value: &toml::Value| value.is_table() || value.get(0).is_some_and(toml::Value::is_table);
-        if table.contains_key("name") && table.get("bus").is_some_and(is_table) {
-            return TomlKind::ChipDescription;
+        let is_chip = table.contains_key("name") && table.get("bus").is_some_and(is_table);
+        if is_chip || BoardDescription::has_keys_of_a_board(&table) {
+            return TomlKind::Description;
         }
         let has_version = table.get("version").is_some_and(toml::Value::is_integer);
         let others = || table.iter().filter(|(key, _)| *key != "version");
@@ -84,25 +88,6 @@ impl TomlKind {
         };
         if is_settings { TomlKind::Settings } else { TomlKind::Unrelated }
     }
-}
-
-/// The top-level keys and tables of a text that is no valid TOML.
-fn outline(text: &str) -> toml::Table {
-    let mut table = toml::Table::new();
-    let mut is_top_level = true;
-    for line in text.lines().map(str::trim) {
-        if let Some(heading) = line.strip_prefix('[') {
-            let name = heading.trim_start_matches('[').split(['.', ']']).next().unwrap_or_default();
-            table.insert(name.to_owned(), toml::Table::new().into());
-            is_top_level = false;
-        } else if let Some((key, value)) =
-            line.split_once('=').filter(|_| is_top_level && !line.starts_with(['#', '"', '\'']))
-        {
-            let number = value.split('#').next().and_then(|value| value.trim().parse::<i64>().ok());
-            table.insert(key.trim().to_owned(), number.map_or_else(|| "".into(), toml::Value::from));
-        }
-    }
-    table
 }
 
 #[cfg(test)]
@@ -118,8 +103,12 @@ mod tests {
     #[case("limits = 'tLOW >= 2us'", TomlKind::Settings)]
     #[case("version = 2\nstrict = true\n[future]\nkey = 1", TomlKind::Settings)]
     #[case("version = 1\nexpect = [\n  'START = 1'", TomlKind::Settings)]
-    #[case("version = 1\nname = 'x'\n[bus.i2c]\naddress = 1", TomlKind::ChipDescription)]
-    #[case("version = 1\nname = 'x\n[bus.i2c]\naddress = 1", TomlKind::ChipDescription)]
+    #[case("version = 1\nname = 'x'\n[bus.i2c]\naddress = 1", TomlKind::Description)]
+    #[case("version = 1\nname = 'x\n[bus.i2c]\naddress = 1", TomlKind::Description)]
+    #[case("version = 1\nname = 'x'\nchips = 'ht16k33'\n[[matrix]]\nwidth = 8", TomlKind::Description)]
+    #[case("version = 1\nname = 'x\n[[ring]]\ncount = 8", TomlKind::Description)]
+    #[case("version = 1\nboard = 'ring:pixels=8'", TomlKind::Settings)]
+    #[case("version = 1\nchips = 'ht16k33'\nexpect = 'OSC = 1'", TomlKind::Settings)]
     #[case("[package]\nname = 'x'\nversion = '1.0.0'", TomlKind::Unrelated)]
     #[case("version = 1\n[[annotations]]\npath = '*'", TomlKind::Unrelated)]
     #[case("version = 'Two'\nmax_width = 120", TomlKind::Unrelated)]

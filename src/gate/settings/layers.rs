@@ -6,6 +6,7 @@ use super::demands::Demands;
 use super::file::File;
 use super::locate::{FOLDER_FILE, files_for, folder_of};
 use crate::analysis::{Preload, Setup};
+use crate::board::Board;
 use crate::bus::BusRequest;
 use crate::device::{DeviceRequest, built_in};
 use crate::document::Document;
@@ -23,7 +24,7 @@ pub struct Settings {
     pub golden: Option<PathBuf>,
     /// The files that were read.
     pub files: Vec<PathBuf>,
-    /// For each device of `setup`, its description unless that is built in.
+    /// For each device of `setup` that is on no board, its description unless that is built in.
     pub description_files: Vec<Option<PathBuf>>,
     /// The file that gave the sample rate, unless a flag did.
     pub samplerate_file: Option<PathBuf>,
@@ -36,6 +37,7 @@ pub struct Settings {
 pub struct Overrides<'a> {
     pub buses: &'a [String],
     pub devices: &'a [String],
+    pub boards: &'a [String],
     pub samplerate: Option<&'a str>,
     pub thresholds: &'a [String],
     pub encoding: Option<&'a str>,
@@ -79,13 +81,14 @@ impl Settings {
             Some(Preload::PowerOn) | None => None,
         };
         let descriptions = self.description_files.iter().flatten();
+        let descriptions = descriptions.chain(self.setup.boards.iter().flat_map(|board| &board.files));
         self.files.iter().chain(descriptions).chain(preload).chain(&self.golden).map(PathBuf::as_path)
     }
 
     /// The `--device` options that give these chips again, with `name_file` to spell the path of a description.
     pub fn device_options(&self, bus_count: usize, name_file: impl Fn(&Path) -> String) -> Vec<String> {
         let mut options = Vec::new();
-        for (device, file) in self.setup.devices.iter().zip(&self.description_files) {
+        for (device, file) in self.setup.loose_devices().iter().zip(&self.description_files) {
             let mut device = device.clone();
             if bus_count > 1 {
                 device.bus = device.bus.or(device.follows_bus);
@@ -98,13 +101,20 @@ impl Settings {
         options
     }
 
+    /// The `--board` options that give these boards again, with `name_file` to spell the path of a board file.
+    pub fn board_options(&self, bus_count: usize, name_file: impl Fn(&Path) -> String) -> Vec<String> {
+        self.setup.boards.iter().map(|board| board.spelling(bus_count, &name_file)).collect()
+    }
+
     pub fn override_with(&mut self, overrides: &Overrides) -> Result<()> {
         let here = Path::new("");
         for limit in overrides.limits {
             self.add_limit(UserLimit::parse(limit)?);
         }
         replace(&mut self.setup.buses, overrides.buses.iter().map(|bus| BusRequest::parse(bus)))?;
-        self.replace_devices(overrides.devices.iter().map(|device| DeviceRequest::parse(device, here)), here)?;
+        let devices = overrides.devices.iter().map(|device| DeviceRequest::parse(device, here));
+        let boards = overrides.boards.iter().map(|board| Board::parse(board, here));
+        self.replace_chips(devices.collect::<Result<_>>()?, boards.collect::<Result<_>>()?, here);
         replace(&mut self.setup.modes, overrides.modes.iter().map(|mode| I2cMode::parse(mode)))?;
         replace(&mut self.setup.open.thresholds, overrides.thresholds.iter().cloned().map(Ok))?;
         if let Some(rate) = overrides.samplerate {
@@ -120,13 +130,12 @@ impl Settings {
         Ok(())
     }
 
-    fn replace_devices(&mut self, devices: impl Iterator<Item = Result<DeviceRequest>>, folder: &Path) -> Result<()> {
-        let devices: Vec<DeviceRequest> = devices.collect::<Result<_>>()?;
-        if !devices.is_empty() {
+    /// A board names chips too, so either replaces both. Otherwise one chip could be declared twice.
+    fn replace_chips(&mut self, devices: Vec<DeviceRequest>, boards: Vec<Board>, folder: &Path) {
+        if !devices.is_empty() || !boards.is_empty() {
             self.description_files = devices.iter().map(|device| description_file(device, folder)).collect();
-            self.setup.devices = devices;
+            self.setup.declare(devices, boards);
         }
-        Ok(())
     }
 
     /// Adds a limit in place of an earlier one on the same side of the same parameter.
@@ -171,7 +180,8 @@ impl Settings {
     fn add_contents(&mut self, document: Document, file: &File, folder: &Path) -> Result<()> {
         replace(&mut self.setup.buses, file.bus.0.iter().map(|text| document.read(text, BusRequest::parse)))?;
         let devices = file.device.0.iter().map(|text| document.read(text, |text| DeviceRequest::parse(text, folder)));
-        self.replace_devices(devices, folder)?;
+        let boards = file.board.0.iter().map(|text| document.read(text, |text| Board::parse(text, folder)));
+        self.replace_chips(devices.collect::<Result<_>>()?, boards.collect::<Result<_>>()?, folder);
         if let Some(preload) = &file.preload {
             self.setup.preload = Some(Preload::parse(preload.get_ref(), folder));
         }

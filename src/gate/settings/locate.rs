@@ -71,7 +71,7 @@ pub fn files_for(capture: &Path) -> Result<Vec<PathBuf>> {
     if capture == Path::new("-") {
         return Ok(Vec::new());
     }
-    let is_description = |path: &Path| TomlKind::of_file(path).is_ok_and(|kind| kind == TomlKind::ChipDescription);
+    let is_description = |path: &Path| TomlKind::of_file(path).is_ok_and(|kind| kind == TomlKind::Description);
     let mut paths = folder_files(capture);
     paths.extend(own_files(capture).into_iter().filter(|path| !(path.is_file() && is_description(path))));
     paths.dedup();

@@ -14,7 +14,7 @@ pub fn new_settings_path(capture: &Path) -> Result<PathBuf> {
     if capture == Path::new("-") {
         return Err(Error::new("--write-settings needs a capture file to write beside"));
     }
-    let is_description = |path: &Path| TomlKind::of_file(path).is_ok_and(|kind| kind == TomlKind::ChipDescription);
+    let is_description = |path: &Path| TomlKind::of_file(path).is_ok_and(|kind| kind == TomlKind::Description);
     let [short, long] = own_files(capture);
     let names = if is_description(&short) { vec![long] } else { vec![short, long] };
     match names.iter().find(|path| path.symlink_metadata().is_ok()) {
@@ -77,6 +77,7 @@ pub fn first_settings(
         doubts.map(|doubt| format!("# Unsure: {}.\n", printable(doubt))).collect(),
         line("bus", &buses),
         line("device", settings.device_options(buses.len(), |file| path_from(path, file))),
+        line("board", settings.board_options(buses.len(), |file| path_from(path, file))),
         suggestions.map(|device| format!("# Fits the traffic:\n# device = {}\n", quoted(device))).collect(),
         line("preload", preload),
         line("timing", flags.modes),

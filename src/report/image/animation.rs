@@ -7,7 +7,6 @@ use super::canvas::{Canvas, Snapshot};
 use crate::analysis::{Event, Observer, Plan, Tally};
 use crate::capture::Step;
 use crate::device::State;
-use crate::emulator::Picture;
 use crate::error::{Error, Result};
 use crate::units::{Seconds, Span, Tick, Ticks};
 
@@ -31,14 +30,37 @@ pub struct AnimationOptions {
     pub speed: f64,
 }
 
-/// One chip's part of the animation.
-struct ChipFrames {
-    state: State,
+/// One display's part of the animation.
+#[derive(Default)]
+struct DisplayFrames {
     /// The last snapshot still holds.
     is_still: bool,
     frames: usize,
     /// Each with the first frame that shows it.
     snapshots: Vec<(usize, Snapshot)>,
+}
+
+impl DisplayFrames {
+    fn snapshot_in(&self, frame: usize) -> &Snapshot {
+        &self.snapshots[self.snapshots.partition_point(|(first, _)| *first <= frame) - 1].1
+    }
+
+    /// Keeps the snapshot of the next frame if it is new. Returns what that costs, in LEDs.
+    fn keep(&mut self, mut snapshot: Snapshot) -> usize {
+        let last = self.snapshots.last().map(|(_, last)| last);
+        let weight =
+            match last.filter(|last| Arc::ptr_eq(&last.layout, &snapshot.layout) || last.layout == snapshot.layout) {
+                Some(last) if last.colours == snapshot.colours => return 0,
+                Some(last) => {
+                    snapshot.layout = last.layout.clone();
+                    1
+                }
+                None => 1 + NEW_LAYOUT_WEIGHT,
+            };
+        let cost = weight * snapshot.colours.len();
+        self.snapshots.push((self.frames, snapshot));
+        cost
+    }
 }
 
 pub struct Animation {
@@ -47,7 +69,9 @@ pub struct Animation {
     to: Option<Tick>,
     ticks_per_frame: f64,
     frames_per_second: usize,
-    chips: Vec<ChipFrames>,
+    /// Of each device.
+    states: Vec<State>,
+    displays: Vec<DisplayFrames>,
     leds_kept: usize,
     pub findings: Tally,
 }
@@ -55,15 +79,14 @@ pub struct Animation {
 impl Animation {
     pub fn new(plan: &Arc<Plan>, options: AnimationOptions) -> Result<Animation> {
         let timebase = plan.scale.timebase_for("a GIF").map_err(|error| error.in_file(&plan.header.source))?;
-        let chip =
-            |state: &State| ChipFrames { state: state.clone(), is_still: false, frames: 0, snapshots: Vec::new() };
         let animation = Animation {
             plan: plan.clone(),
             from: options.from.map(|time| timebase.tick_at(time)),
             to: options.to.map(|time| timebase.tick_at(time)),
             ticks_per_frame: timebase.ticks_in(Seconds(options.speed / f64::from(options.frames_per_second))),
             frames_per_second: options.frames_per_second.into(),
-            chips: plan.initial.iter().map(chip).collect(),
+            states: plan.initial.clone(),
+            displays: plan.displays.iter().map(|_| DisplayFrames::default()).collect(),
             leds_kept: 0,
             findings: Tally::default(),
         };
@@ -87,31 +110,24 @@ impl Animation {
         Ok(frames as usize)
     }
 
-    /// Takes a chip's frames that lie before `until`.
-    fn sample(&mut self, device: usize, until: Tick) {
+    /// Takes a display's frames that lie before `until`.
+    fn sample(&mut self, position: usize, until: Tick) {
         let Some(from) = self.from else { return };
-        let chip = &mut self.chips[device];
+        let display = &self.plan.displays[position];
+        let taken = &mut self.displays[position];
         let time_of = |frame: usize| from + Ticks((frame as f64 * self.ticks_per_frame).round() as i64);
         let to = self.to.unwrap_or(Tick(Tick::LIMIT));
-        while chip.frames < MOST_FRAMES && self.leds_kept <= MOST_LEDS {
-            let now = time_of(chip.frames).min(to);
-            if now >= until || (chip.frames > 0 && time_of(chip.frames - 1) >= to) {
+        while taken.frames < MOST_FRAMES && self.leds_kept <= MOST_LEDS {
+            let now = time_of(taken.frames).min(to);
+            if now >= until || (taken.frames > 0 && time_of(taken.frames - 1) >= to) {
                 break;
             }
-            if !chip.is_still {
-                let picture = Picture::of(&self.plan.devices[device], &chip.state, now);
-                let mut snapshot = Snapshot::of_chip(&picture);
-                chip.is_still = !picture.animated;
-                if chip.snapshots.last().is_none_or(|(_, last)| *last != snapshot) {
-                    match chip.snapshots.last().filter(|(_, last)| last.layout == snapshot.layout) {
-                        Some((_, last)) => snapshot.layout = last.layout.clone(),
-                        None => self.leds_kept += NEW_LAYOUT_WEIGHT * snapshot.colours.len(),
-                    }
-                    self.leds_kept += snapshot.colours.len();
-                    chip.snapshots.push((chip.frames, snapshot));
-                }
+            if !taken.is_still {
+                let pictures = display.pictures(&self.plan.devices, &self.states, now);
+                taken.is_still = !pictures.iter().any(|picture| picture.animated);
+                self.leds_kept += taken.keep(Snapshot::of(&display.scene(&pictures)));
             }
-            chip.frames += 1;
+            taken.frames += 1;
         }
     }
 
@@ -124,7 +140,7 @@ impl Animation {
             return Err(Error::new(format!("--from lies before the first sample, which is at {first}")));
         }
         let frames = self.frames_in(from, to)?;
-        (0..self.chips.len()).for_each(|device| self.sample(device, Tick(to.0 + 1)));
+        (0..self.displays.len()).for_each(|display| self.sample(display, Tick(to.0 + 1)));
         if self.leds_kept > MOST_LEDS {
             return Err(too_large());
         }
@@ -132,13 +148,13 @@ impl Animation {
     }
 
     pub fn write(&self, frames: usize, out: impl Write) -> Result<()> {
-        let largest = |chip: &ChipFrames| {
-            let sizes = chip.snapshots.iter().map(|(_, snapshot)| snapshot.size());
+        let largest = |display: &DisplayFrames| {
+            let sizes = display.snapshots.iter().map(|(_, snapshot)| snapshot.size());
             sizes.fold((0, 0), |most, size| (size.0.max(most.0), size.1.max(most.1)))
         };
-        let canvas = Canvas::new(self.plan.devices.iter().map(Arc::as_ref).zip(self.chips.iter().map(largest)))?;
+        let canvas = Canvas::new(self.plan.displays.iter().zip(self.displays.iter().map(largest)))?;
         let mut changes: Vec<usize> =
-            self.chips.iter().flat_map(|chip| &chip.snapshots).map(|(first, _)| *first).collect();
+            self.displays.iter().flat_map(|display| &display.snapshots).map(|(first, _)| *first).collect();
         changes.push(frames);
         changes.sort_unstable();
         changes.dedup();
@@ -150,10 +166,7 @@ impl Animation {
         let mut previous = Vec::new();
         let hundredths = |frame: usize| frame * 100 / self.frames_per_second;
         for shown in changes.windows(2) {
-            let snapshots = self
-                .chips
-                .iter()
-                .map(|chip| &chip.snapshots[chip.snapshots.partition_point(|(first, _)| *first <= shown[0]) - 1].1);
+            let snapshots = self.displays.iter().map(|display| display.snapshot_in(shown[0]));
             let pixels = canvas.paint(snapshots, SHADES);
             // What has not changed is left transparent, which compresses to almost nothing.
             let changed = |(at, &[r, g, b]): (usize, &[u8; 3])| {
@@ -181,10 +194,10 @@ impl Observer for Animation {
 
     fn event(&mut self, event: &Event) {
         for change in &event.effects.changes {
-            self.sample(change.device, change.tick);
-            let chip = &mut self.chips[change.device];
-            chip.state.apply(change);
-            chip.is_still = false;
+            let display = self.plan.display_of(change.device);
+            self.sample(display, change.tick);
+            self.states[change.device].apply(change);
+            self.displays[display].is_still = false;
         }
         event.effects.findings.iter().for_each(|finding| self.findings.add(finding));
     }

@@ -9,7 +9,7 @@ use std::path::Path;
 pub use animation::{Animation, AnimationOptions};
 
 use self::canvas::{Canvas, Snapshot};
-use crate::analysis::ChipReplay;
+use crate::analysis::{ChipReplay, DisplayReplay};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +31,9 @@ impl Format {
 }
 
 pub fn write_png(chips: &[ChipReplay], out: impl Write) -> Result<()> {
-    let snapshots: Vec<Snapshot> = chips.iter().map(|chip| Snapshot::of_chip(&chip.picture)).collect();
-    let canvas = Canvas::new(chips.iter().zip(&snapshots).map(|(chip, snapshot)| (&*chip.device, snapshot.size())))?;
+    let displays = DisplayReplay::all(chips);
+    let snapshots: Vec<Snapshot> = displays.iter().map(|shown| Snapshot::of(&shown.scene)).collect();
+    let canvas = Canvas::new(displays.iter().map(|shown| shown.display).zip(snapshots.iter().map(Snapshot::size)))?;
     let mut encoder = png::Encoder::new(out, canvas.width.into(), canvas.height.into());
     encoder.set_color(png::ColorType::Rgb);
     let mut writer = encoder.write_header().map_err(Error::new)?;

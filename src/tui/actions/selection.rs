@@ -1,8 +1,8 @@
 //! Choosing the focused panel, the chip and the LED.
 
 use crate::device::Place;
-use crate::emulator::LedId;
-use crate::tui::state::{App, Chip, Direction, Panel, cycled, moved};
+use crate::emulator::{Layout, LedId, Light};
+use crate::tui::state::{App, Direction, Panel, cycled, moved};
 
 impl App {
     pub(super) fn notify(&mut self, notice: impl Into<String>) {
@@ -41,19 +41,42 @@ impl App {
     }
 
     pub(super) fn move_led(&mut self, rows: i64, columns: i64) {
-        let Some(Chip { picture, layout, .. }) = self.chips.get(self.chip) else { return };
+        let Some((display, scene)) = self.selected_display() else { return };
+        let first_chip = display.chips.start;
+        let chip = self.chip - first_chip;
+        let picture = scene.pictures[chip];
+        let lines = rows.saturating_mul(self.drawn.leds_per_line.max(1) as i64);
         let LedId { row, column } = self.led;
-        // Up and down go through a digit's segments, and follow a strip as it is folded on screen.
-        let (row, column) = match layout.light_of(self.chip, self.led) {
-            Some(light) if layout.has_digits => {
-                (layout.outputs(layout.beside(light, columns))[0].led.row, moved(column, rows, picture.columns))
-            }
-            _ if layout.is_strip() => {
-                let lines = rows.saturating_mul(self.drawn.leds_per_line.max(1) as i64);
-                (0, moved(column, columns.saturating_add(lines), picture.columns))
-            }
-            _ => (moved(row, rows, picture.rows), moved(column, columns, picture.columns)),
-        };
-        self.led = LedId { row, column };
+        if display.board.is_none() && !scene.layout.has_digits {
+            // Up and down follow a strip as it is folded on screen.
+            self.led = match scene.layout.is_strip() {
+                true => LedId { row: 0, column: moved(column, columns.saturating_add(lines), picture.columns) },
+                false => LedId { row: moved(row, rows, picture.rows), column: moved(column, columns, picture.columns) },
+            };
+            return;
+        }
+        let layout = &scene.layout;
+        // A board may leave some outputs of its chip unused.
+        let light = layout.light_of(chip, self.led).or_else(|| layout.light_of(chip, layout.leds_of(chip).next()?));
+        let Some(light) = light else { return };
+        let colour = layout.outputs(light).iter().position(|output| (output.chip, output.led) == (chip, self.led));
+        let outputs = layout.outputs(neighbour(layout, light, (columns, rows), lines));
+        let output = *colour.and_then(|colour| outputs.get(colour)).unwrap_or(&outputs[0]);
+        self.led = output.led;
+        if output.chip != chip {
+            self.select_chip(first_chip + output.chip);
+        }
     }
+}
+
+/// Up and down go through a digit's segments. On a folded strip they move by `lines` pixels.
+fn neighbour<'a>(layout: &'a Layout, light: &'a Light, (right, down): (i64, i64), lines: i64) -> &'a Light {
+    if layout.is_strip() {
+        return layout.towards(light, (right.saturating_add(lines), 0));
+    }
+    if light.place.segment.is_none() || right != 0 {
+        return layout.towards(light, (right, down));
+    }
+    let position = layout.lights.iter().position(|other| other == light).unwrap_or(0);
+    &layout.lights[moved(position, down, layout.lights.len())]
 }

@@ -11,7 +11,7 @@ use super::query::Search;
 use super::rows::Rows;
 use super::viewport::Viewport;
 use crate::device::{Place, State};
-use crate::emulator::{Explanation, Layout, LedId, Picture};
+use crate::emulator::{Explanation, LedId, Picture};
 use crate::timing::{Measured, Row};
 use crate::tui::recording::{Entry, Recording};
 use crate::tui::theme::Theme;
@@ -50,7 +50,6 @@ pub enum Zoom {
 pub struct Chip {
     pub state: State,
     pub picture: Picture,
-    pub layout: Layout,
 }
 
 pub struct App {
@@ -248,7 +247,7 @@ fn chips_at(recording: &Recording, tick: Tick) -> Vec<Chip> {
     for (position, device) in recording.plan.devices.iter().enumerate() {
         let state = states.at(position, tick).clone();
         let picture = Picture::of(device, &state, tick);
-        chips.push(Chip { layout: Layout::of_chip(position, &picture), picture, state });
+        chips.push(Chip { picture, state });
     }
     chips
 }

@@ -2,6 +2,7 @@
 
 mod app;
 mod direction;
+mod displays;
 mod drawn;
 mod notes;
 mod panel;
