@@ -2,6 +2,7 @@
 
 use super::scale::Scale;
 use super::sink::Output;
+use crate::capture::Step;
 use crate::finding::Finding;
 use crate::units::{Span, Tick, Ticks};
 
@@ -34,6 +35,18 @@ impl ClockWatch {
             self.longest_doubtful = Ticks(-1);
             sink.finding(undersampled(Span::new(previous, tick)));
         }
+    }
+
+    /// As [`ClockWatch::edge`] for each of `edges`. `shortest_pulse` gives the least time between two of them.
+    #[inline(always)]
+    pub fn edges<S: Output>(&mut self, edges: &[Step], shortest_pulse: impl FnOnce() -> Ticks, sink: &mut S) {
+        let [first, .., last] = edges else { return edges.iter().for_each(|edge| self.edge(edge.tick, sink)) };
+        let can_alarm = self.longest_doubtful > Ticks(0);
+        if can_alarm && shortest_pulse().min(first.tick - self.previous) <= self.longest_doubtful {
+            return edges.iter().for_each(|edge| self.edge(edge.tick, sink));
+        }
+        self.score = self.score.saturating_sub(edges.len() as u32);
+        self.previous = last.tick;
     }
 }
 

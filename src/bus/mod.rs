@@ -30,6 +30,7 @@ mod stopwatch;
 #[cfg(test)]
 pub mod testing;
 mod wiring;
+mod word_edges;
 
 pub use descriptor::{Bus, Content, FrameRules, Taker};
 pub use frame::{Frame, I2cAddress, I2cHead, Marks, Word};

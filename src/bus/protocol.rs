@@ -15,6 +15,12 @@ pub trait Protocol: Send + 'static {
 
     fn step<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S);
 
+    /// Takes a whole word from the start of `steps`, if nothing in it needs a closer look, and returns its number of
+    /// steps. The result must be that of [`Protocol::step`]. These steps may also change the lanes of other buses.
+    fn take_plain_word<S: Output>(&mut self, _before: Levels, _steps: &[Step], _sink: &mut S) -> Option<usize> {
+        None
+    }
+
     /// No wire has changed up to `now`. A frame that ends with a pause can be handed on.
     fn wait_until<S: Output>(&mut self, _now: Tick, _sink: &mut S) {}
 
@@ -61,11 +67,17 @@ impl<P: Protocol> Running<P> {
             self.protocol.begin(Step { levels, ..*first });
             levels
         });
-        for step in steps {
+        let mut rest = steps;
+        while let Some(step) = rest.split_off_first() {
             let levels = Levels(step.levels.0 & lanes);
-            if levels != before {
-                self.protocol.step(before, Step { levels, ..*step }, sink);
-                before = levels;
+            if levels == before {
+                continue;
+            }
+            self.protocol.step(before, Step { levels, ..*step }, sink);
+            before = levels;
+            while let Some(taken) = self.protocol.take_plain_word(before, rest, sink) {
+                before = Levels(rest[taken - 1].levels.0 & lanes);
+                rest = &rest[taken..];
             }
         }
         self.levels = Some(before);

@@ -5,7 +5,7 @@ use crate::capture::{Channel, ChannelId, Header, Levels, Probe, Sampling, Step};
 use crate::finding::Finding;
 use crate::units::{Hertz, Span, Tick, Ticks, Timebase};
 
-#[derive(Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Decoded {
     pub frames: Vec<Frame>,
     pub findings: Vec<Finding>,
@@ -35,20 +35,6 @@ impl BusSink for Decoded {
 
 /// Each wire is its `--bus` key and one character a sample; a short wire keeps its last level.
 pub fn decode(bus: &str, rate: f64, wires: &[(&str, &str)]) -> Decoded {
-    let header = Header {
-        digit: Ticks(1),
-        source: "test".into(),
-        format: "test",
-        channels: wires.iter().enumerate().map(|(number, (name, _))| Channel::new(name, number)).collect(),
-        timebase: Timebase::from_rate(Hertz(rate)),
-        sampling: Sampling::Stated(Hertz(rate)),
-        analyzers: Vec::new(),
-        notes: Vec::new(),
-        is_live: false,
-    };
-    let keys: String = wires.iter().map(|(name, _)| format!(":{name}={name}")).collect();
-    let spec = BusRequest::parse(&format!("{bus}{keys}")).unwrap().resolve(&header).unwrap();
-    let probes: Vec<Probe> = (0..wires.len()).map(|channel| Probe::Level(ChannelId(channel))).collect();
     let samples = wires.iter().map(|(_, levels)| levels.len()).max().unwrap();
     let step = |sample: usize| {
         let bit = |(lane, (_, levels)): (usize, &(&str, &str))| {
@@ -56,13 +42,34 @@ pub fn decode(bus: &str, rate: f64, wires: &[(&str, &str)]) -> Decoded {
         };
         Step { tick: Tick(sample as i64), levels: Levels(wires.iter().enumerate().map(bit).sum()) }
     };
+    let steps: Vec<Step> = (0..samples).map(step).collect();
+    let keys: Vec<&str> = wires.iter().map(|(key, _)| *key).collect();
+    decode_steps(bus, rate, &keys, &steps, samples)
+}
+
+/// Lane n is the wire with the `--bus` key `wires[n]`. The decoder gets `batch` steps at a time.
+pub fn decode_steps(bus: &str, rate: f64, wires: &[&str], steps: &[Step], batch: usize) -> Decoded {
+    let header = Header {
+        digit: Ticks(1),
+        source: "test".into(),
+        format: "test",
+        channels: wires.iter().enumerate().map(|(number, name)| Channel::new(name, number)).collect(),
+        timebase: Timebase::from_rate(Hertz(rate)),
+        sampling: Sampling::Stated(Hertz(rate)),
+        analyzers: Vec::new(),
+        notes: Vec::new(),
+        is_live: false,
+    };
+    let keys: String = wires.iter().map(|name| format!(":{name}={name}")).collect();
+    let spec = BusRequest::parse(&format!("{bus}{keys}")).unwrap().resolve(&header).unwrap();
+    let probes: Vec<Probe> = (0..wires.len()).map(|channel| Probe::Level(ChannelId(channel))).collect();
     let mut decoder = Decoder::new(&spec, &probes, Scale::of(&header)).unwrap();
     let mut decoded = Decoded::default();
     let mut counters = IntervalCounters::default();
-    let steps: Vec<Step> = (0..samples).map(step).collect();
-    for input in [Input::Steps(&steps), Input::End(Tick(samples as i64 - 1))] {
+    for input in steps.chunks(batch).map(Input::Steps).chain(steps.last().map(|last| Input::End(last.tick))) {
         decoder.take(input, Some(&mut counters), &mut decoded);
     }
+    decoded.intervals.sort_by_key(|(interval, _)| interval.index());
     decoded
 }
 

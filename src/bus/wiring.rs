@@ -59,6 +59,11 @@ impl Wiring {
         levels.0 & self.mask(wire) != 0
     }
 
+    #[inline(always)]
+    pub fn moves(&self, wire: Wire, before: Levels, step: Step) -> bool {
+        (before.0 ^ step.levels.0) & self.mask(wire) != 0
+    }
+
     /// The level, if the wire was captured.
     #[inline(always)]
     pub fn level(&self, wire: Wire, levels: Levels) -> Option<bool> {
@@ -79,7 +84,7 @@ impl Wiring {
     /// The wire's edge in this step, from leaving one level to reaching the other. A logic edge has no length.
     #[inline(always)]
     pub fn edge<S: Output>(&self, wire: Wire, before: Levels, step: Step) -> Option<Span> {
-        if (before.0 ^ step.levels.0) & self.mask(wire) == 0 {
+        if !self.moves(wire, before, step) {
             return None;
         }
         let left = self.left_level[wire as usize];

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::units::Tick;
 
 /// Samples compared at once.
-const BLOCK: usize = 32;
+const BLOCK: usize = u64::BITS as usize;
 /// Pieces read in one call, if they hold few changes.
 const PIECES: usize = 32;
 
@@ -154,37 +154,56 @@ impl WordScanner {
         lanes: impl Fn(&[u8]) -> u64,
     ) -> u64 {
         let length = unit * BLOCK;
-        let mask = &self.mask[..unit * BLOCK];
-        let mut last = lanes(&data[..unit]);
-        if self.levels != Some(last) {
-            steps.push(Step { tick, levels: Levels(last) });
+        let mask = &self.mask[..length];
+        let first = lanes(&data[..unit]);
+        if self.levels != Some(first) {
+            steps.push(Step { tick, levels: Levels(first) });
         }
-        let mut found = [Step::default(); BLOCK];
         let mut tick = tick.0 + 1;
-        let mut scan_block = |block: &[u8], tick: i64| {
-            // Without a branch on the data, which no processor could predict.
-            let mut count = 0;
-            for (sample, tick) in block.chunks_exact(unit).zip(tick..) {
-                let levels = lanes(sample);
-                found[count % BLOCK] = Step { tick: Tick(tick), levels: Levels(levels) };
-                count += usize::from(levels != last);
-                last = levels;
-            }
-            steps.extend_from_slice(&found[..count]);
+        let mut push_steps = |block: &[u8], mut changes: u64, tick: i64| {
+            steps.extend((0..changes.count_ones()).map(|_| {
+                let sample = changes.trailing_zeros() as usize % BLOCK;
+                changes &= changes - 1;
+                Step { tick: Tick(tick + sample as i64), levels: Levels(lanes(&block[sample * unit..][..unit])) }
+            }));
         };
         let blocks = data[unit..].chunks_exact(length);
         let tail = blocks.remainder();
         for (block, earlier) in blocks.zip(data.chunks_exact(length)) {
-            if block.iter().zip(earlier).zip(mask).fold(0, |any, ((now, before), mask)| any | (now ^ before) & mask)
-                != 0
-            {
-                scan_block(block, tick);
+            if differences(block, earlier, mask).fold(0, |any, bits| any | bits) != 0 {
+                push_steps(block, changed_samples(unit, block, earlier, mask), tick);
             }
             tick += BLOCK as i64;
         }
-        scan_block(tail, tick);
-        last
+        push_steps(tail, changed_samples(unit, tail, &data[data.len() - tail.len() - unit..], mask), tick);
+        lanes(&data[data.len() - unit..])
     }
+}
+
+/// For each byte, the wanted bits in which it differs from the earlier one.
+#[inline(always)]
+fn differences(block: &[u8], earlier: &[u8], mask: &[u8]) -> impl Iterator<Item = u8> {
+    block.iter().zip(earlier).zip(mask).map(|((now, before), mask)| (now ^ before) & mask)
+}
+
+/// Bit n is set if sample n of the block differs from sample n of `earlier`. There is no branch on the data, which no
+/// processor could predict.
+#[inline(always)]
+fn changed_samples(unit: usize, block: &[u8], earlier: &[u8], mask: &[u8]) -> u64 {
+    /// Multiplying by this moves the lowest bit of byte n to bit 56 + n.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut flags = [0u8; BLOCK];
+    let samples = block.chunks_exact(unit).zip(earlier.chunks_exact(unit));
+    for (flag, (now, before)) in flags.iter_mut().zip(samples) {
+        *flag = u8::from(match (now, before, mask) {
+            (&[a, b], &[c, d], &[e, f, ..]) => {
+                (u16::from_le_bytes([a, b]) ^ u16::from_le_bytes([c, d])) & u16::from_le_bytes([e, f]) != 0
+            }
+            _ => differences(now, before, mask).fold(0, |any, bits| any | bits) != 0,
+        });
+    }
+    let eights = flags.as_chunks::<8>().0.iter().rev();
+    eights.fold(0, |changes, eight| changes << 8 | u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56)
 }
 
 impl Scanner for WordScanner {

@@ -1,7 +1,7 @@
 //! I2C: START and STOP in every state, 7- and 10-bit addresses, acknowledges.
 
 use super::glitch::{EarlyDataWatch, Filtered, RuntWatch, longest_filtered};
-use super::spec::{BUS_FREE, SEVEN_BIT_PREFIXES, SKEW, START_HOLD, START_SETUP, STOP_SETUP};
+use super::spec::{BUS_FREE, SEVEN_BIT_PREFIXES, SKEW, START_HOLD, START_SETUP, STOP_SETUP, WORD_EDGES};
 use super::stalls::{Progress, StallWatch, Wires};
 use crate::bus::clock_watch::ClockWatch;
 use crate::bus::frame::{Frame, I2cAddress, I2cHead, Word};
@@ -13,6 +13,7 @@ use crate::bus::sink::Output;
 use crate::bus::spec::BusSpec;
 use crate::bus::stopwatch::{SelectWatch, Stopwatch, measure, measure_open};
 use crate::bus::wiring::Wiring;
+use crate::bus::word_edges::{WordEdges, with_levels_before};
 use crate::capture::{Levels, Step};
 use crate::error::Result;
 use crate::units::{Span, Tick, Ticks};
@@ -207,24 +208,80 @@ impl I2c {
             self.clocks += 1;
             self.bits = self.bits << 1 | u8::from(high);
             if self.clocks == 8 {
-                self.frame.data.push(self.bits);
-                self.frame.words.push(Word { deselected: self.deselected, ..Word::new(span) });
+                self.push_byte(span);
             }
-        } else if let Some(word) = self.frame.words.last_mut() {
-            let answer = self.wiring.level(Wire::Answer, step.levels);
-            *word = Word { span, ack: Some(!high), answer, ..*word };
-            self.clocks = 0;
-            if S::TIMED {
-                sink.word_clock(span, 8);
-                if high && self.is_after_controller_code() {
-                    sink.set_regime(Regime::HighSpeed);
-                }
-            }
-            if self.frame.is_full() {
-                self.read_address();
-                self.frame.split(step.tick, |part| sink.frame(part));
+        } else {
+            self.take_acknowledge(span, step.levels, sink);
+        }
+    }
+
+    #[inline(always)]
+    fn push_byte(&mut self, span: Span) {
+        self.frame.data.push(self.bits);
+        self.frame.words.push(Word { deselected: self.deselected, ..Word::new(span) });
+    }
+
+    /// The ninth clock finds the wires at `levels`, and ends a word that has lasted for `span`.
+    #[inline(always)]
+    fn take_acknowledge<S: Output>(&mut self, span: Span, levels: Levels, sink: &mut S) {
+        let Some(word) = self.frame.words.last_mut() else { return };
+        let is_refused = self.wiring.is_high(Wire::Data, levels);
+        *word = Word { span, ack: Some(!is_refused), answer: self.wiring.level(Wire::Answer, levels), ..*word };
+        self.clocks = 0;
+        if S::TIMED {
+            sink.word_clock(span, 8);
+            if is_refused && self.is_after_controller_code() {
+                sink.set_regime(Regime::HighSpeed);
             }
         }
+        if self.frame.is_full() {
+            self.read_address();
+            self.frame.split(span.end, |part| sink.frame(part));
+        }
+    }
+
+    /// SCL is high inside a frame, and the next rising edge takes the first bit of a byte.
+    #[inline(always)]
+    fn is_between_words(&self) -> bool {
+        self.clocks == 0 && self.open && self.doubtful.is_none() && self.wiring.is_high(Wire::Clock, self.levels)
+    }
+
+    /// The next word, unless a START, a STOP, a stall or a third wire plays a part in it.
+    #[inline(always)]
+    fn find_plain_word(&self, before: Levels, steps: &[Step]) -> Option<WordEdges<WORD_EDGES>> {
+        let scl = self.wiring.mask(Wire::Clock);
+        let sda = self.wiring.mask(Wire::Data);
+        if self.wiring.lanes().0 != scl | sda {
+            return None;
+        }
+        // Of SDA's change, SCL's change and a low SCL, only the first is so. One comparison has no branch to mispredict.
+        let is_condition = |changed: u64, levels: Levels| (changed & (scl | sda)) | (!levels.0 & scl) == sda;
+        let word = WordEdges::find(WORD_EDGES, scl, before, steps, is_condition)?;
+        (!self.stalls.may_stall_before(word.sampling(8).tick)).then_some(word)
+    }
+
+    #[inline(never)]
+    fn take_word<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
+        let word = self.find_plain_word(before, steps)?;
+        let acknowledge = word.sampling(8);
+        self.levels = Levels(acknowledge.levels.0 & self.wiring.lanes().0);
+        self.stalls.moved(acknowledge.tick);
+        if self.last_condition.take().is_some() {
+            self.early_data.clock_fell(word.all()[0].tick, self.runts.last_edge());
+        }
+        if S::TIMED {
+            for (before, step) in with_levels_before(before, &steps[..word.steps]) {
+                self.time(self.wiring.edge::<S>(Wire::Data, before, step), before, step, sink);
+            }
+        }
+        let pulses = word.pulses();
+        self.runts.clock_edges(word.all().try_into().ok()?, pulses, sink);
+        self.clock_watch.edges(word.all(), || pulses.shortest, sink);
+        self.bits = word.byte(self.wiring.mask(Wire::Data));
+        let span = Span::new(word.sampling(0).tick, acknowledge.tick);
+        self.push_byte(span);
+        self.take_acknowledge(span, acknowledge.levels, sink);
+        Some(word.steps)
     }
 
     fn is_after_controller_code(&self) -> bool {
@@ -234,7 +291,7 @@ impl I2c {
     /// Settles an SDA change that waited for the skew. Returns whether it was data.
     #[inline(never)]
     fn settle<S: Output>(&mut self, doubtful: Condition, before: Levels, step: Step, sink: &mut S) -> bool {
-        let moved = |wire| (before.0 ^ step.levels.0) & self.wiring.mask(wire) != 0;
+        let moved = |wire| self.wiring.moves(wire, before, step);
         let in_reach = step.tick - doubtful.edge.end <= self.skew;
         if in_reach && moved(Wire::Clock) {
             self.doubtful = None;
@@ -330,6 +387,11 @@ impl Protocol for I2c {
         if rise.is_some() {
             self.take_bit(step, sink);
         }
+    }
+
+    #[inline(always)]
+    fn take_plain_word<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
+        if self.is_between_words() { self.take_word(before, steps, sink) } else { None }
     }
 
     fn wait_until<S: Output>(&mut self, now: Tick, sink: &mut S) {

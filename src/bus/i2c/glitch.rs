@@ -2,13 +2,14 @@
 
 use std::collections::VecDeque;
 
-use super::spec::{GLITCH, SKEW};
+use super::spec::{GLITCH, SKEW, WORD_EDGES};
 use crate::bus::kind::Wire;
 use crate::bus::options::{BusOption, BusOptions};
 use crate::bus::protocol::Protocol;
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
 use crate::bus::wiring::Wiring;
+use crate::bus::word_edges::Pulses;
 use crate::capture::{Levels, Step};
 use crate::error::Result;
 use crate::finding::Finding;
@@ -133,6 +134,19 @@ impl RuntWatch {
             let end = Tick(tick.0 - newest - after);
             self.report("SCL", Span::new(Tick(end.0 - middle), end), sink);
         }
+    }
+
+    /// As [`RuntWatch::clock_edge`] for each of `edges`, between which lie the `pulses`.
+    #[inline(always)]
+    pub fn clock_edges<S: Output>(&mut self, edges: &[Step; WORD_EDGES], pulses: Pulses, sink: &mut S) {
+        let [first, second, third, .., a, b, c, d, e, last] = edges;
+        // These three can still end a runt that came before the word.
+        [first, second, third].iter().for_each(|edge| self.clock_edge(edge.tick, sink));
+        if pulses.shortest.0.saturating_add(self.doubt).saturating_mul(FAR) < pulses.longest.0 {
+            return edges[3..].iter().for_each(|edge| self.clock_edge(edge.tick, sink));
+        }
+        self.widths = [(a, b), (b, c), (c, d), (d, e), (e, last)].map(|(from, to)| (to.tick - from.tick).0);
+        self.last_edge = Some(last.tick);
     }
 
     pub fn last_edge(&self) -> Option<Tick> {

@@ -5,6 +5,9 @@ use crate::bus::kind::BusKind;
 use crate::bus::options::{BusOptions, TimeOption, WholeOption};
 use crate::bus::parameter::Parameter;
 
+/// The SCL edges of a byte and its acknowledge.
+pub const WORD_EDGES: usize = 18;
+
 impl BusKind {
     pub const I2C: BusKind = BusKind("i2c");
 }

@@ -82,6 +82,12 @@ impl StallWatch {
         (rest.length() >= self.shortest).then_some(rest)
     }
 
+    /// Whether the time from the latest change to `tick` is long enough to hold a stall.
+    #[inline(always)]
+    pub fn may_stall_before(&self, tick: Tick) -> bool {
+        tick - self.last_move >= self.shortest
+    }
+
     /// The wires stood at `wires` during `span`, inside a frame.
     #[cold]
     pub fn rested(&mut self, span: Span, wires: Wires, progress: Progress) {

@@ -15,6 +15,7 @@ use crate::bus::sink::Output;
 use crate::bus::spec::BusSpec;
 use crate::bus::stopwatch::{SelectWatch, Stopwatch, measure, measure_open};
 use crate::bus::wiring::Wiring;
+use crate::bus::word_edges::{WordEdges, with_levels_before};
 use crate::capture::{Levels, Step};
 use crate::error::Result;
 use crate::units::{Span, Tick, Ticks};
@@ -23,6 +24,8 @@ use crate::units::{Span, Tick, Ticks};
 const PAUSE_PERIODS: i64 = 10;
 /// The steps kept for a select pulse that may follow: enough for the longest chain of shift registers.
 const MOST_UNSELECTED: usize = 1 << 16;
+/// The clock edges of a byte.
+const BYTE_EDGES: usize = 16;
 
 struct Spi {
     wiring: Wiring,
@@ -138,9 +141,9 @@ impl Spi {
 
     #[inline(never)]
     fn unselected_step<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S) {
-        let moved = |wire| (before.0 ^ step.levels.0) & self.wiring.mask(wire) != 0;
+        let moved = |wire| self.wiring.moves(wire, before, step);
         self.data_moved |= moved(Wire::Data);
-        if moved(Wire::Clock) && self.wiring.is_high(Wire::Clock, step.levels) == self.samples_rising {
+        if moved(Wire::Clock) && self.has_sampled(step.levels) {
             self.overrun.unselected_sample(step.tick, sink);
         }
         if let Some(steps) = self.unselected.as_mut().filter(|steps| moved(Wire::Clock) || !steps.is_empty()) {
@@ -203,7 +206,7 @@ impl Spi {
         } else if !self.wiring.has(Wire::Select) {
             self.split_at_pause(step.tick, sink);
         }
-        self.cadence = Cadence { last_sample: step.tick, period: step.tick - self.cadence.last_sample };
+        self.cadence = self.cadence.after_sample(step.tick);
         if self.bits == 0 {
             self.word_start = step.tick;
         }
@@ -223,42 +226,109 @@ impl Spi {
         {
             if self.wiring.has(wire) { shifter.take_word(bits, self.frame.bit_order, out) } else { shifter.clear() }
         }
-        self.frame.words.push(Word { answer: self.wiring.level(Wire::Answer, step.levels), ..Word::new(span) });
+        self.push_word(span, step.levels, sink);
+    }
+
+    /// Ends a word whose bytes are in the frame already. Its last sampling edge found the wires at `levels`.
+    #[inline(always)]
+    fn push_word<S: Output>(&mut self, span: Span, levels: Levels, sink: &mut S) {
+        let bits = self.frame.word_bits;
+        self.frame.words.push(Word { answer: self.wiring.level(Wire::Answer, levels), ..Word::new(span) });
         if S::TIMED && bits > 2 {
             sink.word_clock(span, bits - 1);
         }
         if self.frame.is_full() {
             self.frame.marks.data_never_moved = !self.data_moved;
-            self.frame.split(step.tick, |part| sink.frame(part));
+            self.frame.split(span.end, |part| sink.frame(part));
         }
+    }
+
+    /// Measures the clock and the data in a step that belongs to a frame.
+    #[inline(always)]
+    fn time<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S) {
+        if let Some(edge) = self.wiring.edge::<S>(Wire::Data, before, step) {
+            self.stopwatch.data(edge, sink);
+        }
+        let Some(edge) = self.wiring.edge::<S>(Wire::Clock, before, step) else { return };
+        self.stopwatch.clock(self.wiring.is_high(Wire::Clock, step.levels), edge, sink);
+        if self.has_sampled(step.levels) {
+            self.stopwatch.sample(edge, sink);
+            self.stopwatch.hold(edge);
+            self.select_watch.sample(edge, sink);
+        }
+    }
+
+    /// Whether the clock is at the level that follows its sampling edge.
+    #[inline(always)]
+    fn has_sampled(&self, levels: Levels) -> bool {
+        self.wiring.is_high(Wire::Clock, levels) == self.samples_rising
     }
 
     /// The clock and the data in a step that belongs to a frame.
     #[inline(always)]
     fn shift<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S) {
-        let data = self.wiring.edge::<S>(Wire::Data, before, step);
-        if let (true, Some(edge)) = (S::TIMED, data) {
-            self.stopwatch.data(edge, sink);
+        if S::TIMED {
+            self.time(before, step, sink);
         }
-        let clock_high = self.wiring.is_high(Wire::Clock, step.levels);
-        if let Some(edge) = self.wiring.edge::<S>(Wire::Clock, before, step) {
+        if self.wiring.moves(Wire::Clock, before, step) {
             self.clock_watch.edge(step.tick, sink);
-            if S::TIMED {
-                self.stopwatch.clock(clock_high, edge, sink);
-            }
-            if clock_high == self.samples_rising {
-                if S::TIMED {
-                    self.stopwatch.sample(edge, sink);
-                    self.stopwatch.hold(edge);
-                    self.select_watch.sample(edge, sink);
-                }
+            if self.has_sampled(step.levels) {
                 self.take_bit(step, sink);
             }
         }
-        if data.is_some() {
+        if self.wiring.moves(Wire::Data, before, step) {
             self.data_moved = true;
-            self.phase.data_changed(step.tick, self.cadence, clock_high == self.samples_rising);
+            self.phase.data_changed(step.tick, self.cadence, self.has_sampled(step.levels));
         }
+    }
+
+    /// Shows the data changes of one word to the phase watch, until it has seen enough.
+    #[inline(always)]
+    fn watch_phase(&mut self, before: Levels, steps: &[Step]) {
+        let mut cadence = self.cadence;
+        for (before, step) in with_levels_before(before, steps) {
+            let has_sampled = self.has_sampled(step.levels);
+            if has_sampled && self.wiring.moves(Wire::Clock, before, step) {
+                cadence = cadence.after_sample(step.tick);
+            }
+            if self.wiring.moves(Wire::Data, before, step) {
+                self.data_moved = true;
+                self.phase.data_changed(step.tick, cadence, has_sampled);
+                if self.phase.is_settled() {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Takes the next byte, if only the clock and the data wires move during it.
+    #[inline(never)]
+    fn take_byte<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
+        let [clock, mosi, miso] = [Wire::Clock, Wire::Data, Wire::Miso].map(|wire| self.wiring.mask(wire));
+        let others = self.wiring.lanes().0 & !(clock | mosi | miso);
+        let edges = BYTE_EDGES - usize::from(!self.has_sampled(before));
+        let word = WordEdges::<BYTE_EDGES>::find(edges, clock, before, steps, |changed, _| changed & others != 0)?;
+        let steps = &steps[..word.steps];
+        let span = Span::new(word.sampling(0).tick, word.sampling(7).tick);
+        if self.first_sample.is_none() {
+            self.first_bit(span.start, sink);
+        }
+        if S::TIMED {
+            with_levels_before(before, steps).for_each(|(before, step)| self.time(before, step, sink));
+        }
+        if !self.phase.is_settled() {
+            self.watch_phase(before, steps);
+        }
+        self.clock_watch.edges(word.all(), || word.pulses().shortest, sink);
+        self.cadence = Cadence { last_sample: span.end, period: span.end - word.sampling(6).tick };
+        let is_reversed = self.frame.bit_order == BitOrder::LsbFirst;
+        for (lane, bytes) in [(mosi, &mut self.frame.data), (miso, &mut self.frame.miso)] {
+            if lane != 0 {
+                bytes.push(if is_reversed { word.byte(lane).reverse_bits() } else { word.byte(lane) });
+            }
+        }
+        self.push_word(span, word.sampling(7).levels, sink);
+        Some(word.steps)
     }
 }
 
@@ -283,6 +353,13 @@ impl Protocol for Spi {
         } else if let (true, Some(edge)) = (S::TIMED, self.wiring.edge::<S>(Wire::Answer, before, step)) {
             self.stopwatch.answer(edge, sink);
         }
+    }
+
+    #[inline(always)]
+    fn take_plain_word<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
+        let begins_a_byte = self.bits == 0 && self.selected && self.frame.word_bits == 8;
+        // Without a select, any bit can end a frame.
+        if begins_a_byte && self.wiring.has(Wire::Select) { self.take_byte(before, steps, sink) } else { None }
     }
 
     fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {

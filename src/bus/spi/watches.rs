@@ -13,6 +13,12 @@ pub struct Cadence {
 }
 
 impl Cadence {
+    /// The cadence after a further sampling edge at `tick`.
+    #[inline(always)]
+    pub fn after_sample(self, tick: Tick) -> Cadence {
+        Cadence { last_sample: tick, period: tick - self.last_sample }
+    }
+
     /// Whether a sampling edge at `tick` follows on with no pause.
     fn goes_on_at(self, tick: Tick) -> bool {
         (tick - self.last_sample).0 <= self.period.0.saturating_add(self.period.0 / 4)
@@ -33,10 +39,16 @@ impl PhaseWatch {
         PhaseWatch { shortest_period: Ticks(((scale.period * 6.0) as i64).max(1)), just_after: 0, elsewhere: None }
     }
 
+    /// Whether later changes in this frame can make no difference.
+    #[inline(always)]
+    pub fn is_settled(&self) -> bool {
+        self.elsewhere.is_some()
+    }
+
     /// `after_sampling_edge` says that the clock has not moved since its sampling edge.
     #[inline(always)]
     pub fn data_changed(&mut self, tick: Tick, cadence: Cadence, after_sampling_edge: bool) {
-        if self.elsewhere.is_some() || cadence.period == Ticks(0) {
+        if self.is_settled() || cadence.period == Ticks(0) {
             return;
         }
         let is_close = (tick - cadence.last_sample).0 <= cadence.period.0 / 4;

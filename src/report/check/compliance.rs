@@ -152,7 +152,7 @@ fn worst_instance(check: &CaptureCheck, details: &Details, bus: usize, position:
     let label = format!("{} = {}", parameter.name, worst_text(row));
     let drawing = figures::waveform(details.excerpt(bus, position)?, row, &label, scale);
     let outcome = match row.remedy {
-        Some(remedy) => format!("The capture cannot settle it: {remedy}."),
+        Some(remedy) => format!("The verdict is unresolved: {remedy}."),
         None => format!("{} of {} fail.", row.failures, counted(row.count, "instance")),
     };
     let caption = format!(

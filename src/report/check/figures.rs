@@ -75,7 +75,7 @@ struct Plot<'a> {
 
 impl Plot<'_> {
     const LEFT: f64 = 100.0;
-    const RIGHT: f64 = 640.0;
+    const RIGHT: f64 = 620.0;
     const WIDTH: f64 = 780.0;
 
     fn x(&self, tick: Tick) -> f64 {
