@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::chip_wires::bus_of_select;
 use super::lookahead::{Lookahead, STAGES};
+use super::spi_chips;
 use super::suggest::{Sample, implied_chips};
 use super::{Plan, Setup};
-use crate::bus::spi::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, samples_rising};
-use crate::bus::{BusKind, BusOptions, Polarity, Wire, i2c};
+use crate::bus::{BusKind, BusOptions, i2c};
 use crate::capture::ChannelId;
 use crate::device::{Device, DeviceRequest};
 use crate::error::{Error, Result};
@@ -53,43 +53,13 @@ impl Plan {
         Ok(())
     }
 
-    /// A detected mode gives way to the chip's, so that the frames are the ones that the chip sees. One that the user
-    /// stated stands.
     fn reconcile_spi(&mut self, position: usize, device: &Device, setup: &Setup) -> Result<()> {
         let bus = &mut self.buses[device.bus];
-        if bus.channel(Wire::Select).is_none() || bus.channel(Wire::Data).is_none() {
-            let error = Error::new(format!("{} needs the select and MOSI wires", device.label));
-            return Err(error.help("give cs= and mosi= in --bus"));
-        }
+        spi_chips::check_wires(device, bus)?;
         let stated = setup.buses.get(device.bus).map_or_else(BusOptions::default, |request| request.options.clone());
-        let seen = bus.options.get(&CS_POLARITY).unwrap_or(Polarity::ActiveLow);
-        if let Some(needed) = device.attachment().defaults.get(&CS_POLARITY).filter(|needed| *needed != seen) {
-            // A chip that always shifts also works with a short pulse after the bits, which looks like the other polarity.
-            if stated.get(&CS_POLARITY).is_some() || bus.options.get(&ALWAYS_SHIFTS) != Some(true) {
-                let message = format!(
-                    "CS is active {}, but the chip takes a frame while it is {}. Change the select's polarity.",
-                    seen.level(),
-                    needed.level()
-                );
-                self.mismatches.push((position, message));
-            }
-            bus.options.set(&CS_POLARITY, stated.get(&CS_POLARITY).unwrap_or(needed));
-        }
-        let needed_edge = device.attachment().samples_rising.filter(|rising| *rising != samples_rising(&bus.options));
-        match (needed_edge, stated.get(&CPHA)) {
-            (Some(rising), None) => bus.options.set(&CPHA, bus.options.get(&CPOL).unwrap_or(false) == rising),
-            (Some(rising), Some(_)) => {
-                let [needed, seen] = if rising { ["rising", "falling"] } else { ["falling", "rising"] };
-                let message = format!(
-                    "--bus takes the data at the {seen} clock edge, but the chip takes it at the {needed} one. \
-                     Change the controller's SPI mode, or cpha in --bus."
-                );
-                self.mismatches.push((position, message));
-            }
-            (None, _) => {}
-        }
         let detected = self.detection.chosen.iter_mut().find(|chosen| chosen.spec.wires == bus.wires);
-        detected.into_iter().for_each(|chosen| chosen.spec.options = bus.options.clone());
+        self.mismatches.extend(spi_chips::reconcile(device, bus, &stated).into_iter().map(|cause| (position, cause)));
+        detected.into_iter().for_each(|chosen| chosen.spec = bus.clone());
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use super::setup::Setup;
 use crate::bus::{BusKind, BusSink, BusSpec, Decoder, Frame, Input, Interval, Regime, UsualLengths, Wire};
 use crate::capture::{ChannelId, Header, Levels};
-use crate::device::{Chip, Device, DeviceRequest};
+use crate::device::{Chip, Device, DeviceRequest, PinRole};
 use crate::finding::Finding;
 use crate::timing::{BusMeter, Meters};
 use crate::units::Span;
@@ -20,6 +20,8 @@ pub fn as_seen_by(device: &Device, bus: &BusSpec) -> BusSpec {
 }
 
 fn with_wire(mut bus: BusSpec, wire: Wire, channel: ChannelId) -> BusSpec {
+    // Detection may have taken a latch for MISO.
+    bus.wires.retain(|entry| *entry != (Wire::Miso, channel));
     match bus.wires.iter_mut().find(|(known, _)| *known == wire) {
         Some(entry) => entry.1 = channel,
         None => bus.wires.push((wire, channel)),
@@ -29,7 +31,8 @@ fn with_wire(mut bus: BusSpec, wire: Wire, channel: ChannelId) -> BusSpec {
 
 /// The chip's own select wire, if it can be on this bus and the select is what makes the frames there.
 fn framing_select(request: &DeviceRequest, bus: &BusSpec, header: &Header) -> Option<ChannelId> {
-    let is_framed_by_select = bus.kind.descriptor().needed_wires.contains(&&[Wire::Select][..]);
+    let has_latch_pin = request.description.pins.iter().any(|pin| pin.role == PinRole::Latch);
+    let is_framed_by_select = has_latch_pin || bus.kind.descriptor().needed_wires.contains(&&[Wire::Select][..]);
     let name = request.own_wire(Wire::Select).filter(|_| is_framed_by_select)?;
     request.description.on(bus.kind).and(header.find(name).ok())
 }

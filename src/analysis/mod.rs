@@ -12,6 +12,7 @@ mod preload;
 mod replay;
 mod setup;
 mod shared_clocks;
+mod spi_chips;
 mod suggest;
 mod summary;
 mod tally;

@@ -23,6 +23,9 @@ pub fn apply(plan: &mut Plan, setup: &Setup, run: Run) -> Result<()> {
     match &setup.preload {
         None => {}
         Some(Preload::PowerOn) => plan.initial.iter_mut().for_each(State::trust),
+        Some(Preload::Running) => {
+            plan.initial = plan.devices.iter().map(|device| device.as_running(&device.power_on())).collect();
+        }
         Some(Preload::File(path)) => {
             let earlier = states_after(path, plan, setup, run).map_err(|error| error.in_file(path.display()))?;
             plan.initial.iter_mut().zip(earlier).for_each(|(state, earlier)| state.inherit(&earlier));

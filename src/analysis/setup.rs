@@ -41,6 +41,8 @@ impl Setup {
 pub enum Preload {
     /// Their reset values, for certain.
     PowerOn,
+    /// The usual values of a chip that firmware has started, as assumed.
+    Running,
     /// What a `.synth` script or an earlier capture left in them.
     File(PathBuf),
 }
@@ -48,6 +50,12 @@ pub enum Preload {
 impl Preload {
     /// A relative path is sought in `folder`.
     pub fn parse(text: &str, folder: &Path) -> Preload {
-        if text.eq_ignore_ascii_case("power-on") { Preload::PowerOn } else { Preload::File(folder.join(text)) }
+        let path = folder.join(text);
+        match text.to_ascii_lowercase().as_str() {
+            "power-on" => Preload::PowerOn,
+            // Stored settings may name a file that has this name.
+            "running" if !path.is_file() => Preload::Running,
+            _ => Preload::File(path),
+        }
     }
 }

@@ -8,7 +8,7 @@ use crate::bus::spi::CS_POLARITY;
 use crate::bus::{BusKind, BusOptions, BusSink, BusSpec, Decoder, Frame, Polarity, Scale, Wire};
 use crate::capture::{Header, Probe, Step};
 use crate::device::{
-    Access, Chip, Description, DeviceRequest, Effects, OptionKind, Place, RegisterId, built_in_on, deliver,
+    Access, Chip, DataMark, Description, DeviceRequest, Effects, OptionKind, Place, RegisterId, built_in_on, deliver,
 };
 use crate::error::Result;
 use crate::finding::Finding;
@@ -24,8 +24,14 @@ const ACCESSES_PER_MISFIT: usize = 8;
 /// A long register that takes any value proves little, so different misfits are also weighed against different registers.
 const REGISTERS_PER_KIND_OF_MISFIT: usize = 6;
 /// These say that the traffic is for another chip; any other rule can be broken by a bug.
-const MISFITS: [&str; 5] =
-    ["address-out-of-range", "read-not-supported", "readback-mismatch", "reserved-bits", "unassigned-address"];
+const MISFITS: [&str; 6] = [
+    "address-out-of-range",
+    "no-start-frame",
+    "read-not-supported",
+    "readback-mismatch",
+    "reserved-bits",
+    "unassigned-address",
+];
 
 #[derive(Default)]
 struct Frames {
@@ -75,6 +81,7 @@ struct Fit {
     kinds_of_misfit: BTreeSet<String>,
     registers: BTreeSet<RegisterId>,
     written: BTreeSet<Place>,
+    values: BTreeSet<u16>,
 }
 
 impl Fit {
@@ -88,7 +95,12 @@ impl Fit {
             self.misfits += 1;
             self.kinds_of_misfit.insert(finding.message.clone());
         }
+        // A word that has no address shows whom it is for only by its header.
+        if description.shift.is_some() {
+            self.misfits += effects.accesses.iter().filter(|access| !access.has_effect()).count();
+        }
         for access in effects.accesses.iter().filter(|access| access.has_effect()) {
+            self.values.insert(access.value);
             self.accesses += 1;
             self.misfits += usize::from(sets_unused_bits(access, description));
             self.registers.extend(access.place.map(|place| place.register));
@@ -104,7 +116,10 @@ impl Fit {
             [] => self.written.len() >= 3,
             typical => typical.iter().any(|registers| registers.iter().all(is_written)),
         };
+        // A wire that is low and then stays high looks like a start frame and white pixels.
+        let is_varied = description.shift.is_none() || self.values.len() > 1;
         is_typical
+            && is_varied
             && self.misfits * ACCESSES_PER_MISFIT <= self.accesses
             && self.kinds_of_misfit.len() <= (self.registers.len() / REGISTERS_PER_KIND_OF_MISFIT).max(1)
     }
@@ -166,7 +181,7 @@ impl Sample {
     /// The request, and its variants with another matrix, colour order or length of chain.
     fn shapes(&self, request: DeviceRequest) -> Vec<DeviceRequest> {
         let description = &request.description;
-        let chain = description.on(self.spec.kind).and_then(|attachment| attachment.spi?.chain);
+        let chain = description.on(self.spec.kind).and_then(|attachment| attachment.chain);
         let mut shapes = vec![request.clone()];
         for (position, option) in description.options.iter().enumerate() {
             let is_choice = matches!(option.kind, OptionKind::Choice(_)) && description.stream.is_some();
@@ -221,10 +236,18 @@ impl Sample {
         self.spec.channel(Wire::Select).is_some() && polarity(&spi.defaults) == polarity(&self.spec.options)
     }
 
+    /// A plain shift register takes any traffic, and a chip with a data pin cannot be followed without that pin.
+    fn can_recognise(&self, description: &Description) -> bool {
+        let has_data_pin = description.on(self.spec.kind).is_some_and(|bus| matches!(bus.data_mark, DataMark::Pin(_)));
+        let is_plain = description.shift.is_some() && description.typical_writes.is_empty();
+        let has_unused_select = description.shift.is_some() && self.spec.channel(Wire::Select).is_some();
+        !has_data_pin && !is_plain && !has_unused_select
+    }
+
     /// The chips whose registers the traffic fits, the best first.
     pub fn suggestions(&self, header: &Header) -> Result<Vec<DeviceRequest>> {
         let descriptions = built_in_on(self.spec.kind)?;
-        let wired = descriptions.iter().filter(|description| self.has_select_for(description));
+        let wired = descriptions.iter().filter(|chip| self.has_select_for(chip) && self.can_recognise(chip));
         let mut fitting: Vec<Candidate> = wired.flat_map(|description| self.candidates(description, header)).collect();
         fitting.retain(|candidate| {
             candidate.fit.is_convincing(&candidate.request.description) && self.is_answered_by(candidate)

@@ -93,6 +93,8 @@ pub struct Marks {
     pub data_follows_clock: bool,
     /// The data wire has not changed since the first sample.
     pub data_never_moved: bool,
+    /// The capture ends with the clock at the level at which no pause ends the frame.
+    pub clock_rests_wrong: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -27,8 +27,8 @@ pub struct CaptureFlags {
     /// A board, or a board file, with its options: max7219-matrix:width=32. It declares its chips. May be repeated
     #[arg(long, value_name = "BOARD")]
     pub board: Vec<String>,
-    /// What the chips held at the first sample: power-on, an init script (.synth) or an earlier capture
-    #[arg(long, value_name = "power-on|FILE")]
+    /// What the chips held at the first sample: power-on, running, an init script (.synth) or an earlier capture
+    #[arg(long, value_name = "power-on|running|FILE")]
     pub preload: Option<String>,
     /// States or overrides the sample rate, such as 24MHz
     #[arg(long, value_name = "RATE")]

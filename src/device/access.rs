@@ -159,7 +159,10 @@ impl Access {
 
     /// Where it went, such as `20h`.
     pub fn target(&self, device: &Device) -> String {
-        match (self.place, self.address) {
+        // A command's later arguments have no address of their own.
+        let is_named =
+            |place: &Place| self.address.is_none() || device.description.map.register(place.register).address.is_some();
+        match (self.place.filter(is_named), self.address) {
             (Some(place), _) => device.place_name(place),
             (None, Some(address)) => format!("{address:02X}h"),
             (None, None) => "??h".to_owned(),
@@ -181,7 +184,7 @@ impl Access {
     pub fn meaning(&self, device: &Device, state: &State) -> String {
         let register = self.place.map(|place| device.description.map.register(place.register));
         let mut parts = Vec::from_iter(self.read.then(|| "read".to_owned()));
-        parts.extend(register.is_none_or(|register| register.address.is_some()).then(|| self.target(device)));
+        parts.extend((register.is_none() || self.address.is_some()).then(|| self.target(device)));
         match self.fields(device, state) {
             fields if !fields.is_empty() => parts.extend(fields.iter().map(FieldValue::to_string)),
             _ => {

@@ -157,6 +157,7 @@ impl Chip {
     }
 
     pub fn finish(&mut self, capture: Span, out: &mut Effects) {
+        self.port.finish(capture.end, &mut self.hardware, out);
         self.hardware.finish(capture.end, out);
         if let Some(ports) = self.multiplexer.as_mut().and_then(Multiplexer::finish) {
             self.hardware.registers.change(capture.end, ChangeKind::Multiplexer(ports), out);

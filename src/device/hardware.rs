@@ -124,7 +124,7 @@ impl Hardware {
                 self.reset_released = Some(tick);
                 short_reset(spec, &pulse, tick, scale)
             }),
-            PinRole::Level | PinRole::Select | PinRole::Answer => None,
+            PinRole::Level | PinRole::Select | PinRole::Answer | PinRole::Latch => None,
         };
         finding.into_iter().for_each(|finding| self.registers.report(finding, out));
     }

@@ -64,11 +64,13 @@ impl Device {
 
     /// Whether an SPI frame of this many bits is what the chip, or its chain, expects.
     pub fn takes_frame_of(&self, bits: u64) -> bool {
-        self.attachment().spi.as_ref().is_some_and(|layout| {
-            let wanted = (self.chain.1 * layout.width) as u64;
-            bits == wanted
-                || (layout.burst && bits > wanted && (bits - wanted).is_multiple_of(layout.data_bits() as u64))
-        })
+        // A chip with one long word counts bits, and any number of them is legal.
+        self.description.shift.is_some()
+            || self.attachment().spi.as_ref().is_some_and(|layout| {
+                let wanted = (self.chain.1 * layout.width) as u64;
+                bits == wanted
+                    || (layout.burst && bits > wanted && (bits - wanted).is_multiple_of(layout.data_bits() as u64))
+            })
     }
 
     pub fn channels(&self) -> impl Iterator<Item = ChannelId> + '_ {

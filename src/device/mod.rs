@@ -17,16 +17,19 @@ mod pins;
 mod port;
 mod registers;
 mod request;
+mod running;
 mod silence;
 mod state;
 
 pub use access::{Access, Effects, FieldValue, Outcome};
 pub use chip::Chip;
 pub use delivery::{Delivery, deliver};
-pub use description::{Action, ChipOption, Colour, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Register};
+pub use description::{
+    Action, ChipOption, Colour, DataMark, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Register,
+};
 pub use expr::{Formula, Scope, Source, Value, Variables};
 pub use ids::{Place, RegisterId, SlotId};
-pub use instance::Device;
+pub use instance::{Device, PinSource};
 pub use library::{built_in, built_in_on};
 pub use request::DeviceRequest;
 pub use state::{Cause, Change, ChangeKind, Loss, Slot, State};

@@ -94,7 +94,7 @@ impl DeviceRequest {
 
     /// How many chips it stands for.
     pub fn chain_length(&self) -> usize {
-        let option = self.description.buses.iter().find_map(|attachment| attachment.spi.as_ref()?.chain);
+        let option = self.description.buses.iter().find_map(|attachment| attachment.chain);
         option.map_or(1, |option| self.options[option] as usize)
     }
 
@@ -151,11 +151,7 @@ impl DeviceRequest {
         let pins =
             description.pins.iter().zip(&self.pins).map(|(pin, given)| pin_source(pin, given.as_deref(), header));
         let pins: Vec<PinSource> = pins.collect::<Result<_>>()?;
-        let chain = description.buses[attachment]
-            .spi
-            .as_ref()
-            .and_then(|spi| spi.chain)
-            .map_or(1, |option| self.options[option] as usize);
+        let chain = description.buses[attachment].chain.map_or(1, |option| self.options[option] as usize);
         let device = |position| Device {
             description: description.clone(),
             options: self.options.clone(),

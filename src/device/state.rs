@@ -31,6 +31,8 @@ pub struct Slot {
     pub value: u16,
     /// False until the capture has shown the value.
     pub known: bool,
+    /// The value is only the usual one of a running chip.
+    pub is_from_running: bool,
     /// When it took this value; `None` if before the capture.
     pub since: Option<(Tick, Cause)>,
     /// The latest write, if it would have changed the value but had no effect.
@@ -121,12 +123,20 @@ pub struct State {
 impl State {
     /// Every slot assumed to hold its value from `values`.
     pub(super) fn new(values: impl IntoIterator<Item = u16>, pins: usize, timers: usize) -> State {
-        let slots = values.into_iter().map(|value| Slot { value, known: false, since: None, lost: None }).collect();
+        let slots = values
+            .into_iter()
+            .map(|value| Slot { value, known: false, is_from_running: false, since: None, lost: None })
+            .collect();
         State { slots, pins: vec![None; pins], timers: vec![Timer::default(); timers], extent: 0, multiplexer: None }
     }
 
     pub fn slot(&self, id: SlotId) -> &Slot {
         &self.slots[id.0 as usize]
+    }
+
+    /// Whether the capture has written any field.
+    pub fn was_written(&self) -> bool {
+        self.slots.iter().any(|slot| matches!(slot.since, Some((_, Cause::Write))))
     }
 
     pub fn slot_count(&self) -> usize {
@@ -162,6 +172,15 @@ impl State {
         self.multiplexer = earlier.multiplexer;
     }
 
+    /// Leaves a slot alone once anything has been written to it.
+    pub(super) fn assume_running(&mut self, id: SlotId, value: u16) {
+        let slot = &mut self.slots[id.0 as usize];
+        if !slot.known && slot.since.is_none() {
+            slot.value = value;
+            slot.is_from_running = true;
+        }
+    }
+
     pub(super) fn give_pin(&mut self, pin: usize, value: f64) {
         self.pins[pin] = Some(Pin { value, since: None });
     }
@@ -175,6 +194,7 @@ impl State {
                     *slot = Slot {
                         value,
                         known: known || (slot.known && !news),
+                        is_from_running: slot.is_from_running && !news,
                         since: if news { Some((tick, cause)) } else { slot.since },
                         lost: None,
                     };

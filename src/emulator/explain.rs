@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::picture::{aimed_at, led, shape};
+use super::picture::{aimed_at, led, reading, shape};
 use super::{Led, LedId};
 use crate::bus::Scale;
 use crate::device::{Cause, Device, Formula, Loss, PinRole, Scope, SlotId, Source, State};
@@ -14,6 +14,8 @@ pub struct Explanation {
     /// The datasheet's name for the LED, or empty.
     pub label: String,
     pub led: Led,
+    /// What the output does besides its current.
+    pub reading: Option<String>,
     /// Dark: each reason. Lit: each factor of the current.
     pub lines: Vec<String>,
     /// The latest change to anything that the lines mention, or to what lets a lit LED shine.
@@ -59,6 +61,7 @@ impl ReadTrace<'_> {
         let slot = self.scope.state.slot(id);
         let name = self.device.slot_name(id, self.scope.state);
         let history = match slot.since.map(|(tick, cause)| (self.scale.show_time(tick), cause)) {
+            _ if slot.is_from_running => " (assumed by --preload running)".to_owned(),
             _ if !slot.known => " (assumed)".to_owned(),
             _ if !with_time => String::new(),
             None => " from before the capture".to_owned(),
@@ -147,7 +150,8 @@ impl Explanation {
         }
         let label = leds.label.as_ref().map(|label| label.fill(&scope)).unwrap_or_default();
         let (last_change, last_changed) = last_change.unzip();
-        Some(Explanation { id, label, led, lines, last_change, last_changed: last_changed.flatten() })
+        let reading = reading(leds, &scope);
+        Some(Explanation { id, label, led, reading, lines, last_change, last_changed: last_changed.flatten() })
     }
 
     /// Of some dark LEDs, the one that came nearest to shining. That is one whose write was lost, or else one with
@@ -176,6 +180,7 @@ impl Explanation {
     pub fn headline(&self) -> String {
         let label = if self.label.is_empty() { String::new() } else { format!(" ({})", self.label) };
         let state = if self.led.is_lit() { self.led.current.to_string() } else { "dark".to_owned() };
-        format!("LED {}{label}: {state}{}", self.id, if self.led.assumed { ", on assumed values" } else { "" })
+        let reading = self.reading.as_ref().map(|reading| format!(", {reading}")).unwrap_or_default();
+        format!("LED {}{label}: {state}{reading}{}", self.id, if self.led.assumed { ", on assumed values" } else { "" })
     }
 }

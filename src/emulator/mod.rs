@@ -17,7 +17,7 @@ pub use capacity::ensure_leds_fit;
 pub use colour::Rgb;
 pub use explain::Explanation;
 pub use layout::{COLON_WIDTH, Layout, Light, Output, Pixel, Place, Shape};
-pub use picture::{Grid, Led, LedId, Picture};
+pub use picture::{Grid, Led, LedId, Picture, Reading};
 pub use placement::{Block, Folding, side_by_side};
 pub use scene::{PixelExplanation, PixelQuery, Scene};
 pub use segment::{Corner, Segment};

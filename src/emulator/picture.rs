@@ -6,6 +6,9 @@ use super::colour::perceived;
 use crate::device::{Colour, Device, DeviceRequest, Leds, MOST_LEDS, Scope, Source, State, Variables};
 use crate::units::{Milliamps, Tick, Volts};
 
+const STARTED_EARLIER: &str = "The capture does not show the chip being switched on, so it is taken to be off. \
+                               If firmware started it before the capture began, give --preload running.";
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LedId {
     pub row: usize,
@@ -51,6 +54,14 @@ pub struct Rail {
     pub assumed: bool,
 }
 
+/// What an output does besides its current, such as the width of a servo's pulse.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reading {
+    pub id: LedId,
+    pub label: String,
+    pub text: String,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Picture {
     /// 0 for a chip whose description has no LEDs.
@@ -65,6 +76,7 @@ pub struct Picture {
     /// Each row is a seven-segment digit, whose columns are the point and then segments A to G.
     pub digits: bool,
     pub rails: Vec<Rail>,
+    pub readings: Vec<Reading>,
     /// Some LED changes with time alone.
     pub animated: bool,
     /// The unconfirmed readings of the datasheet that this picture rests on.
@@ -128,6 +140,11 @@ pub(super) fn led(leds: &Leds, scope: &Scope) -> Led {
     Led { current: Milliamps(if possible { amperes.abs() * 1e3 } else { 0.0 }), assumed: assumed || !possible }
 }
 
+/// The reading of the LED that `scope` is aimed at.
+pub(super) fn reading(leds: &Leds, scope: &Scope) -> Option<String> {
+    leds.reading.as_ref().filter(|reading| scope.holds(&reading.when)).map(|reading| reading.text.fill(scope))
+}
+
 pub(super) fn reads_running_timer(sources: &[Source], state: &State) -> bool {
     sources.iter().any(|source| matches!(source, Source::Timer(timer) if state.timer(*timer).moves()))
 }
@@ -158,7 +175,34 @@ impl Picture {
         picture.full = Milliamps(scope.eval(&leds.full).number * 1e3);
         picture.colours = pixel_colours(leds, &scope);
         picture.digits = picture.columns == 8 && leds.digits.as_ref().is_some_and(|digits| scope.holds(digits));
+        picture.readings = picture.readings_of(leds, &scope);
+        picture.assumptions.extend(device.running_assumption(state));
+        if picture.is_dark_for_lack_of_start_up(device, leds, &scope) {
+            picture.assumptions.push(STARTED_EARLIER.to_owned());
+        }
         picture
+    }
+
+    fn readings_of(&self, leds: &Leds, scope: &Scope) -> Vec<Reading> {
+        let reading_of = |id: LedId| {
+            let scope = aimed_at(scope, id);
+            let text = reading(leds, &scope)?;
+            let label = leds.label.as_ref().map_or_else(|| format!("LED {id}"), |label| label.fill(&scope));
+            Some(Reading { id, label, text })
+        };
+        leds.reading.as_ref().map_or_else(Vec::new, |_| self.ids().filter_map(reading_of).collect())
+    }
+
+    /// Whether the chip gets writes and is dark, and the usual values of a running chip would let it shine.
+    fn is_dark_for_lack_of_start_up(&self, device: &Device, leds: &Leds, scope: &Scope) -> bool {
+        if device.description.running.is_empty() || self.lit() > 0 || !scope.state.was_written() {
+            return false;
+        }
+        let state = device.as_running(scope.state);
+        let running = Scope { state: &state, ..*scope };
+        let is_enabled = |scope: &Scope| leds.needs.iter().all(|need| scope.holds(&need.when));
+        let would_shine = || self.ids().any(|id| led(leds, &aimed_at(&running, id)).is_lit());
+        state != *scope.state && (is_enabled(&running) && !is_enabled(scope) || would_shine())
     }
 
     /// Row by row.

@@ -16,6 +16,22 @@ const MOST_ANIMATION_STEPS: i64 = 1500;
 /// A field that more LEDs than this read counts as read by all.
 const FEW_READERS: usize = 16;
 
+/// The total is kept in parts of this many LEDs, so that a write to a large display adds up only its own part again.
+const LEDS_PER_SUBTOTAL: usize = 128;
+
+#[derive(Clone, Copy)]
+struct Subtotal {
+    current: Milliamps,
+    assumed: bool,
+}
+
+impl Subtotal {
+    fn of(leds: &[Led]) -> Subtotal {
+        let current = Milliamps(leds.iter().fold(0.0, |total, led| total + led.current.0));
+        Subtotal { current, assumed: leds.iter().any(|led| led.assumed) }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Peak {
     pub total: Milliamps,
@@ -30,6 +46,7 @@ pub struct TotalMeter {
     now: Option<Tick>,
     shape: (usize, usize),
     leds: Vec<Led>,
+    subtotals: Vec<Subtotal>,
     /// For each slot, LEDs that have read it; one more than `FEW_READERS` stands for all.
     readers: Vec<Vec<u32>>,
     stale: Vec<u32>,
@@ -52,6 +69,7 @@ impl TotalMeter {
             now: None,
             shape: (0, 0),
             leds: Vec::new(),
+            subtotals: Vec::new(),
             stale: Vec::new(),
             all_stale: true,
             animated: false,
@@ -126,14 +144,14 @@ impl TotalMeter {
         }
         self.update_leds(now);
         let total = self.total();
-        self.assumed = self.assumed || self.leds.iter().any(|led| led.assumed);
+        self.assumed = self.assumed || self.subtotals.iter().any(|part| part.assumed);
         if self.peak.is_none_or(|peak| total.0 > peak.total.0 * (1.0 + 1e-12)) {
             self.peak = Some(Peak { total, tick: now });
         }
     }
 
     fn total(&self) -> Milliamps {
-        Milliamps(self.leds.iter().fold(0.0, |total, led| total + led.current.0))
+        Milliamps(self.subtotals.iter().fold(0.0, |total, part| total + part.current.0))
     }
 
     fn update_leds(&mut self, now: Tick) {
@@ -145,14 +163,20 @@ impl TotalMeter {
             self.shape = shape;
             self.animated = false;
             self.leds.resize(rows * columns, Led { current: Milliamps(0.0), assumed: false });
+            self.subtotals.resize(self.leds.len().div_ceil(LEDS_PER_SUBTOTAL), Subtotal::of(&[]));
             self.stale = (0..self.leds.len() as u32).collect();
+            self.readers.iter_mut().for_each(Vec::clear);
         }
-        for position in self.stale.drain(..).filter(|position| (*position as usize) < rows * columns) {
+        for &position in &self.stale {
             self.trace.borrow_mut().clear();
             let id = LedId { row: position as usize / columns, column: position as usize % columns };
             self.leds[position as usize] = led(leds, &aimed_at(&scope, id));
             self.animated |= reads_running_timer(&self.trace.borrow(), &self.state);
             add_reader(&mut self.readers, &self.trace.borrow(), position);
+        }
+        self.stale.dedup_by_key(|position| *position as usize / LEDS_PER_SUBTOTAL);
+        for part in self.stale.drain(..).map(|position| position as usize / LEDS_PER_SUBTOTAL) {
+            self.subtotals[part] = Subtotal::of(self.leds.chunks(LEDS_PER_SUBTOTAL).nth(part).unwrap_or_default());
         }
     }
 }

@@ -7,8 +7,10 @@ use serde_json::{Value, json};
 use super::table::{indented, table};
 use super::{JSON_VERSION, json_text};
 use crate::board::BoardDescription;
-use crate::device::{ChipOption, Description, Field, Formula, OptionKind, PinRole, Register, Scope, Variables};
-use crate::text::list;
+use crate::device::{
+    ChipOption, Description, Field, Formula, OptionKind, PinRole, Register, RegisterId, Scope, Variables,
+};
+use crate::text::{counted, list};
 use crate::timing::Limit;
 use crate::units::Tick;
 
@@ -74,12 +76,25 @@ impl Reference<'_> {
         &self.0.map.fields[register.fields.clone()]
     }
 
+    /// How a register is reached that has no address.
+    fn place_without_address(&self, register: &Register) -> String {
+        let map = &self.0.map;
+        let is_it = |id: &RegisterId| map.register(*id).name == register.name;
+        let command = map.registers.iter().find(|command| command.then.iter().any(is_it));
+        match command.and_then(|command| command.address) {
+            _ if self.0.shift.is_some() => counted(register.width.into(), "bit"),
+            Some(address) => format!("after {address:02X}h"),
+            None if self.0.commands.is_some() => "data".to_owned(),
+            None => "stream".to_owned(),
+        }
+    }
+
     fn register_lines(&self) -> Vec<String> {
         let lines = |register: &Register| {
             let place = match (register.address, register.address_of(register.per_page - 1)) {
                 (Some(first), Some(last)) if first < last => format!("{first:02X}h-{last:02X}h"),
                 (Some(address), _) => format!("{address:02X}h"),
-                (None, _) => "stream".to_owned(),
+                (None, _) => self.place_without_address(register),
             };
             let pages =
                 if register.pages.is_empty() { String::new() } else { format!(" ({})", list(self.pages(register))) };
@@ -111,6 +126,14 @@ impl Reference<'_> {
         });
         let meeting = meeting.collect::<Vec<_>>().join(" or ");
         format!("with {}", if meeting.is_empty() { &when.text } else { &*meeting })
+    }
+
+    fn running_values(&self) -> Vec<String> {
+        let chip = self.0;
+        chip.running
+            .iter()
+            .map(|usual| format!("{} = {}", chip.map.fields[usual.field].name, usual.value.text))
+            .collect()
     }
 
     /// Every limit with the name of its bus.
@@ -161,6 +184,7 @@ impl Reference<'_> {
         let sections = [
             ("Options, with their defaults", table(&options.chain(pins).collect::<Vec<_>>())),
             ("Registers", self.register_lines()),
+            ("Assumed by --preload running", self.running_values()),
             ("Timing", table(&limits.collect::<Vec<_>>())),
             ("Rules", rules.collect()),
             ("Assumed", chip.assumptions.iter().map(|assumption| assumption.text.clone()).collect()),

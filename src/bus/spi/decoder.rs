@@ -1,7 +1,10 @@
 //! The SPI state machine, which CE-D8 uses too.
 
+mod continuous;
+
 use std::collections::VecDeque;
 
+use super::frame_end::{FRAME_END, FrameEnd};
 use super::shifter::Shifter;
 use super::spec::{ALWAYS_SHIFTS, BIT_ORDER, CPOL, CS_POLARITY, WORD_SIZE, samples_rising};
 use super::watches::{Cadence, IdleWatch, OverrunWatch, PhaseWatch, SpikeWatch};
@@ -17,7 +20,7 @@ use crate::bus::stopwatch::{SelectWatch, Stopwatch, measure, measure_open};
 use crate::bus::wiring::Wiring;
 use crate::bus::word_edges::{WordEdges, with_levels_before};
 use crate::capture::{Levels, Step};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::units::{Span, Tick, Ticks};
 
 /// With no select, a wait of this many clock periods ends a frame.
@@ -42,6 +45,8 @@ struct Spi {
     cadence: Cadence,
     /// The period at the end of the latest frame that had one.
     known_period: Ticks,
+    /// Neither a select nor `frame_end` makes the frames.
+    splits_at_pauses: bool,
     /// Without a select: the period that pauses are measured by, and whether the latest wait was a pause.
     burst_period: Option<Ticks>,
     paused: bool,
@@ -78,6 +83,7 @@ pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
         word_start: Tick(0),
         cadence: Cadence::default(),
         known_period: Ticks(0),
+        splits_at_pauses: !wiring.has(Wire::Select),
         burst_period: None,
         paused: false,
         select_edge: None,
@@ -93,7 +99,13 @@ pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
         spikes: SpikeWatch::new(scale),
         idle: IdleWatch::new(options.get(&CPOL)),
     };
-    Ok(Decoder::of(spi, wiring))
+    Ok(match options.get(&FRAME_END) {
+        Some(FrameEnd::Latch) if !wiring.has(Wire::Select) => {
+            return Err(Error::new("frame_end=latch needs a latch wire").help("give it as cs= in --bus"));
+        }
+        Some(end) => continuous::new(spi, end, scale),
+        None => Decoder::of(spi, wiring),
+    })
 }
 
 impl Spi {
@@ -203,7 +215,7 @@ impl Spi {
     fn take_bit<S: Output>(&mut self, step: Step, sink: &mut S) {
         if self.first_sample.is_none() {
             self.first_bit(step.tick, sink);
-        } else if !self.wiring.has(Wire::Select) {
+        } else if self.splits_at_pauses {
             self.split_at_pause(step.tick, sink);
         }
         self.cadence = self.cadence.after_sample(step.tick);

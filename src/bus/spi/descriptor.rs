@@ -1,3 +1,4 @@
+use super::frame_end::FRAME_END;
 use super::spec::{ALWAYS_SHIFTS, BIT_ORDER, CPHA, CPOL, CS_POLARITY, PARAMETERS, WORD_SIZE};
 use super::{decoder, detect, rules};
 use crate::bus::descriptor::{Bus, Content};
@@ -10,10 +11,11 @@ use crate::bus::spec::BusSpec;
 pub static BUS: Bus = Bus {
     kind: BusKind::SPI,
     usage: "spi:clk=SCK:mosi=SDI[:miso=SDO][:cs=CE][:cpol=0][:cpha=0]\n  \
-            [:bitorder=msb-first][:wordsize=8][:cs_polarity=active-low][:shift=selected]",
+            [:bitorder=msb-first][:wordsize=8][:cs_polarity=active-low][:shift=selected]\n  \
+            [:frame_end=latch|500us|8clocks]",
     wires: &[(Wire::Clock, "clk"), (Wire::Data, "mosi"), (Wire::Miso, "miso"), (Wire::Select, "cs")],
     needed_wires: &[&[Wire::Clock], &[Wire::Data, Wire::Miso]],
-    options: &[&CPOL, &CPHA, &BIT_ORDER, &WORD_SIZE, &CS_POLARITY, &ALWAYS_SHIFTS],
+    options: &[&CPOL, &CPHA, &BIT_ORDER, &WORD_SIZE, &CS_POLARITY, &ALWAYS_SHIFTS, &FRAME_END],
     ignored_keys: &[],
     parameters: PARAMETERS,
     limits: &[],

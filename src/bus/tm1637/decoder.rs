@@ -13,8 +13,6 @@ use crate::capture::{Levels, Step};
 use crate::error::Result;
 use crate::units::{Span, Tick};
 
-pub const KIND: BusKind = BusKind("tm1637");
-
 struct Tm1637 {
     wiring: Wiring,
     frame: Frame,
@@ -31,7 +29,7 @@ struct Tm1637 {
 pub fn new(_: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
     let bus = Tm1637 {
         wiring,
-        frame: Frame::new(KIND, 8, BitOrder::LsbFirst),
+        frame: Frame::new(BusKind::TM1637, 8, BitOrder::LsbFirst),
         open: false,
         clocks: 0,
         bits: 0,

@@ -1,12 +1,12 @@
 use super::{decoder, detect};
 use crate::bus::descriptor::{Bus, Content};
 use crate::bus::interval::Interval;
-use crate::bus::kind::Wire;
+use crate::bus::kind::{BusKind, Wire};
 use crate::bus::parameter::Parameter;
 use crate::bus::{frame_text, json};
 
 pub static BUS: Bus = Bus {
-    kind: decoder::KIND,
+    kind: BusKind::TM1637,
     usage: "tm1637:clk=CLK:dio=DIO",
     wires: &[(Wire::Clock, "clk"), (Wire::Data, "dio")],
     needed_wires: &[&[Wire::Clock], &[Wire::Data]],

@@ -1,9 +1,9 @@
 //! A pair of channels is a TM1637's if each frame, read low bit first, is one of its commands.
 
-use super::decoder::{self, KIND};
+use super::decoder;
 use crate::bus::detect::{Activity, Candidate, Evidence, Rank};
 use crate::bus::frame::Frame;
-use crate::bus::kind::Wire;
+use crate::bus::kind::{BusKind, Wire};
 use crate::bus::spec::BusSpec;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +27,7 @@ fn command_of(frame: &Frame) -> Option<Command> {
 }
 
 fn try_pair(evidence: &Evidence, clock: &Activity, data: &Activity) -> Option<Candidate> {
-    let spec = BusSpec::new(KIND, [(Wire::Clock, clock.channel), (Wire::Data, data.channel)]);
+    let spec = BusSpec::new(BusKind::TM1637, [(Wire::Clock, clock.channel), (Wire::Data, data.channel)]);
     let mut commands = Vec::new();
     let mut is_unlike_i2c = false;
     let trial = evidence.decode(&spec, decoder::new, |frame| {

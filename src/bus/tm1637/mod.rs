@@ -5,3 +5,7 @@ mod descriptor;
 mod detect;
 
 pub use descriptor::BUS;
+
+impl crate::bus::kind::BusKind {
+    pub const TM1637: Self = Self("tm1637");
+}

@@ -1,5 +1,6 @@
 //! How a chip is addressed, framed and timed on each of its buses.
 
+use super::commands::DataMark;
 use crate::bus::{BusKind, BusOptions};
 use crate::device::expr::Formula;
 use crate::timing::Limit;
@@ -21,6 +22,9 @@ pub struct Attachment {
     pub acknowledges: bool,
     pub general_call_reset: bool,
     pub spi: Option<SpiLayout>,
+    /// SPI: the option that counts the chips in a chain.
+    pub chain: Option<usize>,
+    pub data_mark: DataMark,
     /// SPI: the clock edge that takes the data, if the description says.
     pub samples_rising: Option<bool>,
     pub limits: Vec<Limit>,
@@ -63,8 +67,6 @@ pub struct SpiLayout {
     pub burst: bool,
     /// The chip is a shift register that latches whatever it holds, however many clocks there were.
     pub shifts: bool,
-    /// The option that counts the chips in a chain.
-    pub chain: Option<usize>,
 }
 
 impl SpiLayout {

@@ -1,10 +1,14 @@
 //! What a description says about a chip.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
 
 use super::attachment::Attachment;
+use super::commands::Commands;
 use super::option::ChipOption;
-use super::register_map::RegisterMap;
+use super::register_map::{Assignment, RegisterMap};
+use super::shift::Shift;
 use crate::bus::{BusKind, Wire};
 use crate::device::expr::{Formula, Scope, Template};
 use crate::device::ids::RegisterId;
@@ -25,6 +29,10 @@ pub struct Description {
     pub buses: Vec<Attachment>,
     pub map: RegisterMap,
     pub stream: Option<Stream>,
+    pub shift: Option<Arc<Shift>>,
+    pub commands: Option<Arc<Commands>>,
+    /// What the fields usually hold once firmware has started the chip.
+    pub running: Vec<Assignment>,
     pub timers: Vec<TimerSpec>,
     pub rules: Vec<Rule>,
     pub leds: Option<Leds>,
@@ -94,13 +102,15 @@ pub enum PinRole {
     Select,
     /// The chip's own SDO wire.
     Answer,
+    /// A shift register takes over its bits when this pin rises.
+    Latch,
 }
 
 impl PinRole {
     /// The wire of the bus that the pin replaces for its chip.
     pub fn wire(self) -> Option<Wire> {
         match self {
-            PinRole::Select => Some(Wire::Select),
+            PinRole::Select | PinRole::Latch => Some(Wire::Select),
             PinRole::Answer => Some(Wire::Answer),
             PinRole::Level | PinRole::Reset | PinRole::Clock => None,
         }
@@ -167,6 +177,14 @@ pub struct Leds {
     pub digits: Option<Formula>,
     pub needs: Vec<Need>,
     pub factors: Vec<Factor>,
+    pub reading: Option<Reading>,
+}
+
+/// What an output does besides its current, such as the width of a servo's pulse.
+#[derive(Debug)]
+pub struct Reading {
+    pub when: Formula,
+    pub text: Template,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

@@ -7,8 +7,10 @@ use crate::device::ids::{Place, RegisterId, SlotId, Slots};
 pub struct Register {
     pub name: String,
     pub help: String,
-    /// `None` for the register of a stream.
+    /// `None` for the register of a stream, a part of a shifted word, a display memory, or a command's later argument.
     pub address: Option<u16>,
+    /// Its bits.
+    pub width: u32,
     /// It has instances of its own on each of these. Empty for one that every page shares.
     pub pages: Vec<usize>,
     pub per_page: u32,
@@ -20,8 +22,23 @@ pub struct Register {
     pub command: bool,
     pub read_only: bool,
     pub write_only: bool,
+    /// The registers that take the bytes after this command's own.
+    pub then: Vec<RegisterId>,
+    /// What a write to it does to other fields.
+    pub sets: Vec<Assignment>,
+    /// A write of this value resets the chip.
+    pub reset_code: Option<u16>,
+    pub read_resets: bool,
     /// Positions in [`RegisterMap::fields`], highest bits first.
     pub fields: std::ops::Range<usize>,
+}
+
+/// A new value for every instance of a field.
+#[derive(Debug)]
+pub struct Assignment {
+    /// A position in [`RegisterMap::fields`].
+    pub field: usize,
+    pub value: Formula,
 }
 
 impl Register {
@@ -75,6 +92,11 @@ impl Field {
 
     pub fn extract(&self, register_value: u16) -> u16 {
         (register_value & self.mask()) >> self.shift
+    }
+
+    /// The low bits of a computed number, as many as the field has.
+    pub fn fit(&self, number: f64) -> u16 {
+        number as i64 as u16 & self.mask() >> self.shift
     }
 
     pub fn slot(&self, index: u32) -> SlotId {

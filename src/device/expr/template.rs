@@ -19,6 +19,7 @@ enum Style {
     Plain,
     Hex,
     Percent,
+    Microseconds,
     Unit(Unit),
     Pick(Vec<String>),
 }
@@ -28,12 +29,13 @@ impl Style {
         Ok(match text {
             "X" => Style::Hex,
             "%" => Style::Percent,
+            "us" | "µs" => Style::Microseconds,
             _ if text.contains('|') => {
                 Style::Pick(text.split('|').map(|choice| printable(choice).into_owned()).collect())
             }
             _ => Style::Unit(Unit::from_symbol(text).ok_or_else(|| {
                 Error::new(format!("no format `{text}`"))
-                    .help("the formats are X, %, s, Hz, V, A, ohm and one|two|three")
+                    .help("the formats are X, %, s, us, Hz, V, A, ohm and one|two|three")
             })?),
         })
     }
@@ -70,6 +72,7 @@ impl Template {
                         Style::Plain => significant(value.number, 4),
                         Style::Hex => format!("{:X}", value.number as u64),
                         Style::Percent => format!("{} %", significant(value.number * 100.0, 3)),
+                        Style::Microseconds => format!("{} µs", (value.number * 1e7).round() / 10.0),
                         Style::Unit(unit) => si(value.number, *unit, 4),
                         Style::Pick(choices) => {
                             value.position().and_then(|at| choices.get(at)).cloned().unwrap_or_default()

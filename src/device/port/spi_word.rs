@@ -43,7 +43,7 @@ fn wrong_length(layout: &SpiLayout, bits: usize, device: &Device) -> String {
     } else {
         "it is assumed to have no effect"
     };
-    let fitting_chain = layout.chain.filter(|_| bits > chips * width && bits.is_multiple_of(width));
+    let fitting_chain = device.attachment().chain.filter(|_| bits > chips * width && bits.is_multiple_of(width));
     let hint = fitting_chain
         .map(|option| format!(" ({}={} would fit)", device.description.options[option].name, bits / width));
     format!("the frame has {}, but {wanted}{}; {effect}", counted(bits as u64, "bit"), hint.unwrap_or_default())

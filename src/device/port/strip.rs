@@ -1,5 +1,6 @@
 //! A strip of pixels: each keeps the first bytes that reach it, and all show them at the latch.
 
+use super::split::SplitWatch;
 use crate::bus::Frame;
 use crate::device::access::Effects;
 use crate::device::description::Stream;
@@ -11,17 +12,6 @@ use crate::text::counted;
 use crate::timing::Bound;
 use crate::units::{Seconds, Span, Tick, Ticks};
 
-/// The rest of a split frame follows within an interrupt's time. Whole frames are further apart.
-const LONGEST_INTERRUPTION: Seconds = Seconds(2e-3);
-
-/// Frames that follow each other at once, and are each shorter than the strip.
-#[derive(Clone, Copy)]
-struct Parts {
-    bits: u64,
-    /// Between the first two, once there is a second.
-    first_gap: Option<Span>,
-}
-
 pub struct StripPort {
     stream: Stream,
     /// Bytes of the frame so far.
@@ -30,23 +20,12 @@ pub struct StripPort {
     last_byte: Option<Tick>,
     /// Known from the first frame on.
     shortest_latch: Option<Ticks>,
-    longest_frame_bits: u64,
-    parts: Option<Parts>,
-    /// Parts that make a split frame if a whole one of their length shows later.
-    unconfirmed: Option<Parts>,
+    splits: SplitWatch,
 }
 
 impl StripPort {
     pub fn new(stream: Stream) -> StripPort {
-        StripPort {
-            stream,
-            received: 0,
-            last_byte: None,
-            shortest_latch: None,
-            longest_frame_bits: 0,
-            parts: None,
-            unconfirmed: None,
-        }
+        StripPort { stream, received: 0, last_byte: None, shortest_latch: None, splits: SplitWatch::default() }
     }
 
     pub fn receive(&mut self, frame: &Frame, chip: &mut Hardware, out: &mut Effects) {
@@ -92,25 +71,8 @@ impl StripPort {
         chip.registers.scope().eval(&self.stream.length).number as usize
     }
 
-    /// Reports short frames that follow each other at once, and together are as long as a whole one.
     fn watch_for_split(&mut self, frame: &Frame, gap: Option<Span>, chip: &mut Hardware, out: &mut Effects) {
-        let bits = frame.bit_count();
-        self.longest_frame_bits = self.longest_frame_bits.max(bits);
-        let whole_lengths = [self.longest_frame_bits, self.length(chip) as u64 * 8];
-        let gap = gap.filter(|gap| gap.length() <= chip.registers.scale.ticks_or_never(LONGEST_INTERRUPTION));
-        let joined = Option::zip(self.parts, gap)
-            .map(|(parts, gap)| Parts { bits: parts.bits + bits, first_gap: parts.first_gap.or(Some(gap)) });
-        let split = joined.filter(|parts| whole_lengths.contains(&parts.bits));
-        let confirmed = self.unconfirmed.take_if(|parts| parts.bits == bits);
-        self.parts = match joined {
-            _ if split.is_some() => None,
-            Some(parts) if parts.bits < self.longest_frame_bits => Some(parts),
-            _ => Some(Parts { bits, first_gap: None }),
-        };
-        if split.is_none() && self.unconfirmed.is_none() {
-            self.unconfirmed = joined;
-        }
-        for gap in [confirmed, split].into_iter().flatten().filter_map(|parts| parts.first_gap) {
+        for gap in self.splits.add(frame.bit_count(), gap, self.length(chip) as u64 * 8, chip.registers.scale) {
             let message = "DIN pauses inside a frame, so the strip can latch early and show the rest of the frame on \
                            its first pixels. An interrupt probably delays the driver. Send each frame by DMA, or with \
                            interrupts off.";

@@ -6,9 +6,9 @@ use super::rules::{self, LastingRules, Miss};
 use super::transfer::{Assumed, Target, Transfer, softened};
 use crate::bus::Scale;
 use crate::device::access::{Access, Effects, Outcome};
-use crate::device::description::{Action, Field, Rule};
+use crate::device::description::{Action, Assignment, Field, Rule};
 use crate::device::expr::{Scope, Value, Variables};
-use crate::device::ids::{RegisterId, SlotId, Slots};
+use crate::device::ids::{Place, RegisterId, SlotId, Slots};
 use crate::device::instance::Device;
 use crate::device::state::{Cause, Change, ChangeKind, Loss, State};
 use crate::finding::{Finding, Severity};
@@ -196,38 +196,99 @@ impl Registers {
     }
 
     pub fn write(&mut self, target: Target, transfer: Transfer, out: &mut Effects) {
-        let device = self.device.clone();
-        let map = &device.description.map;
         self.note_other_map(target, transfer, out);
+        let map = &self.device.description.map;
         let Some(place) = target.place.filter(|place| !map.register(place.register).read_only) else {
             return self.miss(false, target, transfer, out);
         };
-        let fields = map.fields_of(place.register);
-        let resets = fields
-            .iter()
-            .any(|field| matches!(field.action, Some(Action::Reset)) && field.extract(transfer.value) != 0);
-        // A software reset counts whichever map is selected.
-        let assumed = if resets { transfer.arrival() } else { transfer.rests_on(target) }.is_some();
-        self.now = self.now.max(transfer.tick);
+        self.pending.clear();
+        self.add_pending(place, target, transfer);
+        let lost = transfer.lost.or_else(|| self.check_write(place, target, transfer, out));
+        self.commit(place, target, Transfer { lost, ..transfer }, out);
+    }
+
+    /// Writes the parts of one word. The rules see all its values, and a rule that stops one write stops them all.
+    pub fn write_together(&mut self, values: &[(Place, Transfer)], out: &mut Effects) {
+        let target = |place: Place| Target::in_stream(place.register, place.index);
+        self.pending.clear();
+        for &(place, transfer) in values {
+            self.add_pending(place, target(place), transfer);
+        }
+        let mut lost = None;
+        for &(place, transfer) in values {
+            lost = lost.or(transfer.lost.or_else(|| self.check_write(place, target(place), transfer, out)));
+        }
+        for &(place, transfer) in values {
+            self.commit(place, target(place), Transfer { lost, ..transfer }, out);
+        }
+    }
+
+    fn resets(&self, place: Place, value: u16) -> bool {
+        let map = &self.device.description.map;
+        let is_set = |field: &Field| matches!(field.action, Some(Action::Reset)) && field.extract(value) != 0;
+        map.register(place.register).reset_code == Some(value) || map.fields_of(place.register).iter().any(is_set)
+    }
+
+    fn is_assumed(&self, place: Place, target: Target, transfer: Transfer) -> bool {
+        match transfer.rests_on(target) {
+            None => false,
+            // A software reset counts whichever map is selected.
+            Some(_) => transfer.arrival().is_some() || !self.resets(place, transfer.value),
+        }
+    }
+
+    /// Lets the rules see the new values of a register's fields.
+    fn add_pending(&mut self, place: Place, target: Target, transfer: Transfer) {
+        let assumed = self.is_assumed(place, target, transfer);
         let pending =
             |field: &Field| (field.slot(place.index), Value { number: field.extract(transfer.value).into(), assumed });
-        self.pending.clear();
-        self.pending.extend(fields.iter().map(pending));
-        let mut lost = transfer.lost;
-        if lost.is_none() {
-            if let Some(finding) = rules::reserved_bits(&device, place, target, transfer) {
-                self.report(finding, out);
-            }
-            lost = self.check_rules(|rule| !resets && rule.on.contains(&place.register), place.index, transfer, out);
+        self.pending.extend(self.device.description.map.fields_of(place.register).iter().map(pending));
+        self.now = self.now.max(transfer.tick);
+    }
+
+    /// Reports the rules that a write breaks, and says whether one of them stops it.
+    fn check_write(&self, place: Place, target: Target, transfer: Transfer, out: &mut Effects) -> Option<Loss> {
+        if let Some(finding) = rules::reserved_bits(&self.device, place, target, transfer) {
+            self.report(finding, out);
         }
-        let outcome = lost.map_or(if assumed { Outcome::Assumed } else { Outcome::Done }, Outcome::Lost);
+        let applies = |rule: &Rule| rule.on.contains(&place.register) && !self.resets(place, transfer.value);
+        self.check_rules(applies, place.index, transfer, out)
+    }
+
+    fn commit(&mut self, place: Place, target: Target, transfer: Transfer, out: &mut Effects) {
+        let device = self.device.clone();
+        let map = &device.description.map;
+        let fields = map.fields_of(place.register);
+        let assumed = self.is_assumed(place, target, transfer);
+        let outcome = transfer.lost.map_or(if assumed { Outcome::Assumed } else { Outcome::Done }, Outcome::Lost);
         self.record(false, target, transfer, outcome, out);
         self.wrote = Some(place.register);
-        match lost {
+        match transfer.lost {
             Some(loss) => self.lose(fields, place.index, transfer, loss, out),
-            None if resets => self.reset(transfer.span, transfer.tick, transfer.arrival(), out),
-            None => self.store(fields, place.index, transfer, !assumed, out),
+            None if self.resets(place, transfer.value) => {
+                self.reset(transfer.span, transfer.tick, transfer.arrival(), out);
+            }
+            None => {
+                self.store(fields, place.index, transfer, !assumed, out);
+                let transfer = Transfer { assumed: transfer.rests_on(target), ..transfer };
+                self.assign(&map.register(place.register).sets, place.index, transfer, out);
+            }
         }
+    }
+
+    /// Changes the fields that the chip moves itself after `transfer`. Every expression sees the values from before.
+    pub fn assign(&mut self, assignments: &[Assignment], index: u32, transfer: Transfer, out: &mut Effects) {
+        if assignments.is_empty() {
+            return;
+        }
+        let scope = self.scope().with(Variables { value: transfer.value, index, ..Variables::default() });
+        let values: Vec<Value> = assignments.iter().map(|assignment| scope.eval(&assignment.value)).collect();
+        for (assignment, value) in assignments.iter().zip(values) {
+            let field = &self.device.description.map.fields[assignment.field];
+            let known = !value.assumed && transfer.assumed.is_none();
+            self.set(transfer.tick, field.slots, field.fit(value.number), known, Cause::Write, out);
+        }
+        self.follow_change(transfer.tick, out);
     }
 
     /// Marks the fields that a write would have changed.
@@ -312,6 +373,9 @@ impl Registers {
         let Some(place) = target.place else { return self.miss(true, target, transfer, out) };
         let assumed = transfer.rests_on(target).is_some();
         self.record(true, target, transfer, if assumed { Outcome::Assumed } else { Outcome::Done }, out);
+        if map.register(place.register).read_resets {
+            return self.reset(transfer.span, transfer.tick, transfer.rests_on(target), out);
+        }
         if map.register(place.register).write_only {
             return;
         }

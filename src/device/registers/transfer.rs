@@ -12,6 +12,9 @@ pub enum Assumed {
     Alignment,
     Broadcast,
     Multiplexer,
+    Pointer,
+    ShiftedIn,
+    Latch,
 }
 
 impl Assumed {
@@ -21,6 +24,9 @@ impl Assumed {
             Assumed::Alignment => "the frame's alignment",
             Assumed::Broadcast => "the bit that switches this broadcast address on",
             Assumed::Multiplexer => "the multiplexer's setting",
+            Assumed::Pointer => "the position in the display memory",
+            Assumed::ShiftedIn => "what the shift register held before",
+            Assumed::Latch => "the pause that latches the frame",
         }
     }
 

@@ -78,7 +78,7 @@ impl Settings {
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         let preload = match &self.setup.preload {
             Some(Preload::File(path)) => Some(path),
-            Some(Preload::PowerOn) | None => None,
+            Some(Preload::PowerOn | Preload::Running) | None => None,
         };
         let descriptions = self.description_files.iter().flatten();
         let descriptions = descriptions.chain(self.setup.boards.iter().flat_map(|board| &board.files));

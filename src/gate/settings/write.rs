@@ -63,6 +63,7 @@ pub fn first_settings(
 ) -> String {
     let preload = settings.setup.preload.as_ref().filter(|_| flags.preload.is_some()).map(|preload| match preload {
         Preload::PowerOn => "power-on".to_owned(),
+        Preload::Running => "running".to_owned(),
         Preload::File(file) => path_from(path, file),
     });
     let buses = decoded.iter().flat_map(|(plan, _)| plan.buses.iter().map(|bus| bus.spelling(&plan.header)));

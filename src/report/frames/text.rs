@@ -45,7 +45,11 @@ pub fn push(out: &mut String, plan: &Plan, bus: usize, frame: &Frame, event: &Ev
         let chip = &event.chips[run[0].device];
         let is_stream = run[0].address.is_none() && run[0].place.is_some();
         let meanings: Vec<String> = run.iter().map(|access| event.meaning(access)).collect();
-        let per_line = if is_stream { STREAM_VALUES / if meanings[0].len() > 12 { 4 } else { 1 } } else { 1 };
+        let per_line = match &chip.device().description.shift {
+            Some(strip) if strip.pixels.is_some() && meanings[0].len() > 12 => strip.parts.len(),
+            _ if is_stream => STREAM_VALUES / if meanings[0].len() > 12 { 4 } else { 1 },
+            _ => 1,
+        };
         let label = if plan.devices.len() > 1 {
             palette.tone(Tone::Quiet, &format!("{}: ", chip.device().label))
         } else {

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::answer::Answer;
 use crate::analysis::{ChipReplay, DisplayReplay, Plan};
-use crate::emulator::{Explanation, PixelExplanation};
+use crate::emulator::{Explanation, PixelExplanation, Reading};
 use crate::report::{JSON_VERSION, json_text};
 
 fn led_json(explanation: &Explanation, plan: &Plan) -> Value {
@@ -19,6 +19,10 @@ fn led_json(explanation: &Explanation, plan: &Plan) -> Value {
     })
 }
 
+fn reading_json(reading: &Reading) -> Value {
+    json!({"row": reading.id.row, "column": reading.id.column, "label": reading.label, "text": reading.text})
+}
+
 fn chip_json(position: usize, chip: &ChipReplay, answers: &[Answer], plan: &Plan) -> Value {
     let picture = &chip.picture;
     let explanations = answers.iter().filter_map(|answer| answer.about_chip(position));
@@ -27,6 +31,7 @@ fn chip_json(position: usize, chip: &ChipReplay, answers: &[Answer], plan: &Plan
         "label": chip.device.label,
         "leds": picture.currents(),
         "rails": Map::from_iter(picture.rails.iter().map(|rail| (rail.name.clone(), json!(rail.voltage)))),
+        "readings": Value::from_iter(picture.readings.iter().map(reading_json)),
         "full_scale": picture.full,
         "total": picture.total(),
         "brightest": picture.brightest(),

@@ -111,6 +111,8 @@ fn display_text(position: usize, shown: &DisplayReplay, answers: &[Answer], plan
     let mut lines = Vec::from_iter(brightness_line(shown, palette));
     lines.extend(total_line(shown.chips, plan));
     lines.extend(shown.chips.iter().filter_map(rails_line));
+    let readings = shown.chips.iter().flat_map(|chip| &chip.picture.readings);
+    lines.extend(readings.map(|reading| format!("{}: {}", reading.label, reading.text)));
     let answered = answer_lines(position, shown, answers);
     lines.extend(if answered.is_empty() { why_dark_lines(shown) } else { answered });
     lines.extend(assumption_lines(shown, palette));

@@ -55,7 +55,11 @@ impl I2c {
         let ce = wiring.optional("ce", None, true)?;
         let sdo = wiring.optional("sdo", None, false)?;
         let acks_on_sda = wiring.options.flag("ack")?.unwrap_or(sdo.is_none());
-        Ok(I2c { scl, sda, ce, sdo, acks_on_sda, address: None, held: false })
+        Ok(I2c { ce, sdo, ..I2c::on_wires(scl, sda, acks_on_sda) })
+    }
+
+    pub fn on_wires(scl: Lane, sda: Lane, acks_on_sda: bool) -> I2c {
+        I2c { scl, sda, ce: None, sdo: None, acks_on_sda, address: None, held: false }
     }
 
     fn bytes(&self, frame: &Frame) -> Outcome<Vec<Byte>> {
@@ -119,28 +123,22 @@ impl I2c {
         signals.set(self.scl, time + lengths.start_hold, false)?;
         Ok(time + lengths.start_hold)
     }
-}
 
-impl Protocol for I2c {
-    fn intervals(&self) -> Vec<Interval> {
-        let mut intervals = Interval::OF_A_CLOCKED_BIT.to_vec();
-        intervals.extend([Interval::StartSetup, Interval::StartHold, Interval::StopSetup, Interval::BusFree]);
-        intervals.extend(self.ce.iter().flat_map(|_| [Interval::SelectSetup, Interval::SelectHold]));
-        intervals.extend(self.sdo.map(|_| Interval::SdoDelay));
-        intervals
+    /// A frame with no address, in which every byte is acknowledged.
+    pub fn send_plain(
+        &mut self,
+        bytes: impl Iterator<Item = u8>,
+        frame: &Frame,
+        options: &mut Options,
+        signals: &mut Signals,
+    ) -> Outcome {
+        let bytes: Vec<Byte> =
+            bytes.map(|byte| Byte { value: byte.into(), after_start: false, from_chip: false }).collect();
+        let clocks = self.clocks(&bytes, options)?;
+        self.draw(&clocks, frame, options, signals)
     }
 
-    fn set_address(&mut self, address: &Expression, options: &mut Options, scope: &mut Scope) -> Outcome {
-        let ten_bit = options.either("bits", ["7", "10"])?;
-        let highest = if ten_bit == Some(false) { 0x7F } else { 0x3FF };
-        let address = scope.within(address, 0..=highest, "an I2C address")? as u64;
-        let ten_bit = ten_bit.unwrap_or(address > 0x7F);
-        self.address = Some(if ten_bit { Address::TenBit(address) } else { Address::SevenBit(address) });
-        Ok(())
-    }
-
-    fn send(&mut self, frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
-        let clocks = self.clocks(&self.bytes(frame)?, options)?;
+    fn draw(&mut self, clocks: &[Clock], frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
         let stop = options.flag("stop")?.unwrap_or(true);
         let ce = if self.ce.is_some() && options.flag("select")? == Some(false) { None } else { self.ce };
         let lengths = Lengths::of(&frame.timing, signals)?;
@@ -177,6 +175,30 @@ impl Protocol for I2c {
         }
         signals.record_until(time + lengths.bus_free)?;
         signals.advance_to(time)
+    }
+}
+
+impl Protocol for I2c {
+    fn intervals(&self) -> Vec<Interval> {
+        let mut intervals = Interval::OF_A_CLOCKED_BIT.to_vec();
+        intervals.extend([Interval::StartSetup, Interval::StartHold, Interval::StopSetup, Interval::BusFree]);
+        intervals.extend(self.ce.iter().flat_map(|_| [Interval::SelectSetup, Interval::SelectHold]));
+        intervals.extend(self.sdo.map(|_| Interval::SdoDelay));
+        intervals
+    }
+
+    fn set_address(&mut self, address: &Expression, options: &mut Options, scope: &mut Scope) -> Outcome {
+        let ten_bit = options.either("bits", ["7", "10"])?;
+        let highest = if ten_bit == Some(false) { 0x7F } else { 0x3FF };
+        let address = scope.within(address, 0..=highest, "an I2C address")? as u64;
+        let ten_bit = ten_bit.unwrap_or(address > 0x7F);
+        self.address = Some(if ten_bit { Address::TenBit(address) } else { Address::SevenBit(address) });
+        Ok(())
+    }
+
+    fn send(&mut self, frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
+        let clocks = self.clocks(&self.bytes(frame)?, options)?;
+        self.draw(&clocks, frame, options, signals)
     }
 }
 

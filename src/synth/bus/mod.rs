@@ -7,6 +7,7 @@ mod serial;
 mod shift;
 mod spi;
 mod timing;
+mod tm1637;
 mod uart;
 mod wiring;
 mod ws2812;
@@ -17,6 +18,7 @@ use self::protocol::{Frame, Protocol};
 use self::serial::{Mode, Serial};
 use self::spi::Spi;
 use self::timing::Timing;
+use self::tm1637::Tm1637;
 use self::uart::Uart;
 use self::wiring::Wiring;
 use self::ws2812::Ws2812;
@@ -31,7 +33,7 @@ use crate::text::list;
 type Declare = fn(&mut Wiring) -> Outcome<Box<dyn Protocol>>;
 
 /// Each kind of bus, with the period of its default clock. A UART has its own from `baudrate`.
-const KINDS: [(&str, Time, Declare); 8] = [
+const KINDS: [(&str, Time, Declare); 9] = [
     ("i2c", Time::nanoseconds(10_000), |wiring| Ok(Box::new(I2c::declare(wiring)?))),
     ("spi", Time::nanoseconds(1000), |wiring| Ok(Box::new(Spi::declare(wiring)?))),
     ("sp-d8", Time::nanoseconds(1000), |wiring| Ok(Box::new(Serial::declare(Mode::SpD8, wiring)?))),
@@ -40,6 +42,7 @@ const KINDS: [(&str, Time, Declare); 8] = [
     ("ws2812", Time::nanoseconds(1250), |wiring| Ok(Box::new(Ws2812::declare(wiring)?))),
     ("uart", Time::ZERO, |wiring| Ok(Box::new(Uart::declare(wiring)?))),
     ("dmx512", Time::nanoseconds(4000), |wiring| Ok(Box::new(Dmx512::declare(wiring)?))),
+    ("tm1637", Time::nanoseconds(10_000), |wiring| Ok(Box::new(Tm1637::declare(wiring)?))),
 ];
 
 pub struct Bus {

@@ -4,11 +4,14 @@ use toml::Spanned;
 
 use super::loader::{Loader, shown};
 use super::raw;
-use crate::bus::{BusKind, BusRequest};
+use crate::bus::spi::{CS_POLARITY, FRAME_END, FrameEnd};
+use crate::bus::{BusKind, BusOptions, BusRequest, Polarity};
 use crate::device::description::attachment::{Attachment, Broadcast, Gap, Requirement, SpiLayout, Variant, overrule};
-use crate::device::description::model::StreamKind;
+use crate::device::description::commands::DataMark;
+use crate::device::description::model::{PinRole, StreamKind};
 use crate::device::description::option::{ChipOption, OptionKind};
 use crate::device::description::register_map::RegisterMap;
+use crate::device::description::shift::Shift;
 use crate::document::{Text, Texts};
 use crate::error::{Error, Result};
 use crate::timing::{Bound, I2cMode, Limit, Parameter, UserLimit};
@@ -21,15 +24,14 @@ pub fn load(
     chip: &str,
     options: &[ChipOption],
     map: &RegisterMap,
+    shift: Option<&Shift>,
 ) -> Result<Vec<Attachment>> {
     if raw.bus.0.is_empty() {
         return Err(loader.document.fault(&raw.name, "the chip is on no bus").help("add a table such as [bus.i2c]"));
     }
-    let stream = raw.stream.as_ref().map(|stream| stream.kind);
     let attach = |(name, bus): &(Spanned<String>, raw::Bus)| {
         let kind = BusKind::from_name(name.get_ref()).map_err(|error| loader.document.blame(name, error))?;
-        check_shape(kind, bus, stream).map_err(|cause| loader.document.fault(name, cause))?;
-        let defaults = |text| loader.document.read(text, |text| BusRequest::parse(&format!("{}:{text}", kind.name())));
+        check_shape(kind, bus, raw).map_err(|cause| loader.document.fault(name, cause))?;
         let address = |text: &Text| loader.whole(text, 0..=0x3FF);
         let variant = |raw: &raw::Variant| {
             Ok(Variant { when: loader.formula(&raw.when)?, limits: stated_limits(loader, kind, &raw.limits, chip)? })
@@ -42,13 +44,7 @@ pub fn load(
         };
         Ok(Attachment {
             kind,
-            defaults: bus
-                .defaults
-                .as_ref()
-                .map(defaults)
-                .transpose()?
-                .map(|request| request.options)
-                .unwrap_or_default(),
+            defaults: defaults(loader, kind, bus, shift)?,
             implied: bus.implied,
             address: bus.address.as_ref().map(address).transpose()?,
             also: bus.also.0.iter().map(address).collect::<Result<_>>()?,
@@ -57,7 +53,9 @@ pub fn load(
             readable: bus.readable,
             acknowledges: bus.acknowledges.unwrap_or(true),
             general_call_reset: bus.general_call_reset,
-            spi: bus.frame.as_ref().map(|frame| spi_layout(loader, frame, bus, options, map)).transpose()?,
+            spi: bus.frame.as_ref().map(|frame| spi_layout(loader, frame, bus, map)).transpose()?,
+            chain: bus.chain.as_ref().map(|name| chain_option(loader, name, options)).transpose()?,
+            data_mark: data_mark(loader, raw, bus)?,
             samples_rising: bus.samples.map(|edge| edge == raw::ClockEdge::Rising),
             limits: limits(loader, kind, bus, chip)?,
             gaps: bus.gap.iter().map(|raw| gap(loader, raw, chip)).collect::<Result<_>>()?,
@@ -68,8 +66,12 @@ pub fn load(
 }
 
 /// Each bus has the keys that it needs and none that it would ignore.
-fn check_shape(kind: BusKind, bus: &raw::Bus, stream: Option<StreamKind>) -> Result<(), &'static str> {
-    let addressed = !matches!(kind, BusKind::SPI | BusKind::WS2812);
+fn check_shape(kind: BusKind, bus: &raw::Bus, description: &raw::Description) -> Result<(), &'static str> {
+    let stream = description.stream.as_ref().map(|stream| stream.kind);
+    let has_shift = description.shift.is_some();
+    let has_commands = description.commands.is_some();
+    let is_shift_register = description.shift.as_ref().is_some_and(|shift| shift.pixels.is_none());
+    let addressed = !matches!(kind, BusKind::SPI | BusKind::WS2812 | BusKind::TM1637);
     let has_spi_keys = bus.frame.is_some()
         || bus.samples.is_some()
         || bus.burst
@@ -78,7 +80,7 @@ fn check_shape(kind: BusKind, bus: &raw::Bus, stream: Option<StreamKind>) -> Res
         || !bus.gap.is_empty();
     let suits_stream = match kind {
         BusKind::I2C => stream != Some(StreamKind::Strip),
-        BusKind::SPI => stream.is_none(),
+        BusKind::SPI | BusKind::TM1637 => stream.is_none(),
         BusKind::WS2812 => stream == Some(StreamKind::Strip),
         BusKind::SP_D8 | BusKind::SP_D7 | BusKind::CE_D8 => stream == Some(StreamKind::Gradation),
         _ => return Err("a description cannot put a chip on this bus"),
@@ -89,26 +91,36 @@ fn check_shape(kind: BusKind, bus: &raw::Bus, stream: Option<StreamKind>) -> Res
             !addressed && (bus.address.is_some() || !bus.also.0.is_empty() || !bus.broadcasts.is_empty()),
             "this bus has no addresses",
         ),
-        (kind == BusKind::SPI && bus.frame.is_none(), "SPI needs a `frame`, such as \"RAAAAAAA DDDDDDDD\""),
+        (
+            [stream.is_some(), has_shift, has_commands, bus.frame.is_some()].into_iter().filter(|has| *has).count() > 1
+                && (has_shift || has_commands),
+            "a chip has only one of `frame`, [stream], [shift] and [commands]",
+        ),
+        (
+            kind == BusKind::SPI && bus.frame.is_none() && !has_shift && !has_commands,
+            "SPI needs a `frame`, such as \"RAAAAAAA DDDDDDDD\", or a [shift] or [commands] table",
+        ),
+        (kind != BusKind::SPI && has_shift, "a chip with [shift] is on SPI"),
+        (kind == BusKind::TM1637 && !has_commands, "this bus needs a [commands] table"),
+        (bus.control_byte && (kind != BusKind::I2C || !has_commands), "`control_byte` is for [commands] on I2C"),
+        (bus.data_pin.is_some() && (kind != BusKind::SPI || !has_commands), "`data_pin` is for [commands] on SPI"),
         (kind != BusKind::SPI && has_spi_keys, "`frame`, `samples`, `burst`, `shifts`, `chain` and `gap` are for SPI"),
         (
             kind != BusKind::I2C && (bus.mode.is_some() || bus.general_call_reset),
             "`mode` and `general_call_reset` are for I2C",
         ),
         (bus.burst && (bus.shifts || bus.chain.is_some()), "`burst` excludes `shifts` and `chain`"),
-        (bus.chain.is_some() && !bus.shifts, "`chain` needs `shifts = true`"),
+        ((bus.burst || bus.shifts) && bus.frame.is_none(), "`burst` and `shifts` need a `frame`"),
+        (
+            bus.chain.is_some() && !bus.shifts && !is_shift_register,
+            "`chain` needs `shifts = true`, or a [shift] table without `pixels`",
+        ),
         (!suits_stream, "ws2812 takes a strip [stream], sp-d8, sp-d7 and ce-d8 a gradation one, and SPI none"),
     ];
     faults.into_iter().find(|(fault, _)| *fault).map_or(Ok(()), |(_, cause)| Err(cause))
 }
 
-fn spi_layout(
-    loader: &Loader,
-    frame: &Text,
-    bus: &raw::Bus,
-    options: &[ChipOption],
-    map: &RegisterMap,
-) -> Result<SpiLayout> {
+fn spi_layout(loader: &Loader, frame: &Text, bus: &raw::Bus, map: &RegisterMap) -> Result<SpiLayout> {
     let letters = frame.get_ref().replace(' ', "");
     if letters.len() > 64 || !letters.chars().all(|letter| "RWADx".contains(letter)) {
         return Err(loader.document.fault(frame, "a frame is up to 64 of R (1 reads), W (1 writes), A, D and x"));
@@ -122,24 +134,39 @@ fn spi_layout(
             loader.document.fault(frame, "the frame needs data bits, and its address and data must fit a register's");
         return Err(error.help("for up to 16 bits, set `address_bytes` or `value_bytes` in [pointer]"));
     }
+    Ok(SpiLayout { width: letters.len(), read, write, address, data, burst: bus.burst, shifts: bus.shifts })
+}
+
+/// The position of the option that counts the chips of a chain.
+fn chain_option(loader: &Loader, name: &Text, options: &[ChipOption]) -> Result<usize> {
     let counts_chips =
         |option: &ChipOption| matches!(option.kind, OptionKind::Whole { least: 1.., most: ..=LONGEST_CHAIN });
-    let chain = bus.chain.as_ref().map(|name| {
-        let found = options.iter().position(|option| option.name == **name.get_ref() && counts_chips(option));
-        found.ok_or_else(|| {
-            loader.document.fault(name, format!("`chain` names an option with a range within 1 to {LONGEST_CHAIN}"))
-        })
-    });
-    Ok(SpiLayout {
-        width: letters.len(),
-        read,
-        write,
-        address,
-        data,
-        burst: bus.burst,
-        shifts: bus.shifts,
-        chain: chain.transpose()?,
+    options.iter().position(|option| option.name == **name.get_ref() && counts_chips(option)).ok_or_else(|| {
+        loader.document.fault(name, format!("`chain` names an option with a range within 1 to {LONGEST_CHAIN}"))
     })
+}
+
+fn data_mark(loader: &Loader, description: &raw::Description, bus: &raw::Bus) -> Result<DataMark> {
+    let Some(name) = &bus.data_pin else {
+        return Ok(if bus.control_byte { DataMark::ControlByte } else { DataMark::None });
+    };
+    let is_named =
+        |(own, pin): &(Spanned<String>, raw::Pin)| *own.get_ref() == **name.get_ref() && pin.role == PinRole::Level;
+    let pin = description.pins.0.iter().position(is_named);
+    pin.map(DataMark::Pin).ok_or_else(|| loader.document.fault(name, "[pins] has no level pin of this name"))
+}
+
+/// The `--bus` options that the chip implies.
+fn defaults(loader: &Loader, kind: BusKind, bus: &raw::Bus, shift: Option<&Shift>) -> Result<BusOptions> {
+    let read = |text| loader.document.read(text, |text| BusRequest::parse(&format!("{}:{text}", kind.name())));
+    let mut options = bus.defaults.as_ref().map(read).transpose()?.map(|request| request.options).unwrap_or_default();
+    if let Some(end) = shift.map(Shift::frame_end) {
+        options.set(&FRAME_END, end);
+        if end == FrameEnd::Latch && options.get(&CS_POLARITY).is_none() {
+            options.set(&CS_POLARITY, Polarity::ActiveLow);
+        }
+    }
+    Ok(options)
 }
 
 fn limits(loader: &Loader, kind: BusKind, bus: &raw::Bus, chip: &str) -> Result<Vec<Limit>> {

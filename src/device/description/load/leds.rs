@@ -2,8 +2,9 @@
 
 use super::loader::{Loader, shown};
 use super::raw;
-use crate::device::description::model::{Colour, Factor, Leds, MOST_LEDS, Need};
-use crate::error::Result;
+use crate::device::description::model::{Colour, Factor, Leds, MOST_LEDS, Need, Reading};
+use crate::device::expr::Template;
+use crate::error::{Error, Result};
 
 pub fn load(loader: &Loader, raw: &raw::Leds) -> Result<Leds> {
     let need =
@@ -14,6 +15,10 @@ pub fn load(loader: &Loader, raw: &raw::Leds) -> Result<Leds> {
             value: loader.formula(&factor.value)?,
             unit: loader.unit(&factor.unit)?,
         })
+    };
+    let reading = |reading: &raw::Reading| {
+        let text = loader.document.read(&reading.text, |text| Template::parse(text, &loader.names))?;
+        Ok::<_, Error>(Reading { when: loader.formula_or(&reading.when, "1")?, text })
     };
     let colours = if raw.colours.is_empty() { vec![Colour::Amber] } else { raw.colours.clone() };
     Ok(Leds {
@@ -26,5 +31,6 @@ pub fn load(loader: &Loader, raw: &raw::Leds) -> Result<Leds> {
         digits: loader.optional(&raw.digits)?,
         needs: raw.needs.iter().map(need).collect::<Result<_>>()?,
         factors: raw.factors.iter().map(factor).collect::<Result<_>>()?,
+        reading: raw.reading.as_ref().map(reading).transpose()?,
     })
 }

@@ -2,8 +2,10 @@
 
 use toml::Spanned;
 
+use crate::device::description::register_map::{Assignment, RegisterMap};
 use crate::device::expr::{Formula, Names, Symbol, Template};
-use crate::document::{Document, Text};
+use crate::device::ids::RegisterId;
+use crate::document::{Document, Named, Text};
 use crate::error::{Error, Result};
 use crate::text::printable;
 use crate::units::{Seconds, Unit};
@@ -36,6 +38,21 @@ impl Loader<'_> {
                 .fault(text, format!("this is a whole number from {} to {}", range.start(), range.end()))),
             _ => Ok(formula),
         }
+    }
+
+    /// The register `name`, which stands in the file at `place`.
+    pub fn register<T>(&self, place: &Spanned<T>, name: &str) -> Result<RegisterId> {
+        self.names.registers.get(name).copied().ok_or_else(|| self.document.fault(place, "no register has this name"))
+    }
+
+    /// A table of fields, each with an expression for its new value.
+    pub fn assignments(&self, raw: &Named<Text>, map: &RegisterMap) -> Result<Vec<Assignment>> {
+        let assignment = |(name, value): &(Spanned<String>, Text)| {
+            let field = map.fields.iter().position(|field| field.name == *name.get_ref());
+            let field = field.ok_or_else(|| self.document.fault(name, "no field has this name"))?;
+            Ok(Assignment { field, value: self.formula(value)? })
+        };
+        raw.0.iter().map(assignment).collect()
     }
 
     pub fn optional(&self, text: &Option<Text>) -> Result<Option<Formula>> {

@@ -5,10 +5,14 @@ mod leds;
 mod loader;
 mod raw;
 mod registers;
+mod shift;
+
+use std::sync::Arc;
 
 use loader::{Loader, shown};
 use toml::Spanned;
 
+use super::commands::Commands;
 use super::model::{Assumption, Description, PinSpec, Rule, Stream, TimerSpec};
 use super::option::{ChipOption, OptionKind};
 use super::register_map::RegisterMap;
@@ -98,19 +102,22 @@ impl Loader<'_> {
     }
 
     fn typical_write(&self, raw: &Named<u32>) -> Result<Vec<(RegisterId, u32)>> {
-        let entry = |(name, instances): &(Spanned<String>, u32)| match self.names.registers.get(name.get_ref().as_str())
-        {
-            Some(register) => Ok((*register, *instances)),
-            None => Err(self.document.fault(name, "no register has this name")),
-        };
+        let entry = |(name, instances): &(Spanned<String>, u32)| Ok((self.register(name, name.get_ref())?, *instances));
         raw.0.iter().map(entry).collect()
     }
 
+    fn commands(&self, raw: &raw::Commands, map: &RegisterMap) -> Result<Commands> {
+        Ok(Commands {
+            memory: self.register(&raw.memory, raw.memory.get_ref())?,
+            position: self.formula(&raw.position)?,
+            advance: self.assignments(&raw.advance, map)?,
+        })
+    }
+
     fn stream(&self, raw: &raw::Stream) -> Result<Stream> {
-        let register = self.names.registers.get(&**raw.register.get_ref()).copied();
         Ok(Stream {
             kind: raw.kind,
-            register: register.ok_or_else(|| self.document.fault(&raw.register, "no register has this name"))?,
+            register: self.register(&raw.register, raw.register.get_ref())?,
             length: self.formula(&raw.length)?,
             first: self.formula_or(&raw.first, "pointer")?,
             group: self.formula_or(&raw.group, "1")?,
@@ -162,10 +169,15 @@ impl Description {
         };
         let assumption =
             |raw: &raw::Assumption| Ok(Assumption { text: shown(&raw.text), when: loader.optional(&raw.when)? });
+        let shift = raw.shift.as_ref().map(|shift| shift::load(&loader, &raw, shift, &map)).transpose()?;
+        let commands = raw.commands.as_ref().map(|commands| loader.commands(commands, &map)).transpose()?;
         Ok(Description {
             title: shown(&raw.title),
             sources: raw.sources.iter().map(|source| shown(source)).collect(),
-            buses: buses::load(&loader, &raw, &name, &options, &map)?,
+            buses: buses::load(&loader, &raw, &name, &options, &map, shift.as_ref())?,
+            shift: shift.map(Arc::new),
+            commands: commands.map(Arc::new),
+            running: loader.assignments(&raw.running, &map)?,
             stream: raw.stream.as_ref().map(|stream| loader.stream(stream)).transpose()?,
             timers: raw.timers.0.iter().map(timer).collect::<Result<_>>()?,
             rules: raw.rule.iter().map(|rule| loader.rule(rule, &map)).collect::<Result<_>>()?,

@@ -28,6 +28,10 @@ pub struct Description {
     #[serde(default)]
     pub register: Vec<Spanned<Register>>,
     pub stream: Option<Stream>,
+    pub shift: Option<Shift>,
+    pub commands: Option<Commands>,
+    #[serde(default)]
+    pub running: Named<Text>,
     #[serde(default)]
     pub tables: Named<Vec<f64>>,
     #[serde(default, rename = "let")]
@@ -93,6 +97,9 @@ pub struct Bus {
     #[serde(default)]
     pub shifts: bool,
     pub chain: Option<Text>,
+    #[serde(default)]
+    pub control_byte: bool,
+    pub data_pin: Option<Text>,
     pub mode: Option<Text>,
     #[serde(default)]
     pub limits: Texts,
@@ -163,6 +170,7 @@ pub struct Register {
     #[serde(default)]
     pub help: String,
     pub address: Option<Spanned<u16>>,
+    pub width: Option<Spanned<u8>>,
     #[serde(default)]
     pub page: Texts,
     pub count: Option<Spanned<u32>>,
@@ -178,6 +186,13 @@ pub struct Register {
     pub read_only: bool,
     #[serde(default)]
     pub write_only: bool,
+    #[serde(default)]
+    pub then: Texts,
+    #[serde(default)]
+    pub sets: Named<Text>,
+    pub reset_code: Option<u16>,
+    #[serde(default)]
+    pub read_resets: bool,
     #[serde(default)]
     pub fields: Named<Field>,
 }
@@ -207,6 +222,25 @@ pub struct Stream {
     pub length: Text,
     pub first: Option<Text>,
     pub group: Option<Text>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Shift {
+    pub word: Texts,
+    pub latch: Text,
+    pub pixels: Option<Text>,
+    pub start_zeros: Option<u32>,
+    pub delay: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Commands {
+    pub memory: Text,
+    pub position: Text,
+    #[serde(default)]
+    pub advance: Named<Text>,
 }
 
 #[derive(Deserialize)]
@@ -243,6 +277,14 @@ pub struct Leds {
     #[serde(default)]
     pub needs: Vec<Need>,
     pub factors: Vec<Factor>,
+    pub reading: Option<Reading>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reading {
+    pub when: Option<Text>,
+    pub text: Text,
 }
 
 #[derive(Deserialize)]

@@ -3,7 +3,7 @@
 use toml::Spanned;
 
 use super::loader::{Loader, shown};
-use super::raw;
+use super::{raw, shift};
 use crate::device::description::register_map::{Action, Addresses, Field, Register, RegisterMap};
 use crate::device::expr::Symbol;
 use crate::device::ids::{Place, RegisterId, SlotId, Slots};
@@ -34,15 +34,44 @@ pub fn declare(loader: &mut Loader, raw: &raw::Description) -> Result<RegisterMa
         addresses: Addresses::default(),
     };
     for register in &raw.register {
-        let streamed = raw.stream.as_ref().is_some_and(|stream| stream.register == register.get_ref().name);
-        if streamed == register.get_ref().address.is_some() {
-            return Err(loader
-                .document
-                .fault(&register.get_ref().name, "a register has an `address`, unless it is the [stream]'s"));
-        }
+        check_address(loader, raw, register.get_ref())?;
         declare_register(loader, register.get_ref(), &mut map)?;
     }
     Ok(map)
+}
+
+/// A register is reached either by its address or because another table names it.
+fn check_address(loader: &Loader, description: &raw::Description, raw: &raw::Register) -> Result<()> {
+    let is_it = |name: &Text| **name.get_ref() == **raw.name.get_ref();
+    let is_in_word = |shift: &raw::Shift| {
+        shift.word.0.iter().any(|entry| shift::register_name(entry.get_ref()) == &**raw.name.get_ref())
+    };
+    let is_named = description.stream.as_ref().is_some_and(|stream| is_it(&stream.register))
+        || description.commands.as_ref().is_some_and(|commands| is_it(&commands.memory))
+        || description.register.iter().any(|other| other.get_ref().then.0.iter().any(is_it));
+    let cause = match &description.shift {
+        Some(shift) if raw.address.is_some() || !is_in_word(shift) => {
+            "with [shift], a register has no `address`, and `word` lists it"
+        }
+        None if raw.width.is_some() => "`width` is for the registers of a [shift] word",
+        None if is_named == raw.address.is_some() => {
+            "a register has an `address`, unless it is the [stream]'s, the `memory` of [commands], or listed in a `then`"
+        }
+        _ if description.commands.is_none() && !raw.then.0.is_empty() => "`then` needs a [commands] table",
+        _ => return Ok(()),
+    };
+    Err(loader.document.fault(&raw.name, cause))
+}
+
+fn register_width(loader: &Loader, raw: &raw::Register, map: &RegisterMap) -> Result<u32> {
+    match &raw.width {
+        Some(width) if (1..=16).contains(width.get_ref()) => Ok((*width.get_ref()).into()),
+        Some(width) => {
+            let error = loader.document.fault(width, "a register has 1 to 16 bits");
+            Err(error.help("describe a longer part of the word as several registers"))
+        }
+        None => Ok(if raw.command { 8 } else { 8 * map.value_bytes as u32 }),
+    }
 }
 
 fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut RegisterMap) -> Result<()> {
@@ -58,6 +87,7 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
         name: loader.word(&raw.name)?,
         help: shown(&raw.help),
         address: raw.address.as_ref().map(|address| *address.get_ref()),
+        width: register_width(loader, raw, map)?,
         pages: raw.page.0.iter().map(page).collect::<Result<_>>()?,
         per_page: raw.count.as_ref().map_or(1, |count| *count.get_ref()),
         stride: raw.stride.as_ref().map_or(1, |stride| *stride.get_ref()),
@@ -66,6 +96,10 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
         command: raw.command,
         read_only: raw.read_only,
         write_only: raw.write_only,
+        then: Vec::new(),
+        sets: Vec::new(),
+        reset_code: raw.reset_code,
+        read_resets: raw.read_resets,
         fields: map.fields.len()..map.fields.len() + raw.fields.0.len(),
     };
     if loader.names.registers.insert(register.name.clone(), id).is_some() {
@@ -79,7 +113,7 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
         return Err(document
             .fault(&raw.name, format!("`count` is at least 1, and a chip has at most {MOST_SLOTS} fields in all")));
     }
-    let register_bits = if raw.command { 8 } else { 8 * map.value_bytes as u32 };
+    let register_bits = register.width;
     if u32::from(raw.reset) >> register_bits != 0 {
         return Err(document.fault(&raw.name, format!("its `reset` does not fit {register_bits} bits")));
     }
@@ -177,6 +211,11 @@ fn place(register: &Register, id: RegisterId, payload: u16, map: &mut RegisterMa
 pub fn complete(loader: &Loader, raw: &raw::Description, map: &mut RegisterMap) -> Result<()> {
     map.select = raw.pages.as_ref().map(|pages| loader.formula(&pages.select)).transpose()?;
     map.next = loader.optional(&raw.pointer.next)?;
+    for (position, register) in raw.register.iter().map(Spanned::get_ref).enumerate() {
+        let then = register.then.0.iter().map(|name| loader.register(name, name.get_ref()));
+        map.registers[position].then = then.collect::<Result<_>>()?;
+        map.registers[position].sets = loader.assignments(&register.sets, map)?;
+    }
     let fields = raw.register.iter().flat_map(|register| ordered_fields(register.get_ref()));
     for (position, (name, field)) in fields.enumerate() {
         let action = match (field.resets, &field.clears, &field.copies_to) {
