@@ -79,6 +79,10 @@ pub struct Finding {
     pub device: Option<usize>,
     /// How many instances this stands for.
     pub count: u64,
+    /// From the start of the first instance to the end of the last, where `span` covers only one of them.
+    pub extent: Option<Span>,
+    /// The bus address that it is about, where neither its frame nor its chip tells.
+    pub address: Option<u16>,
     pub audience: Audience,
     /// A position among the analysis's buses.
     pub bus: Option<usize>,
@@ -95,6 +99,8 @@ impl Finding {
             message,
             device: None,
             count: 1,
+            extent: None,
+            address: None,
             audience: Audience::Everyone,
             bus: None,
             frame: None,

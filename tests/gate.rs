@@ -27,9 +27,9 @@ fn picture(first: &str, fourth: &str) -> String {
 #[case("pattern 02h != F0h", false, "is F0h")]
 #[case("bu16501ks2: ILED00SET >= 12", true, "is 12")]
 #[case("OSCEN = 1 then pattern then START = 1", true, "in this order")]
-#[case("START = 1 then OSCEN = 1", false, "no write of `OSCEN = 1` took effect after `START = 1`")]
+#[case("START = 1 then OSCEN = 1", false, "`START = 1` is written, but no write of `OSCEN = 1` takes effect")]
 #[case("pattern then START = 1 within 3ms", true, "in this order")]
-#[case("pattern then START = 1 within 1ms", false, "`START = 1` came 2.1")]
+#[case("pattern then START = 1 within 1ms", false, "`START = 1` comes 2.1")]
 #[case("never PWMSET", true, "no such write")]
 #[case("never SFTRST = 1", false, "1 such write")]
 #[case("never pattern while OSCEN = 0", true, "no such write")]
@@ -79,14 +79,14 @@ fn diff_ignores_speed_and_bursts_but_not_a_value() {
         (&diff["differences"], &diff["state"][0]["old"]["text"]),
         (&1.into(), &"pattern 01h ILED00SET=13 (17.33 mA)".into())
     );
-    bench.run("check a.vcd").exits(1).prints("golden b.sr: 1 difference");
+    bench.run("check a.vcd").exits(1).prints("golden b.sr: The traffic has 1 difference");
 }
 
 #[rstest]
 #[case("colour = 1", "line 4: unknown key `colour`")]
-#[case("allow = ['tLOW',\n'nak']", "line 5: no rule or timing parameter `nak`")]
+#[case("allow = ['tLOW',\n'nak']", "line 5: there is no rule or timing parameter `nak`")]
 #[case("allow = 'damaged-capture'", "cannot be waived")]
-#[case("expect = ['START equals 1']", "line 4: `START equals 1` is no expectation")]
+#[case("expect = ['START equals 1']", "line 4: `START equals 1` is not an expectation")]
 #[case("limits = 'tLOW >= 5'", "line 4: `5` is not a time")]
 fn a_mistake_in_the_settings_points_at_its_line(#[case] line: &str, #[case] message: &str) {
     bench(line).run("check a.vcd").exits(2).says("a.toml").says(message);
@@ -106,7 +106,7 @@ fn flags_win_over_the_captures_file_and_that_over_the_folders() {
     let bench = bench("limits = 'fSCL <= 390kHz'");
     bench.write("busglow.toml", "version = 1\ndevice = 'bd6085gul'\nlimits = 'fSCL <= 10kHz'\nexpect = 'START = 1'");
     bench.run("check a.vcd").exits(0).prints("≤ 390 kHz").prints("START is 1");
-    bench.run("check a.vcd --limit fSCL<=20kHz").exits(1).prints("your limits asks for ≤ 20 kHz");
+    bench.run("check a.vcd --limit fSCL<=20kHz").exits(1).prints("The limit is ≤ 20 kHz (from your limits)");
 }
 
 #[test]
@@ -214,7 +214,11 @@ fn times_that_grow_coarser_do_not_fail_a_good_bus() {
     }
     bench.write("a.csv", rows);
     let check = "check a.csv --bus i2c:scl=SCL:sda=SDA --timing i2c-standard --samplerate 24MHz";
-    bench.run(check).exits(0).prints("4.7 µs; times exported with more digits").says("rounded to as much as 1 µs");
+    bench
+        .run(check)
+        .exits(0)
+        .prints("4.7 µs (from i2c-standard). Times exported with more digits")
+        .says("rounded to as much as 1 µs");
     let report = bench.run(&format!("{check} -f json")).json();
     assert!(report["captures"][0]["timing"].as_array().unwrap().iter().all(|row| row["failures"] == 0));
 }
@@ -250,7 +254,7 @@ fn a_pass_says_what_was_judged() {
 #[case("tr <= 300ns", "tr", "analog capture")]
 #[case("tSU;CE >= 50ns", "tSU;CE", "no CE wire")]
 #[case("tSDO <= 80ns", "tSDO", "no SDO wire")]
-#[case("T0H >= 200ns", "T0H", "no bus of this capture has it")]
+#[case("T0H >= 200ns", "T0H", "has that parameter")]
 fn a_limit_that_cannot_be_measured_is_noted_and_fails_strict(
     #[case] limit: &str,
     #[case] name: &str,
@@ -303,7 +307,7 @@ fn junit_says_what_failed_and_stays_well_formed() {
     bench.synth("a\u{fffe}\u{ffff}.vcd", SCRIPT);
     let run = bench.run("check . -f junit -d bu16501ks2:name=\u{ffff} --expect 'START = 0'").exits(1);
     assert!(!run.stdout.contains(['\u{fffe}', '\u{ffff}']));
-    run.prints(r"a\u{fffe}\u{ffff}.vcd").prints("\">expected `START = 0`: but at").prints("START is 1</failure>");
+    run.prints(r"a\u{fffe}\u{ffff}.vcd").prints("\">expected `START = 0`: At").prints("START is 1.</failure>");
 }
 
 #[test]

@@ -111,7 +111,7 @@ mod links {
         bench.write("all/busglow.toml", "version = 1\nlimits = 'fSCL <= 365kHz'");
         bench.run("check all").exits(1).prints("FAIL  all/more/quick.sr");
         bench.write("elsewhere/busglow.toml", "version = 1\nexpected_to_fail = 'quick.sr'");
-        bench.run("check all").exits(0).prints("quick.sr: fails, as expected");
+        bench.run("check all").exits(0).prints("quick.sr: it fails, as expected");
     }
 
     #[test]
@@ -135,7 +135,7 @@ mod links {
                 link(&bench, &format!("level{level}/{name}"), &format!("../level{}", level + 1));
             }
         }
-        bench.run("check all").exits(2).prints("over 8 paths lead to this folder");
+        bench.run("check all").exits(2).prints("more than 8 paths lead to this folder");
     }
 
     #[rstest]

@@ -58,7 +58,7 @@ fn every_good_sample_passes_strictly() {
 
 #[test]
 fn every_bug_fails_for_the_reason_listed() {
-    let reasons = ["pattern-write-without-clock", "tLOW (SCL low) is"];
+    let reasons = ["pattern-write-without-clock", "tLOW (SCL low) is", "after the one before it"];
     let bugs = files_in("captures/bugs", "sr");
     assert_eq!(bugs.len(), reasons.len());
     for (bug, reason) in bugs.iter().zip(reasons) {

@@ -128,7 +128,7 @@ fn record(release: &Path, stored: &Path, copy: &Path) {
 }
 
 #[rstest::rstest]
-fn stored_files_keep_their_meaning(#[values("v1")] version: &str) {
+fn stored_files_keep_their_meaning(#[values("v1", "v1-traffic")] version: &str) {
     let stored = Path::new("tests/stored").join(version);
     let bench = Bench::new();
     let copy = bench.path(version);

@@ -22,10 +22,11 @@ const SHARE: u64 = 1000;
 Examples:
   busglow check boot.sr --timing i2c-fast
   busglow check boot.sr --device bu16501ks2 --expect 'START = 1 at end'
+  busglow check boot.sr --expect 'write 0x48 [01 ..] then read 0x48 within 6ms' --allow 'nack to 0x50'
   busglow check boot.sr --format html > report.html
   busglow check captures/ --strict --format junit > busglow.xml
 
-Exit status: 0 all passed, 1 one failed, 2 one could not be checked.")]
+The exit status is 0 if all captures pass, 1 if one fails, and 2 if one cannot be checked.")]
 pub struct Args {
     /// Captures, or folders to search for them; - is stdin
     #[arg(required = true, value_name = "CAPTURE")]
@@ -36,13 +37,14 @@ pub struct Args {
     /// Also fail on what the capture cannot settle: an unresolved limit, a limit that it cannot measure, and an undersampled clock
     #[arg(long)]
     strict: bool,
-    /// Waive a rule or a timing parameter; it stays in the report. May be repeated
+    /// Waive a rule or a timing parameter, which stays in the report. 'nack to 0x50' and 'glitch before 5ms' waive
+    /// only some findings. May be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     allow: Vec<String>,
     /// Make a warning an error. May be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     deny: Vec<String>,
-    /// Something that must be true, such as 'led 2,5 is lit at 10ms'. May be repeated
+    /// Something that must be true, such as 'read 0x48 4 times' or 'led 2,5 is lit at 10ms'. May be repeated
     #[arg(long, value_name = "EXPECTATION")]
     expect: Vec<String>,
     /// A capture whose register traffic and final state must be the same

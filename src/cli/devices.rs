@@ -1,10 +1,11 @@
 use std::path::Path;
+use std::sync::Arc;
 
 use super::arguments::TextOrJson;
 use super::console;
 use super::exit::Exit;
 use crate::board::{Board, BoardDescription, built_in_boards};
-use crate::device::{Description, built_in};
+use crate::device::{Description, built_in, generic_chip};
 use crate::error::Result;
 use crate::report::boards;
 use crate::report::devices::{Reference, list_json, list_text};
@@ -35,11 +36,15 @@ fn describe(name: &str, format: TextOrJson) -> Result<String> {
     Ok(if format == TextOrJson::Text { Reference(&chip).text() } else { Reference(&chip).json() })
 }
 
+fn all_chips() -> Result<Vec<Arc<Description>>> {
+    Ok([built_in()?, vec![generic_chip()?]].concat())
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
     console::print(match (&args.name, args.format) {
         (Some(name), format) => describe(name, format)?,
-        (None, TextOrJson::Text) => list_text(&built_in()?, &built_in_boards()?),
-        (None, TextOrJson::Json) => list_json(&built_in()?, &built_in_boards()?),
+        (None, TextOrJson::Text) => list_text(&all_chips()?, &built_in_boards()?),
+        (None, TextOrJson::Json) => list_json(&all_chips()?, &built_in_boards()?),
     })?;
     Ok(Exit::Done)
 }

@@ -13,8 +13,9 @@ use crate::report;
 #[command(after_help = "\
 Examples:
   busglow diff good.sr today.sr --device bu16501ks2
+  busglow diff good.sr today.sr --device registers:address=0x48
 
-Exit status: 0 the same, 1 different, 2 could not compare.")]
+The exit status is 0 if the captures are the same, 1 if they differ, and 2 if they cannot be compared.")]
 pub struct Args {
     /// The earlier capture
     old: PathBuf,

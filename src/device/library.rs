@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::description::Description;
+use super::generic::{self, generic_chip};
 use crate::bus::BusKind;
 use crate::document::read_document;
 use crate::error::{Error, Result};
@@ -32,8 +33,11 @@ impl Description {
             return parse_built_in(found);
         }
         let path = folder.join(name);
+        if name.eq_ignore_ascii_case(generic::NAME) && !path.is_file() {
+            return generic_chip();
+        }
         if path.extension().is_none() && !path.is_file() {
-            let known = list(BUILT_IN.iter().map(|(known, _)| known));
+            let known = list(BUILT_IN.iter().map(|(known, _)| *known).chain([generic::NAME]));
             return Err(
                 Error::new(format!("no chip `{name}`")).help(format!("give a description file, or one of {known}"))
             );

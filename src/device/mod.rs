@@ -7,6 +7,7 @@ mod clock;
 mod delivery;
 mod description;
 mod expr;
+mod generic;
 mod hardware;
 mod ids;
 mod instance;
@@ -28,6 +29,7 @@ pub use description::{
     Action, ChipOption, Colour, DataMark, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Register,
 };
 pub use expr::{Formula, Scope, Source, Value, Variables};
+pub use generic::generic_chip;
 pub use ids::{Place, RegisterId, SlotId};
 pub use instance::{Device, PinSource};
 pub use library::{built_in, built_in_on};

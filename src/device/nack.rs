@@ -42,6 +42,8 @@ impl Refused {
 #[derive(Clone, Copy)]
 struct Pending {
     first: Span,
+    /// From the first refusal to the latest.
+    extent: Span,
     count: u64,
     /// An earlier value of its burst, whose finding speaks for both as long as neither is retried.
     lead: Option<Refused>,
@@ -56,19 +58,21 @@ impl Nacks {
     pub fn refuse(&mut self, refused: Refused, lead: Option<Refused>, span: Span) -> Option<Finding> {
         let room = self.pending.len() < MOST_PENDING || self.pending.contains_key(&refused);
         let (key, lead) = if room { (refused, lead.filter(|lead| *lead != refused)) } else { (Refused::Others, None) };
-        let pending = self.pending.entry(key).or_insert(Pending { first: span, count: 0, lead });
+        let pending = self.pending.entry(key).or_insert(Pending { first: span, extent: span, count: 0, lead });
+        pending.extent.end = span.end;
         pending.count += 1;
         pending.lead = lead.and(pending.lead);
         lead.is_none().then(|| Finding { audience: Audience::Frames, ..refused.warning(span) })
     }
 
     pub fn accept(&mut self, accepted: Refused) -> Option<Finding> {
-        let Pending { first, count, .. } = self.pending.remove(&accepted).filter(|pending| pending.lead.is_none())?;
+        let Pending { first, extent, count, .. } =
+            self.pending.remove(&accepted).filter(|pending| pending.lead.is_none())?;
         let message = match accepted {
             Refused::Address => "a frame for the chip was refused and a later one acknowledged; the capture cannot show whether that was its retry".to_owned(),
             _ => format!("{accepted} was refused at first, and acknowledged on a retry"),
         };
-        Some(Finding { count, ..Finding::warning("nack", first, message) })
+        Some(Finding { count, extent: Some(extent), ..Finding::warning("nack", first, message) })
     }
 
     pub fn never_retried(&self) -> impl Iterator<Item = Finding> {
@@ -77,7 +81,11 @@ impl Nacks {
             let message = format!(
                 "{refused} was not acknowledged, and no retry was; check the address, power and reset, or send it again"
             );
-            Finding { count: pending.count, ..Finding::error("nack", pending.first, message) }
+            Finding {
+                count: pending.count,
+                extent: Some(pending.extent),
+                ..Finding::error("nack", pending.first, message)
+            }
         })
     }
 }

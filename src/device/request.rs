@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::description::{ChipOption, Description, OptionKind, PinRole, PinSpec};
+use super::generic;
 use super::instance::{Device, PinSource};
 use super::multiplexer::MultiplexerPort;
 use crate::bus::{BusKind, Wire};
@@ -59,6 +60,7 @@ impl DeviceRequest {
         for (key, value) in &parsed.pairs {
             request.set(key, value)?;
         }
+        request.description = generic::fitted(description, &request.options)?;
         Ok(request)
     }
 

@@ -54,9 +54,11 @@ fn run_commands(capture: &Path) -> Result<()> {
         assert_is_text(str::from_utf8(&out).unwrap());
     }
 
-    let checked = Checked { path: "a".to_owned(), must_fail: false, result: check(capture, &settings, &mut |_| {}) };
+    let result = check(capture, &settings, &mut |_| {});
+    let checked = Checked { path: "a".to_owned(), must_fail: false, result, details: None };
     for format in <verdicts::Format as clap::ValueEnum>::value_variants() {
-        let reporter = verdicts::Reporter { format: *format, palette: Palette::Plain, verbose: true };
+        let reporter =
+            verdicts::Reporter { format: *format, palette: Palette::Plain, verbose: true, command: String::new() };
         assert_is_text(&reporter.document(vec![reporter.section(&checked)])?);
     }
 
@@ -98,6 +100,14 @@ pub fn script(data: &[u8]) {
 /// A settings file, with its options, limits and expectations. Its length picks the traffic.
 pub fn settings(data: &[u8]) {
     run_in_folder(TRAFFIC[data.len() % TRAFFIC.len()], data, b"");
+}
+
+/// One expectation or one waiver. Its length picks the traffic.
+pub fn expectation(data: &[u8]) {
+    let text = toml::Value::from(&*String::from_utf8_lossy(data));
+    for key in ["expect", "allow"] {
+        run_in_folder(TRAFFIC[data.len() % 2], format!("version = 1\n{key} = [{text}]").as_bytes(), b"");
+    }
 }
 
 /// A chip description, with its expressions and templates.

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use super::diff::{Comparison, Diff};
 use super::expect::{ExpectationChecker, ExpectationResult};
+use super::findings::FindingCounter;
 use super::policy::{Policy, Standing};
 use super::settings::Settings;
 use super::unmeasurable::{UnmeasurableLimit, unmeasurable_limits};
-use crate::analysis::{Depth, Entry, Event, Observer, Outcome, Pipeline, Plan, Tally};
+use crate::analysis::{Depth, Entry, Event, Observer, Outcome, Pipeline, Plan};
 use crate::bus::BusKind;
 use crate::capture::{Capture, OnProgress, OpenOptions, Sampling, Step};
 use crate::error::Result;
@@ -53,7 +54,7 @@ impl CaptureCheck {
 
 /// Everything that follows the capture's one pass.
 struct Observers {
-    tally: Tally,
+    findings: FindingCounter,
     expectations: ExpectationChecker,
     golden: Option<Comparison>,
 }
@@ -64,7 +65,7 @@ impl Observer for Observers {
     }
 
     fn event(&mut self, event: &Event) {
-        event.effects.findings.iter().for_each(|finding| self.tally.add(finding));
+        self.findings.event(event);
         self.expectations.event(event);
         self.golden.iter_mut().for_each(|comparison| comparison.event(event));
     }
@@ -78,7 +79,9 @@ fn reading_notes(plan: &Plan, outcome: &Outcome) -> Vec<String> {
     let mut notes = plan.notes();
     notes.extend(outcome.suggestion());
     if let Some(digit) = outcome.ending.coarse_digit(plan.header.timebase) {
-        notes.push(format!("times are rounded to as much as {digit}, which sets the uncertainty"));
+        notes.push(format!(
+            "the times in the file are rounded to as much as {digit}, so a measurement can be off by that much"
+        ));
     }
     notes
 }
@@ -109,22 +112,23 @@ fn settings_notes(path: &Path, plan: &Plan, settings: &Settings) -> Vec<String> 
 pub fn check(path: &Path, settings: &Settings, progress: OnProgress) -> Result<CaptureCheck> {
     let pipeline = Pipeline::open_reporting(path, &settings.setup, Depth::Timing, progress)?;
     let plan = pipeline.plan().clone();
-    plan.scale.timebase_for("timing").map_err(|error| error.in_file(&plan.header.source))?;
+    let timebase = plan.scale.timebase_for("timing").map_err(|error| error.in_file(&plan.header.source))?;
+    let policy = settings.policy.for_capture(timebase);
     let compare_with = |golden: &Path| {
         Comparison::new(Pipeline::open_reporting(golden, &settings.setup, Depth::Frames, progress)?, &plan)
     };
     let mut observers = Observers {
-        tally: Tally::default(),
+        findings: FindingCounter::new(&plan, &policy),
         expectations: ExpectationChecker::new(&plan, &settings.expectations),
         golden: settings.golden.as_deref().map(compare_with).transpose()?,
     };
     let outcome = pipeline.run_reporting(&mut observers, progress)?;
     Ok(CaptureCheck {
-        findings: observers.tally.entries(),
+        findings: observers.findings.entries(),
         expectations: observers.expectations.finish(outcome.ending.span),
         golden: observers.golden.map(|comparison| comparison.finish(&outcome)).transpose()?,
         unmeasurable: unmeasurable_limits(&plan, &settings.setup.limits),
-        policy: settings.policy.clone(),
+        policy,
         settings_files: settings.files.iter().map(|path| path.display().to_string()).collect(),
         settings_notes: settings_notes(path, &plan, settings),
         notes: reading_notes(&plan, &outcome),

@@ -5,11 +5,13 @@ mod details;
 mod diff;
 mod excerpt;
 mod expect;
+mod findings;
 mod pattern;
 mod policy;
 mod search;
 mod settings;
 mod unmeasurable;
+mod waiver;
 
 pub use check::{CaptureCheck, check};
 pub use details::Details;

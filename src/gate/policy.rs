@@ -1,10 +1,12 @@
 //! Which findings and timing rows fail a check.
 
+use super::waiver::NarrowWaiver;
 use crate::bus::{BUSES, BusKind};
 use crate::device::{Description, DeviceRequest, built_in};
 use crate::error::{Error, Result};
 use crate::finding::{BUILT_IN_RULES, Finding, Severity};
 use crate::timing::{Parameter, Row, Verdict};
+use crate::units::Timebase;
 
 /// These warnings say that the capture may not show the real traffic.
 const FAIL_WHEN_STRICT: [&str; 2] = ["undersampled", "data-stuck"];
@@ -25,6 +27,9 @@ pub struct Policy {
     pub strict: bool,
     allowed: Vec<String>,
     denied: Vec<String>,
+    narrow_waivers: Vec<NarrowWaiver>,
+    /// That of the capture, which the times of narrowed waivers need.
+    timebase: Option<Timebase>,
 }
 
 fn has(names: &[String], name: &str) -> bool {
@@ -36,28 +41,49 @@ fn has_rule(description: &Description, name: &str) -> bool {
     description.rules.iter().map(|rule| &rule.name).chain(warnings).any(|rule| rule.eq_ignore_ascii_case(name))
 }
 
+fn is_parameter(name: &str) -> bool {
+    BusKind::all().any(|bus| Parameter::find(bus, name).is_ok())
+}
+
 /// A misspelt name must not quietly weaken a gate.
 fn check_name(name: &str, devices: &[DeviceRequest]) -> Result<()> {
     let known =
         BUILT_IN_RULES.iter().chain(BUSES.iter().flat_map(|bus| bus.rules)).any(|rule| rule.eq_ignore_ascii_case(name))
-            || BusKind::all().any(|bus| Parameter::find(bus, name).is_ok())
+            || is_parameter(name)
             || devices.iter().any(|device| has_rule(&device.description, name))
             || built_in()?.iter().any(|description| has_rule(description, name));
-    let help = "use the name as `check` reports it; `busglow devices CHIP` lists a chip's";
-    if known { Ok(()) } else { Err(Error::new(format!("no rule or timing parameter `{name}`")).help(help)) }
+    let help = "spell the name as `check` reports it; `busglow devices CHIP` lists the rules of a chip";
+    if known { Ok(()) } else { Err(Error::new(format!("there is no rule or timing parameter `{name}`")).help(help)) }
 }
 
 impl Policy {
-    /// Outweighs an earlier [`Policy::deny`] of the same name.
-    pub fn allow(&mut self, name: &str, devices: &[DeviceRequest]) -> Result<()> {
+    pub fn for_capture(&self, timebase: Timebase) -> Policy {
+        Policy { timebase: Some(timebase), ..self.clone() }
+    }
+
+    /// A plain name outweighs an earlier [`Policy::deny`] of it. A narrowed waiver stands beside every `deny`.
+    pub fn allow(&mut self, text: &str, devices: &[DeviceRequest]) -> Result<()> {
+        let narrow = NarrowWaiver::parse(text)?;
+        let name = narrow.as_ref().map_or(text, |waiver| &waiver.rule);
         check_name(name, devices)?;
         if name.eq_ignore_ascii_case(NEVER_WAIVED) {
             return Err(
                 Error::new(format!("`{NEVER_WAIVED}` cannot be waived")).help("record or export the capture again")
             );
         }
-        self.denied.retain(|denied| !denied.eq_ignore_ascii_case(name));
-        self.allowed.push(name.to_owned());
+        if narrow.is_some() && is_parameter(name) {
+            let cause = format!("`{name}` is a timing parameter, and only the waiver of a rule can be narrowed");
+            return Err(
+                Error::new(cause).help(format!("waive `{name}` everywhere, or give it another limit with --limit"))
+            );
+        }
+        match narrow {
+            Some(waiver) => self.narrow_waivers.push(waiver),
+            None => {
+                self.denied.retain(|denied| !denied.eq_ignore_ascii_case(text));
+                self.allowed.push(text.to_owned());
+            }
+        }
         Ok(())
     }
 
@@ -73,6 +99,22 @@ impl Policy {
         has(&self.allowed, name)
     }
 
+    pub fn narrow_waivers(&self) -> &[NarrowWaiver] {
+        &self.narrow_waivers
+    }
+
+    /// A position among the narrowed waivers.
+    pub fn covering_waiver(&self, finding: &Finding) -> Option<usize> {
+        let timebase = self.timebase?;
+        self.narrow_waivers.iter().position(|waiver| waiver.covers(finding, timebase))
+    }
+
+    /// The waiver that covers the finding, as it was written.
+    pub fn waiver_of(&self, finding: &Finding) -> Option<&str> {
+        let plain = self.allowed.iter().find(|name| name.eq_ignore_ascii_case(&finding.rule));
+        plain.or_else(|| Some(&self.narrow_waivers[self.covering_waiver(finding)?].text)).map(String::as_str)
+    }
+
     pub fn denied(&self) -> impl Iterator<Item = &str> {
         self.denied.iter().map(String::as_str)
     }
@@ -84,7 +126,7 @@ impl Policy {
 
     pub fn finding(&self, finding: &Finding) -> Standing {
         match self.severity(finding) {
-            _ if self.allows(&finding.rule) => Standing::Waived,
+            _ if self.waiver_of(finding).is_some() => Standing::Waived,
             Severity::Error => Standing::Fails,
             Severity::Warning => Standing::Warns,
         }

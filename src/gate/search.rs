@@ -89,7 +89,8 @@ impl Search<'_> {
         let before = self.found.entries.len();
         self.add(path);
         if self.found.entries.len() == before {
-            let help = "busglow finds captures by their extension; give the name of any other capture itself";
+            let help =
+                "busglow finds captures by their extension; if yours has another extension, give the file's name";
             self.push(path, Some(Error::new("the folder holds no capture").help(help)));
         }
     }
@@ -132,12 +133,12 @@ impl Search<'_> {
             return Err(error.help("remove the link, or check that folder"));
         }
         if self.open_folders.len() > DEEPEST_FOLDER {
-            return Err(Error::new(format!("folders are nested over {DEEPEST_FOLDER} deep")));
+            return Err(Error::new(format!("the folders are nested more than {DEEPEST_FOLDER} levels deep")));
         }
         let visits = self.visits.entry(real.to_owned()).or_default();
         *visits += 1;
         if *visits > MOST_PATHS_TO_A_FOLDER {
-            let error = Error::new(format!("over {MOST_PATHS_TO_A_FOLDER} paths lead to this folder"));
+            let error = Error::new(format!("more than {MOST_PATHS_TO_A_FOLDER} paths lead to this folder"));
             return Err(error.help("remove some of the links"));
         }
         Ok(())

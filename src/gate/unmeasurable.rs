@@ -17,7 +17,7 @@ fn obstacle(plan: &Plan, position: usize, parameter: &Parameter) -> Option<Strin
     let needs_wire = |wire: Wire| {
         let (_, key) = bus.kind.wires().iter().find(|(known, _)| *known == wire)?;
         (!plan.has_wire(position, wire))
-            .then(|| format!("the bus has no {} wire; add {key}=CHANNEL to --bus", key.to_uppercase()))
+            .then(|| format!("the bus has no {} wire, so add {key}=CHANNEL to --bus", key.to_uppercase()))
     };
     match parameter.intervals[0] {
         Interval::RISE | Interval::FALL => {
@@ -42,7 +42,8 @@ pub fn unmeasurable_limits(plan: &Plan, limits: &[UserLimit]) -> Vec<Unmeasurabl
             });
         let Some(reasons) = obstacles.collect::<Option<Vec<String>>>() else { continue };
         if found.iter().all(|earlier| earlier.parameter != limit.name) {
-            let reason = reasons.into_iter().next().unwrap_or_else(|| "no bus of this capture has it".to_owned());
+            let reason =
+                reasons.into_iter().next().unwrap_or_else(|| "no bus of this capture has that parameter".to_owned());
             found.push(UnmeasurableLimit { parameter: limit.name.clone(), reason });
         }
     }

@@ -10,10 +10,12 @@ use crate::text::{counted, printable};
 
 pub(super) fn headline(diff: &Diff) -> String {
     if diff.is_empty() {
-        return format!("the traffic ({} compared) and the final state are the same", diff.equal);
+        return format!("The traffic and the final state are the same ({} compared).", counted(diff.equal, "item"));
     }
-    let more = if diff.gave_up { "over " } else { "" };
-    format!("{more}{} in the traffic, {} in the final state", counted(diff.count, "difference"), diff.state.len())
+    let more = if diff.gave_up { "more than " } else { "" };
+    let differences = |count| if count == 0 { "no difference".to_owned() } else { counted(count, "difference") };
+    let in_state = differences(diff.state.len() as u64);
+    format!("The traffic has {more}{}, and the final state has {in_state}.", differences(diff.count))
 }
 
 pub(super) fn lines(differences: &[Difference], palette: Palette) -> Vec<String> {
@@ -41,11 +43,15 @@ pub fn text(diff: &Diff, palette: Palette) -> String {
         text += &format!("\nOnly the first {} differences in the traffic are listed.\n", diff.traffic.len());
     }
     if diff.by_frames && !diff.is_empty() {
-        text += "\nWith no chip, frames are compared as sent. With --device, the grouping of writes into bursts is ignored.\n";
+        text += "\nNo chip is declared, so whole frames were compared. With --device, busglow compares register accesses.\n";
     }
     if diff.ignored_frames > 0 {
         let frames = counted(diff.ignored_frames, "frame");
         text += &format!("\nThe comparison leaves out {frames} for chips that are not declared.\n");
+    }
+    if diff.has_ignored_values {
+        text +=
+            "\nThe comparison leaves out the values that are read from registers which a chip can change by itself.\n";
     }
     text
 }
@@ -65,6 +71,7 @@ pub(super) fn value(diff: &Diff) -> Value {
         "equal": diff.equal,
         "differences": diff.count,
         "ignored_frames": diff.ignored_frames,
+        "ignored_read_values": diff.has_ignored_values,
         "traffic": list(&diff.traffic),
         "state": list(&diff.state),
     })

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::bus::frame::{Frame, I2cAddress, I2cHead};
 use crate::finding::{Audience, Finding};
 use crate::text::list;
-use crate::units::Span;
+use crate::units::{Span, Tick};
 
 /// A run of probes is a scan once this many addresses have refused.
 const FEWEST_SCANNED: usize = 8;
@@ -14,6 +14,8 @@ const FEWEST_SCANNED: usize = 8;
 struct Probed {
     address: I2cAddress,
     first_refusal: Option<Span>,
+    /// The end of the latest refusal.
+    refused_until: Tick,
     refusals: u64,
     /// The latest frame was acknowledged.
     answered: bool,
@@ -50,13 +52,15 @@ impl Refusals {
         }
         self.span.end = frame.span.end;
         self.latest = Some(value);
-        let new = Probed { address: head.address, first_refusal: None, refusals: 0, answered: false };
+        let new =
+            Probed { address: head.address, first_refusal: None, refused_until: Tick(0), refusals: 0, answered: false };
         let probed = self.run.entry(value).or_insert(new);
         probed.answered = !is_refused;
         if is_refused {
             let span = frame.words[0].span;
             self.refusers += usize::from(probed.refusals == 0);
             probed.first_refusal.get_or_insert(span);
+            probed.refused_until = span.end;
             probed.refusals += 1;
             if self.refusers < FEWEST_SCANNED {
                 let finding = Finding::warning("nack", span, refusal(head.address));
@@ -99,6 +103,8 @@ impl Probed {
             false => refusal(self.address),
         };
         let finding = Finding::warning("nack", self.first_refusal?, message);
-        Some(Finding { count: self.refusals, audience: Audience::Summary, ..finding })
+        let extent = Some(Span::new(finding.span.start, self.refused_until));
+        let address = Some(self.address.value());
+        Some(Finding { count: self.refusals, extent, address, audience: Audience::Summary, ..finding })
     }
 }

@@ -23,6 +23,8 @@ pub const MOST_LEDS: usize = 1 << 15;
 pub struct Description {
     pub name: String,
     pub title: String,
+    /// It stands for any chip with registers, so it knows neither their names nor their reset values.
+    pub is_generic: bool,
     pub sources: Vec<String>,
     pub options: Vec<ChipOption>,
     pub pins: Vec<PinSpec>,

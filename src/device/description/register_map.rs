@@ -114,6 +114,8 @@ pub struct RegisterMap {
     pub value_bytes: usize,
     pub wraps_after: Option<u16>,
     pub next: Option<Formula>,
+    /// It is not known whether the pointer keeps its new place from one frame to the next.
+    pub is_increment_assumed: bool,
     pub(super) addresses: Addresses,
 }
 

@@ -16,6 +16,8 @@ pub struct PointerPort {
     pointer: Option<u16>,
     /// Why the frame that last moved the pointer may not have reached the chip.
     pointer_assumed: Option<Assumed>,
+    /// The pointer as the latest write set it.
+    pointer_as_set: Option<u16>,
     progress: Progress,
 }
 
@@ -118,6 +120,7 @@ impl PointerPort {
             return self.progress.gather(byte, position, map.value_bytes);
         }
         self.pointer = self.progress.gather(byte, position, map.address_bytes);
+        self.pointer_as_set = self.pointer;
         self.pointer_assumed = chip.frame.assumed;
         let pointer = self.pointer?;
         let place = chip.registers.target(self.pointer).place;
@@ -146,7 +149,9 @@ impl PointerPort {
         if !accepted {
             return;
         }
-        self.pointer_assumed = chip.frame.assumed.or(self.pointer_assumed);
+        let has_moved_on = !frame.continued && self.pointer != self.pointer_as_set;
+        let is_guessed = has_moved_on && chip.device().description.map.is_increment_assumed;
+        self.pointer_assumed = chip.frame.assumed.or(self.pointer_assumed).or(is_guessed.then_some(Assumed::Increment));
         let length = chip.device().description.map.value_bytes;
         for (word, &byte) in frame.words.iter().zip(&frame.data).skip(head.words) {
             if self.progress.read_ended {

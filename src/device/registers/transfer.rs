@@ -15,6 +15,7 @@ pub enum Assumed {
     Pointer,
     ShiftedIn,
     Latch,
+    Increment,
 }
 
 impl Assumed {
@@ -27,6 +28,7 @@ impl Assumed {
             Assumed::Pointer => "the position in the display memory",
             Assumed::ShiftedIn => "what the shift register held before",
             Assumed::Latch => "the pause that latches the frame",
+            Assumed::Increment => "the register pointer",
         }
     }
 

@@ -6,18 +6,29 @@ use super::item::{Item, Origin, Queue};
 use super::subject::{Kind, Subject};
 use crate::analysis::{Event, Observer, Plan};
 use crate::bus::{Frame, Wire};
-use crate::device::{Cause, ChangeKind, Loss, Outcome};
+use crate::device::{Access, Cause, ChangeKind, Device, Loss, Outcome};
 use crate::units::Tick;
 
 /// With one of these findings, the accesses do not tell all that a frame held, so the frame itself is compared too.
 const NOT_TAKEN_WHOLE: [&str; 4] =
     ["address-out-of-range", "bad-frame-length", "incomplete-word", "read-not-supported"];
 
+/// The bits of a value that was read which the chip changes by itself.
+fn ignored_bits(access: &Access, device: &Device) -> u16 {
+    let Some(place) = access.place.filter(|_| access.read) else {
+        return if access.read && device.description.is_generic { u16::MAX } else { 0 };
+    };
+    let volatile = device.description.map.fields_of(place.register).iter().filter(|field| field.volatile);
+    volatile.fold(0, |bits, field| bits | field.mask())
+}
+
 pub struct Collector {
     pub plan: Arc<Plan>,
     /// One for each subject.
     pub queues: Vec<Queue>,
     pub ignored_frames: u64,
+    /// A field was read that its chip changes by itself.
+    pub has_ignored_values: bool,
     /// For each chip, the bus is not driven the way that it needs.
     pub mismatches: Vec<Option<String>>,
     chip_queues: Vec<usize>,
@@ -35,6 +46,7 @@ impl Collector {
             plan: plan.clone(),
             queues: Vec::new(),
             ignored_frames: 0,
+            has_ignored_values: false,
             mismatches: vec![None; plan.devices.len()],
             chip_queues: vec![0; plan.devices.len()],
             bus_queues: vec![Vec::new(); plan.buses.len()],
@@ -88,7 +100,9 @@ impl Collector {
         let sent =
             event.effects.accesses.iter().filter(|access| access.outcome != Outcome::Lost(Loss::NotAcknowledged));
         for access in sent {
-            let item = Item::access(access, &self.plan.devices[access.device], origin);
+            let ignored_bits = ignored_bits(access, &self.plan.devices[access.device]);
+            self.has_ignored_values |= ignored_bits != 0;
+            let item = Item::access(access, ignored_bits, origin);
             let queue = self.queue_of(access.device);
             let earlier = resets.extract_if(.., |(chip, tick)| *chip == access.device && *tick <= item.tick);
             earlier.for_each(|(_, tick)| queue.push(Item::reset(tick)));

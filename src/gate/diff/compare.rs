@@ -202,6 +202,7 @@ impl Comparison {
             new: plans[1].header.source.clone(),
             by_frames: plans.iter().any(|plan| compares_frames(plan)),
             ignored_frames: self.old.ignored_frames + self.new.ignored_frames,
+            has_ignored_values: self.old.has_ignored_values || self.new.has_ignored_values,
             ..Diff::default()
         };
         let listed_each = MOST_LISTED / scores.iter().filter(|score| score.different > 0).count().clamp(1, MOST_LISTED);
@@ -243,9 +244,8 @@ pub fn diff(old: Pipeline, new: Pipeline, progress: OnProgress) -> Result<Diff> 
     let outcome = new.run_reporting(&mut comparison, progress)?.intact(&plan)?;
     let diff = comparison.finish(&outcome)?;
     if diff.is_empty() && diff.equal == 0 {
-        return Err(
-            Error::new("neither capture holds traffic to compare").help("`busglow check` says why a capture is empty")
-        );
+        return Err(Error::new("neither capture holds traffic to compare")
+            .help("run `busglow check` on each capture to see why it is empty"));
     }
     Ok(diff)
 }

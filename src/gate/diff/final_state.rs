@@ -1,7 +1,7 @@
 //! How one chip differs at the ends of two captures.
 
 use super::result::{MOST_LISTED, Side};
-use crate::device::{Device, FieldValue, Place, State};
+use crate::device::{Cause, Device, Field, FieldValue, Place, State};
 use crate::emulator::Picture;
 use crate::text::counted;
 use crate::units::Tick;
@@ -22,12 +22,32 @@ impl FinalState<'_> {
         self.device.field_values(place, self.value(place), None, self.state)
     }
 
-    /// The fields of a register that hold another value in `other`.
+    /// The chip changes the field by itself, and its value comes from a read.
+    fn is_reading(&self, field: &Field, place: Place) -> bool {
+        field.volatile && matches!(self.state.slot(field.slot(place.index)).since, Some((_, Cause::Read)))
+    }
+
+    /// A chip with no description has no reset values to stand in for what the capture has not shown.
+    fn is_unknown(&self, place: Place) -> bool {
+        self.device.description.is_generic && !self.device.register_value(place, self.state).1
+    }
+
+    /// For each field of the register, whether it holds another value in `other`.
+    fn differences(&self, other: &FinalState, place: Place) -> impl Iterator<Item = bool> {
+        self.device.description.map.fields_of(place.register).iter().map(move |field| {
+            let is_compared = !self.is_reading(field, place) && !other.is_reading(field, place);
+            is_compared && field.extract(self.value(place)) != field.extract(other.value(place))
+        })
+    }
+
     fn differing_fields(&self, other: &FinalState, place: Place) -> Side {
-        let pairs = self.fields(place).into_iter().zip(other.fields(place));
-        let fields: Vec<String> =
-            pairs.filter(|(own, other)| own.value != other.value).map(|(own, _)| own.to_string()).collect();
-        Side::untimed(format!("{} {}", self.device.place_name(place), fields.join(" ")))
+        let name = self.device.place_name(place);
+        if self.is_unknown(place) {
+            return Side::untimed(format!("{name} is not written"));
+        }
+        let fields = self.fields(place).into_iter().zip(self.differences(other, place));
+        let fields: Vec<String> = fields.filter(|(_, differs)| *differs).map(|(field, _)| field.to_string()).collect();
+        Side::untimed(format!("{name} {}", fields.join(" ")))
     }
 }
 
@@ -41,7 +61,8 @@ fn led_difference(chips: [&FinalState; 2]) -> Option<[Side; 2]> {
 
 /// The old and the new side of each difference.
 pub fn final_differences(old: &FinalState, new: &FinalState) -> Vec<[Side; 2]> {
-    let places = new.device.description.map.places().filter(|place| old.value(*place) != new.value(*place));
+    let places =
+        new.device.description.map.places().filter(|place| old.differences(new, *place).any(|differs| differs));
     let sides = |place| [old.differing_fields(new, place), new.differing_fields(old, place)];
     let registers: Vec<[Side; 2]> = places.take(MOST_LISTED).map(sides).collect();
     if registers.is_empty() { Vec::from_iter(led_difference([old, new])) } else { registers }

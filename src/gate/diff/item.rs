@@ -53,11 +53,8 @@ pub struct Item {
 }
 
 impl Item {
-    pub fn access(access: &Access, device: &Device, origin: Origin) -> Item {
-        let fields = access.place.map_or(&[][..], |place| device.description.map.fields_of(place.register));
-        let volatile = fields.iter().filter(|field| access.read && field.volatile);
-        let compared = volatile.fold(access.value, |value, field| value & !field.mask());
-        let key = access_key(access, compared, origin.after_repeated_start);
+    pub fn access(access: &Access, ignored_bits: u16, origin: Origin) -> Item {
+        let key = access_key(access, access.value & !ignored_bits, origin.after_repeated_start);
         Item { key, tick: access.tick, content: Content::Access(*access), origin }
     }
 

@@ -46,6 +46,8 @@ pub struct Diff {
     pub by_frames: bool,
     /// Frames of both captures that were for none of the declared chips on their bus.
     pub ignored_frames: u64,
+    /// Some values that were read are not compared, because the chip changes them by itself.
+    pub has_ignored_values: bool,
 }
 
 impl Diff {

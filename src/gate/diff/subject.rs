@@ -38,7 +38,8 @@ fn ensure_same_declared_chips(plans: [&Plan; 2]) -> Result<()> {
         let names = list(declared_chips(plan).into_iter().map(|(name, _)| name));
         format!("{} has {}", plan.header.source, if names.is_empty() { "no declared chip" } else { &names })
     });
-    Err(Error::new(format!("{old}, but {new}")).help("give --device, which then applies to both captures"))
+    Err(Error::new(format!("the captures cannot be compared: {old}, but {new}"))
+        .help("give --device, so that both captures have the same chips"))
 }
 
 /// The captures can imply different chips, so those are told by name and address.

@@ -157,7 +157,9 @@ impl ExpectationChecker {
         if self.checked_early.is_some_and(|early| access.tick < early) {
             let orders = self.orders.drain(..).map(|(expectation, _)| expectation);
             for expectation in orders.chain(self.nevers.drain(..).map(|(expectation, _)| expectation)) {
-                let cause = format!("a frame spans over {MOST_WAITING} accesses on other buses");
+                let cause = format!(
+                    "more than {MOST_WAITING} accesses on other buses fall inside one frame, so their order is not known"
+                );
                 self.verdicts[expectation] = Some(Err(cause));
             }
         }
@@ -221,7 +223,11 @@ impl ExpectationChecker {
         let scale = self.plan.scale;
         // Only a time outside the capture is still open.
         let outside = || {
-            Err(format!("the capture runs from {} to {}", scale.show_time(capture.start), scale.show_time(capture.end)))
+            Err(format!(
+                "the capture runs from {} to {}, and that time is outside it",
+                scale.show_time(capture.start),
+                scale.show_time(capture.end)
+            ))
         };
         let verdicts = self.verdicts.into_iter().map(|verdict| verdict.unwrap_or_else(outside));
         let results =

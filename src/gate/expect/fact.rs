@@ -15,8 +15,12 @@ pub fn fact_at(fact: &Fact, plan: &Plan, device: &Device, state: &State, now: Ti
     }
     let picture = Picture::of(device, state, now);
     let explain = |id: LedId| {
-        let missing =
-            || format!("{} has no LED {id}; it has {} rows of {}", device.label, picture.rows, picture.columns);
+        let missing = || {
+            format!(
+                "{} has no LED {id}. Its LEDs are in {} rows and {} columns, counted from 0",
+                device.label, picture.rows, picture.columns
+            )
+        };
         let explanation = Explanation::of(device, state, now, id, plan.scale).ok_or_else(missing)?;
         ensure_known(&format!("LED {id}"), explanation.led.assumed)?;
         let reasons =
@@ -29,8 +33,8 @@ pub fn fact_at(fact: &Fact, plan: &Plan, device: &Device, state: &State, now: Ti
         Fact::Current(id, test) => explain(*id).map(|(led, actual)| (test.holds_for(led.current), actual))?,
         Fact::Total(test) => {
             ensure_has_leds(device)?;
-            ensure_known("the total", picture.leds.iter().any(|led| led.assumed))?;
-            (test.holds_for(picture.total()), format!("the total is {}", picture.total()))
+            ensure_known("the total current", picture.leds.iter().any(|led| led.assumed))?;
+            (test.holds_for(picture.total()), format!("the total current is {}", picture.total()))
         }
         Fact::Picture(rows) => compare(rows, &picture)?,
     };
@@ -43,13 +47,13 @@ pub fn ensure_has_leds(device: &Device) -> Result<(), String> {
         .leds
         .as_ref()
         .map(|_| ())
-        .ok_or_else(|| format!("the description of {} has no [leds]", device.label))
+        .ok_or_else(|| format!("{} has no LEDs that busglow knows of", device.label))
 }
 
 fn value(name: &str, test: Test, device: &Device, state: &State, picture: &Picture) -> Result<(bool, String), String> {
     if let Some(rail) = picture.rails.iter().find(|rail| rail.name.eq_ignore_ascii_case(name)) {
         if test.unit.is_some_and(|unit| unit != Unit::Volt) {
-            return Err(format!("`{name}` is a voltage, such as 1.8V"));
+            return Err(format!("`{name}` is a supply rail, so compare it with a voltage, such as 1.8V"));
         }
         ensure_known(name, rail.assumed)?;
         return Ok((
@@ -68,7 +72,7 @@ fn value(name: &str, test: Test, device: &Device, state: &State, picture: &Pictu
 fn compare(rows: &[Vec<char>], picture: &Picture) -> Result<(bool, String), String> {
     if rows.len() != picture.rows || rows.iter().any(|row| row.len() != picture.columns) {
         return Err(format!(
-            "the chip has {} of {}",
+            "the picture must have the shape of the chip, which is {} of {}",
             counted(picture.rows as u64, "row"),
             counted(picture.columns as u64, "LED")
         ));
@@ -85,7 +89,7 @@ fn compare(rows: &[Vec<char>], picture: &Picture) -> Result<(bool, String), Stri
     Ok((
         false,
         format!(
-            "it differs in {count}; LED {first} is `{}`, not `{}`, in the row `{row}`",
+            "the picture differs in {count}. LED {first} is `{}`, not `{}`. Its whole row is `{row}`",
             picture.symbol(first),
             wanted(first)
         ),

@@ -16,7 +16,8 @@ use crate::error::{Error, Result};
 use crate::text::printable;
 use crate::units::{Seconds, Unit, quantity};
 
-const FORMS: &str = "the forms are `START = 1 at 5ms`, `OSCEN = 1 then START = 1 within 10ms`, `never SFTRST = 1`, \
+const FORMS: &str = "the forms are `write 0x48 [01 ..]`, `mosi [9F ..]`, `tx \"OK\"`, \
+                     `START = 1 at 5ms`, `OSCEN = 1 then START = 1 within 10ms`, `never SFTRST = 1`, \
                      `led 2,5 is lit`, `led 2,5 = 1.5mA`, `total < 100mA`, and `picture` with a row on each line";
 
 fn word(input: &str) -> IResult<&str, &str> {
@@ -125,7 +126,8 @@ fn claim(input: &str) -> IResult<&str, Claim> {
 impl Expectation {
     pub fn parse(text: &str) -> Result<Expectation> {
         let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-        let unreadable = |_| Error::new(format!("`{}` is no expectation", lines.first().unwrap_or(&""))).help(FORMS);
+        let unreadable =
+            |_| Error::new(format!("`{}` is not an expectation", lines.first().unwrap_or(&""))).help(FORMS);
         let about_a_chip = all_consuming(claim).parse(text).map(|(_, claim)| claim).map_err(unreadable);
         let claim = match TrafficClaim::parse(text) {
             Some(Err(mistake)) if about_a_chip.is_err() => return Err(mistake),

@@ -40,10 +40,15 @@ impl Target {
         };
         let unknown = || {
             format!(
-                "{} has no field or register `{name}`; `busglow devices {}` lists them",
+                "{} has no field or register `{name}`. `busglow devices {}` lists the names",
                 device.label, device.description.name
             )
         };
+        if device.description.is_generic {
+            let unknown =
+                || format!("{} has no register `{name}`. Name a register by its address, such as 02h", device.label);
+            return by_address().ok_or_else(unknown);
+        }
         by_name(|a, b| a == b).or_else(|| by_name(str::eq_ignore_ascii_case)).or_else(by_address).ok_or_else(unknown)
     }
 
@@ -52,7 +57,7 @@ impl Target {
         let map = &device.description.map;
         let bits = if let Target::Field(slot) = self { map.field_at(slot).0.width } else { 8 * map.value_bytes as u32 };
         let fits = test.unit.is_none() && test.value.fract() == 0.0 && test.value < f64::from(1 << bits);
-        if fits { Ok(()) } else { Err(format!("`{name}` holds a whole number from 0 to {}", (1 << bits) - 1)) }
+        if fits { Ok(()) } else { Err(format!("`{name}` can only hold a whole number from 0 to {}", (1 << bits) - 1)) }
     }
 
     /// Its value, and whether the capture has shown it.
@@ -61,7 +66,7 @@ impl Target {
             Target::Field(slot) => Ok((state.slot(slot).value, state.slot(slot).known)),
             Target::Register(place) => Ok(device.register_value(place, state)),
             Target::AnyOf(register) => Err(format!(
-                "`{}` has many values; name one field or address",
+                "`{}` stands for several registers. Name one field or one address",
                 device.description.map.register(register).name
             )),
         }

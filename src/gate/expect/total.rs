@@ -12,6 +12,6 @@ pub fn total_stays(meter: &mut TotalMeter, test: Test, end: Tick) -> Verdict {
     if met {
         meter.ensure_complete().map_err(|error| error.one_line())?;
     }
-    ensure_known("the total", met && meter.assumed())?;
-    Ok(Conclusion { met, actual: format!("the total peaks at {}", peak.total), tick: Some(peak.tick) })
+    ensure_known("the total current", met && meter.assumed())?;
+    Ok(Conclusion { met, actual: format!("the total current peaks at {}", peak.total), tick: Some(peak.tick) })
 }

@@ -50,7 +50,7 @@ impl Order {
         let Some(step) = self.reached.iter().position(Option::is_none) else {
             return Ok(Conclusion {
                 met: true,
-                actual: "the writes came in this order".to_owned(),
+                actual: "the writes have come in this order".to_owned(),
                 tick: self.reached[self.reached.len() - 1],
             });
         };
@@ -59,12 +59,13 @@ impl Order {
         let (actual, tick) = match (step.checked_sub(1), self.too_late[step]) {
             (None, _) => (format!("no write of `{missing}` took effect"), None),
             (Some(before), None) => (
-                format!("no write of `{missing}` took effect after `{}`", self.writes[before].text),
+                format!("`{}` is written, but no write of `{missing}` takes effect after it", self.writes[before].text),
                 self.reached[before],
             ),
-            (Some(before), Some((wait, tick))) => {
-                (format!("`{missing}` came {} after `{}`", plan.scale.show(wait), self.writes[before].text), Some(tick))
-            }
+            (Some(before), Some((wait, tick))) => (
+                format!("`{missing}` comes {} after `{}`", plan.scale.show(wait), self.writes[before].text),
+                Some(tick),
+            ),
         };
         Ok(Conclusion { met: false, actual, tick })
     }
@@ -113,11 +114,13 @@ impl Never {
         match (&self.first, &self.unknown) {
             (Some((tick, write)), _) => Ok(Conclusion {
                 met: false,
-                actual: format!("{}, the first being {write}", counted(self.count, "such write")),
+                actual: format!("the controller writes {write}. The capture has {}", counted(self.count, "such write")),
                 tick: Some(*tick),
             }),
             (None, Some(unknown)) => Err(unknown.clone()),
-            (None, None) => Ok(Conclusion { met: true, actual: "no such write".to_owned(), tick: None }),
+            (None, None) => {
+                Ok(Conclusion { met: true, actual: "the capture has no such write".to_owned(), tick: None })
+            }
         }
     }
 }

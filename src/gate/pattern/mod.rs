@@ -11,3 +11,4 @@ mod tests;
 pub use matcher::{FrameMatch, FrameMatcher, Quality};
 pub use model::TrafficPattern;
 pub use nearest::NearestFrame;
+pub use parse::i2c_address;

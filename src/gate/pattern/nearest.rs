@@ -54,7 +54,7 @@ impl<'a> Words<'a> {
         (offset..).zip(wanted).filter(differs).map(|(position, element)| Mismatch { position, wanted: Some(element) })
     }
 
-    /// How many words differ from the pattern, and the first of them.
+    /// How many words differ from the pattern, and the first of them. All words past its end count as one.
     fn compare(self, pattern: &[Element]) -> (usize, Option<Mismatch<'_>>) {
         let last_piece = pattern.iter().filter(|element| **element == Element::AnyWords).count();
         let mut count = 0;
@@ -73,7 +73,7 @@ impl<'a> Words<'a> {
             end = offset + piece.len();
         }
         let surplus = self.len().saturating_sub(end);
-        (count + surplus, first.or((surplus > 0).then_some(Mismatch { position: end, wanted: None })))
+        (count + surplus.min(1), first.or((surplus > 0).then_some(Mismatch { position: end, wanted: None })))
     }
 }
 

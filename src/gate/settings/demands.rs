@@ -34,9 +34,14 @@ impl Demands {
         }
         let limited = self.limits.iter().map(|limit| limit.name.as_str());
         for name in limited.chain(self.policy.denied()) {
-            let text = format!("waives {name}, which the folder's settings limit or deny");
+            let text = format!("waives {name}, although the folder's settings limit or deny it");
             if later.policy.allows(name) && !self.policy.allows(name) && !texts.contains(&text) {
                 texts.push(text);
+            }
+        }
+        for waiver in later.policy.narrow_waivers().iter().skip(self.policy.narrow_waivers().len()) {
+            if self.policy.denied().any(|rule| rule.eq_ignore_ascii_case(&waiver.rule)) {
+                texts.push(format!("waives `{}`, although the folder's settings deny {}", waiver.text, waiver.rule));
             }
         }
         texts

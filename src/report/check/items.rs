@@ -1,9 +1,10 @@
 //! Each thing that was checked, in words. Every format but JSON is made from this list.
 
 use super::checked::Checked;
+use crate::finding::Finding;
 use crate::gate::{CaptureCheck, Diff, ExpectationResult, Standing, UnmeasurableLimit};
 use crate::report::{Palette, diff, finding_detail};
-use crate::text::printable;
+use crate::text::{counted, printable};
 use crate::timing::{Row, Verdict};
 use crate::units::si;
 
@@ -60,20 +61,26 @@ pub fn worst_text(row: &Row) -> String {
     row.limit.parameter.show(worst.value) + &doubt
 }
 
+/// `text` with a capital letter and a full stop.
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().map(|letter| letter.to_ascii_uppercase());
+    first.into_iter().chain(letters).chain((!text.ends_with('.')).then_some('.')).collect()
+}
+
 fn row_message(row: &Row, check: &CaptureCheck) -> String {
     let limit = &row.limit;
     let meaning = limit.parameter.meaning;
-    let wanted = format!(
-        "{} asks for {limit}{}",
-        limit.source,
-        limit.condition.as_ref().map(|condition| format!(" {condition}")).unwrap_or_default()
-    );
-    let Some(worst) = row.worst else { return format!("({meaning}) was not seen; {wanted}") };
-    let seen = format!("({meaning}) is {} at {}", worst_text(row), check.plan.scale.show_time(worst.span.start));
+    let condition = limit.condition.as_ref().map(|condition| format!(" {condition}")).unwrap_or_default();
+    let wanted = format!("The limit is {limit}{condition} (from {}).", limit.source);
+    let Some(worst) = row.worst else { return format!("({meaning}) does not occur in the capture. {wanted}") };
+    let seen = format!("({meaning}) is {} at {}.", worst_text(row), check.plan.scale.show_time(worst.span.start));
     match (row.verdict, row.remedy) {
-        (Verdict::Fail, _) => format!("{seen}, but {wanted}; {} of {} fail", row.failures, row.count),
-        (_, Some(remedy)) => format!("{seen} and {wanted}; {remedy}"),
-        _ => format!("{seen}; {wanted}"),
+        (Verdict::Fail, _) => {
+            format!("{seen} {wanted} It is broken in {} of {}.", row.failures, counted(row.count, "case"))
+        }
+        (_, Some(remedy)) => format!("{seen} {wanted} {}", sentence(&remedy.to_string())),
+        _ => format!("{seen} {wanted}"),
     }
 }
 
@@ -87,7 +94,7 @@ fn row_item(check: &CaptureCheck, bus: usize, row: &Row) -> Item {
 }
 
 pub fn unmeasurable_message(limit: &UnmeasurableLimit) -> String {
-    format!("cannot be measured, so your limit on it was not checked: {}", limit.reason)
+    format!("cannot be measured, so your limit on it was not checked. {}", sentence(&limit.reason))
 }
 
 fn unmeasurable_item(check: &CaptureCheck, limit: &UnmeasurableLimit) -> Item {
@@ -100,26 +107,52 @@ fn fails_unless(holds: bool) -> Standing {
 }
 
 fn expectation_item(result: &ExpectationResult) -> Item {
-    let time = result.time.map(|time| format!("at {time:.7}, ")).unwrap_or_default();
-    let link = if result.met || !result.evaluated { "" } else { "but " };
     let name = format!("expected `{}`:", result.expected);
-    let message = format!("{link}{time}{}", result.actual);
+    let message = sentence(&match result.time {
+        Some(time) => format!("at {time:.7}, {}", result.actual),
+        None if result.evaluated => result.actual.clone(),
+        None => format!("it {}", result.actual),
+    });
     Item { details: result.details.clone(), ..Item::new(Group::Expectation, &name, fails_unless(result.met), message) }
 }
 
 fn golden_item(golden: &Diff) -> Item {
     let differences = if golden.traffic.is_empty() { &golden.state } else { &golden.traffic };
-    let details = diff::lines(differences, Palette::Plain).into_iter().take(GOLDEN_LINES).collect();
+    let mut details = diff::lines(differences, Palette::Plain);
+    if details.len() > GOLDEN_LINES {
+        details.truncate(GOLDEN_LINES);
+        details.push("`busglow diff` lists more of the differences.".to_owned());
+    }
     let message = format!("{}: {}", printable(&golden.old), diff::headline(golden));
     Item { details, ..Item::new(Group::Golden, "golden", fails_unless(golden.is_empty()), message) }
 }
 
-fn judged_items(check: &CaptureCheck) -> Vec<Item> {
-    let mut items = Vec::new();
-    for finding in check.findings.iter().map(|entry| &entry.finding) {
-        let detail = finding_detail(finding, &check.plan);
-        items.push(Item::new(Group::Rule, &finding.rule, check.policy.finding(finding), detail));
+/// Which narrowed waiver covers the finding, or that those for its rule do not.
+fn waiver_sentences(check: &CaptureCheck, finding: &Finding) -> Vec<String> {
+    let waivers = check.policy.narrow_waivers().iter().filter(|waiver| waiver.is_for(finding));
+    let mut sentences = Vec::new();
+    match check.policy.waiver_of(finding) {
+        Some(text) if check.policy.allows(text) => {}
+        Some(text) => sentences.push(format!("The waiver `{text}` covers it.")),
+        None => {
+            sentences.extend(waivers.map(|waiver| format!("The waiver `{}` does not cover it.", waiver.text)));
+            let extent = finding.extent.filter(|extent| extent.end > finding.span.end);
+            let end = extent.map(|extent| extent.end).filter(|end| *end <= check.outcome.ending.span.end);
+            let end = end.filter(|_| !sentences.is_empty()).map(|end| check.plan.scale.show_time(end));
+            sentences.extend(end.map(|end| format!("It repeats until {end}.")));
+        }
     }
+    sentences
+}
+
+fn finding_item(check: &CaptureCheck, finding: &Finding) -> Item {
+    let message = finding_detail(finding, &check.plan);
+    let details = waiver_sentences(check, finding);
+    Item { details, ..Item::new(Group::Rule, &finding.rule, check.policy.finding(finding), message) }
+}
+
+fn judged_items(check: &CaptureCheck) -> Vec<Item> {
+    let mut items: Vec<Item> = check.findings.iter().map(|entry| finding_item(check, &entry.finding)).collect();
     for (bus, report) in check.outcome.timing.iter().enumerate() {
         items.extend(report.rows.iter().map(|row| row_item(check, bus, row)));
     }
@@ -134,7 +167,7 @@ pub fn items(checked: &Checked) -> Vec<Item> {
     let Ok(check) = &checked.result else { return Vec::new() };
     let mut items = judged_items(check);
     if let Some(reason) = checked.unmet_expected_failure() {
-        let message = format!("is set for this capture, but {reason}");
+        let message = format!("is set for this capture, but {reason}.");
         items.push(Item::new(Group::Expectation, "expected_to_fail", Standing::Fails, message));
     } else if checked.must_fail {
         for item in items.iter_mut().filter(|item| item.standing == Standing::Fails) {

@@ -48,6 +48,7 @@ fn finding(check: &CaptureCheck, entry: &Entry) -> Value {
     finding["severity"] = json!(check.policy.severity(&entry.finding));
     finding["last_time"] = json!(check.plan.scale.time(entry.last));
     finding["waived"] = json!(check.policy.finding(&entry.finding) == Standing::Waived);
+    finding["waiver"] = json!(check.policy.waiver_of(&entry.finding));
     finding
 }
 

@@ -100,7 +100,7 @@ pub fn headline(checked: &Checked, check: &CaptureCheck, items: &[Item]) -> Stri
     let nouns: [(&[&str], &str); 3] =
         [(&["error", "fail"], "failure"), (&["warning"], "warning"), (&["unresolved"], "unresolved limit")];
     match checked.status() {
-        Status::Pass if checked.must_fail => "fails, as expected".to_owned(),
+        Status::Pass if checked.must_fail => "it fails, as expected".to_owned(),
         Status::Pass => what_was_judged(check, items),
         Status::Fail | Status::Error => list(label_counts(items, &nouns)),
     }
@@ -109,7 +109,7 @@ pub fn headline(checked: &Checked, check: &CaptureCheck, items: &[Item]) -> Stri
 fn evidence(check: &CaptureCheck, palette: Palette) -> String {
     let mut text = String::new();
     if !check.settings_files.is_empty() {
-        text += &format!("\n  settings from {}\n", printable(&list(&check.settings_files)));
+        text += &format!("\n  The settings are from {}.\n", printable(&list(&check.settings_files)));
     }
     for (bus, report) in check.outcome.timing.iter().enumerate() {
         let spec = &check.plan.buses[bus];

@@ -71,8 +71,8 @@ fn measurements(measured: &[Measured]) -> String {
 /// Each limit with its verdict, then what was measured of the other parameters.
 pub fn timing_table(check: &CaptureCheck, report: &TimingReport, palette: Palette) -> String {
     let mut text = match report.sources.is_empty() {
-        true => "  no timing limits apply; give some with --device, --timing or --limit\n\n".to_owned(),
-        false => format!("  limits from {}\n\n", list(&report.sources)),
+        true => "  No timing limit applies. You can add limits with --device, --timing or --limit.\n\n".to_owned(),
+        false => format!("  The limits are from {}.\n\n", list(&report.sources)),
     };
     if !report.rows.is_empty() {
         text += &limits(check, &report.rows, palette);

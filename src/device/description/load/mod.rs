@@ -173,6 +173,7 @@ impl Description {
         let commands = raw.commands.as_ref().map(|commands| loader.commands(commands, &map)).transpose()?;
         Ok(Description {
             title: shown(&raw.title),
+            is_generic: false,
             sources: raw.sources.iter().map(|source| shown(source)).collect(),
             buses: buses::load(&loader, &raw, &name, &options, &map, shift.as_ref())?,
             shift: shift.map(Arc::new),

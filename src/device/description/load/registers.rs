@@ -31,6 +31,7 @@ pub fn declare(loader: &mut Loader, raw: &raw::Description) -> Result<RegisterMa
         value_bytes: bytes(&raw.pointer.value_bytes)?,
         wraps_after: raw.pointer.wraps_after,
         next: None,
+        is_increment_assumed: false,
         addresses: Addresses::default(),
     };
     for register in &raw.register {

@@ -90,7 +90,7 @@ fn claim(text: &str) -> Result<TrafficClaim> {
     }
     match all_consuming(count).parse(rest) {
         Ok((_, range)) if range.is_empty() => {
-            Err(Error::new(format!("no count is `{}`", rest.trim())).help("write the smaller number first"))
+            Err(Error::new(format!("no count can be `{}`", rest.trim())).help("write the smaller number first"))
         }
         Ok((_, range)) => Ok(TrafficClaim::Count(pattern, range)),
         Err(_) => order(pattern, rest),
