@@ -272,6 +272,14 @@ fn a_read_that_does_not_set_the_pointer_is_assumed_unless_the_user_knows() {
 }
 
 #[test]
+fn the_generic_chip_knows_only_the_values_that_the_capture_shows() {
+    let cases =
+        [("01h = 0x60A0", true, ""), ("00h = 0x1234", true, ""), ("02h = 0", false, "no sure write or read of 02h")];
+    let options = format!("{I2C} --device registers:address=0x48:width=16 --preload power-on");
+    assert_cases(&Bench::with(SENSOR), &options, &cases);
+}
+
+#[test]
 fn diff_compares_the_writes_of_the_generic_chip_but_not_its_readings() {
     let bench = Bench::with(SENSOR);
     let diff = format!("diff a.vcd b.vcd {I2C} --device registers:address=0x48:width=16");

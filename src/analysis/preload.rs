@@ -22,7 +22,12 @@ type Run = fn(Capture, &Setup) -> Result<ChipsAtEnd>;
 pub fn apply(plan: &mut Plan, setup: &Setup, run: Run) -> Result<()> {
     match &setup.preload {
         None => {}
-        Some(Preload::PowerOn) => plan.initial.iter_mut().for_each(State::trust),
+        Some(Preload::PowerOn) => {
+            for (device, state) in plan.devices.iter().zip(&mut plan.initial) {
+                // The reset values of a chip with no description are not known.
+                if device.description.is_generic { state.trust_multiplexer() } else { state.trust() }
+            }
+        }
         Some(Preload::Running) => {
             plan.initial = plan.devices.iter().map(|device| device.as_running(&device.power_on())).collect();
         }

@@ -162,6 +162,11 @@ impl State {
     /// States that the chip has only just been powered, so that nothing is assumed.
     pub fn trust(&mut self) {
         self.slots.iter_mut().for_each(|slot| slot.known = true);
+        self.trust_multiplexer();
+    }
+
+    /// A multiplexer that has only just been powered has all its ports off.
+    pub fn trust_multiplexer(&mut self) {
         self.multiplexer = Some(0);
     }
 

@@ -50,7 +50,8 @@ impl Reference<'_> {
     /// The first and the last instance's name, or the only one's.
     fn field_name(&self, field: &Field) -> String {
         let name = |index| self.with_scope(Variables { index, ..Variables::default() }, |scope| field.label(scope));
-        if field.slots.count == 1 { name(0) } else { format!("{} … {}", name(0), name(field.slots.count - 1)) }
+        let [first, last] = [0, field.slots.count - 1].map(name);
+        if first == last { first } else { format!("{first} … {last}") }
     }
 
     /// The named values, or what the least and the greatest value mean.
@@ -100,7 +101,9 @@ impl Reference<'_> {
                 if register.pages.is_empty() { String::new() } else { format!(" ({})", list(self.pages(register))) };
             let help = if register.help.is_empty() { String::new() } else { format!(": {}", register.help) };
             let field = |field: &Field| {
-                vec![bits(field), self.field_name(field), format!("reset {}", field.reset), self.field_meaning(field)]
+                let reset =
+                    if self.0.is_generic { "reset unknown".to_owned() } else { format!("reset {}", field.reset) };
+                vec![bits(field), self.field_name(field), reset, self.field_meaning(field)]
             };
             let fields = table(&self.fields(register).iter().map(field).collect::<Vec<_>>())
                 .into_iter()

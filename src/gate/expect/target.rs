@@ -64,7 +64,12 @@ impl Target {
     pub fn value(self, device: &Device, state: &State) -> Result<(u16, bool), String> {
         match self {
             Target::Field(slot) => Ok((state.slot(slot).value, state.slot(slot).known)),
-            Target::Register(place) => Ok(device.register_value(place, state)),
+            Target::Register(place) => match device.register_value(place, state) {
+                (_, false) if device.description.is_generic => {
+                    Err(format!("the capture shows no sure write or read of {} by then", device.place_name(place)))
+                }
+                value => Ok(value),
+            },
             Target::AnyOf(register) => Err(format!(
                 "`{}` stands for several registers. Name one field or one address",
                 device.description.map.register(register).name

@@ -156,7 +156,7 @@ fn buses_for(pattern: &TrafficPattern, plan: &Plan) -> Result<Vec<usize>> {
         let buses = list(plan.buses.iter().enumerate().map(|(bus, spec)| format!("{bus}: {}", spec.kind.name())));
         let help = match pattern.bus {
             Some(_) => format!("the buses are {buses}"),
-            None => format!("name the bus and its wires with --bus {}:…", kind.name()),
+            None => "name the bus and its wires with --bus".to_owned(),
         };
         return Err(Error::new(format!("the capture has no {} bus{place}", kind.name())).help(help));
     }

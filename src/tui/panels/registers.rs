@@ -22,6 +22,10 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
         let place = app.places[row];
         let (value, known) = device.register_value(place, state);
         let slots = || map.fields_of(place.register).iter().map(|field| state.slot(field.slot(place.index)));
+        if device.description.is_generic && !known && slots().all(|slot| slot.since.is_none()) {
+            let name = padded(&device.place_name(place), name_width + 1);
+            return Line::styled(format!("{name}not seen"), theme.quiet());
+        }
         let is_new =
             |slot: &crate::device::Slot| frame_start.is_some() && slot.since.map(|(tick, _)| tick) > frame_start;
         let (sign, style) = match (slots().any(is_new), known) {
