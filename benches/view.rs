@@ -13,24 +13,35 @@ const BUSGLOW: &str = env!("CARGO_BIN_EXE_busglow");
 /// Every redraw ends by hiding the terminal's cursor.
 const END_OF_REDRAW: &[u8] = b"\x1b[?25l";
 
-/// A name, a script, and the chip.
-const CAPTURES: [(&str, &str, &str); 3] = [
+/// A name, a script, and the option that declares its chip.
+const CAPTURES: [(&str, &str, &str); 5] = [
     (
         "I2C, bursts of 64 writes",
         "samplerate 4MHz\nbus i2c clock=320kHz\naddress 0x74\nwrite 1 8\nwrite 0x11 0xFF 0xFF\nwrite 0x30 1\nwrite 0x7F 1\n\
          repeat 6750 as i {\nwrite 1 repeat 64 as x { ((i * 7 + x * 37) % 256) }\n}",
-        "bu16501ks2",
+        "--device=bu16501ks2",
     ),
     (
         "SPI, one write a frame",
         "samplerate 8MHz\nbus spi clock=1MHz miso=none cs_polarity=active-high\nwrite 1 8\nwrite 0x11 0xFF\nwrite 0x30 1\n\
          write 0x7F 1\nrepeat 245000 as i {\nwrite (1 + i % 64) (i * 37 % 256)\n}",
-        "bu16501ks2",
+        "--device=bu16501ks2",
     ),
     (
         "WS2812, 300 pixels",
         "samplerate 20MHz\nbus ws2812\nrepeat 700 as i {\nwrite repeat 900 as x { ((i * 7 + x * 37) % 256) }\n}",
-        "ws2812",
+        "--device=ws2812",
+    ),
+    (
+        "WS2812, a panel of 64 × 64",
+        "samplerate 20MHz\nbus ws2812\nrepeat 51 as i {\nwrite repeat 12288 as x { ((i * 7 + x * 37) % 256) }\n}",
+        "--board=matrix:width=64:height=64:serpentine=yes",
+    ),
+    (
+        "SSD1306, 128 × 64",
+        "samplerate 4MHz\nbus i2c clock=320kHz\naddress 0x3C\nwrite 0 0x8D 0x14 0x20 0 0xA1 0xC8 0xAF\n\
+         repeat 430 as i {\nwrite 0x40 repeat 1024 as x { ((i * 7 + x * 37) % 256) }\n}",
+        "--board=ssd1306-128x64",
     ),
 ];
 
@@ -84,7 +95,7 @@ struct Run {
 fn run(capture: &Path, chip: &str) -> Run {
     let pty = native_pty_system().openpty(PtySize { rows: 60, cols: 200, ..PtySize::default() }).unwrap();
     let mut command = CommandBuilder::new(BUSGLOW);
-    command.args(["view", "--device", chip]);
+    command.args(["view", chip]);
     command.arg(capture);
     for (name, value) in [("TERM", "xterm-256color"), ("COLORTERM", "truecolor"), ("NO_COLOR", "")] {
         command.env(name, value);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::analysis::{Depth, Event, Observer, Pipeline, Plan, Replay};
+use crate::analysis::{ChipReplay, Depth, DisplayReplay, Event, Observer, Pipeline, Plan, Replay};
 use crate::error::Error;
 use crate::finding::Severity;
 use crate::gate::{self, Overrides, Settings, check};
@@ -15,6 +15,7 @@ pub struct Analyzer {
     path: PathBuf,
     buses: Vec<String>,
     devices: Vec<String>,
+    boards: Vec<String>,
     samplerate: Option<String>,
     expectations: Vec<String>,
     waivers: Vec<String>,
@@ -96,6 +97,30 @@ pub struct Leds {
     pub assumed: bool,
 }
 
+/// What a person sees on one board at one moment.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Board {
+    /// The board's name.
+    pub name: String,
+    /// Red, green and blue of each pixel, by row and then column. Only a dark pixel is `[0, 0, 0]`.
+    pub pixels: Vec<Vec<[u8; 3]>>,
+    /// What its digits read, if it has any.
+    pub text: Option<String>,
+    /// Some pixel rests on a register that the capture has not shown.
+    pub assumed: bool,
+}
+
+impl Board {
+    pub(crate) fn all(chips: &[ChipReplay]) -> Vec<Board> {
+        let board = |DisplayReplay { display, scene, .. }: DisplayReplay| {
+            let name = display.board.as_ref()?.description.name.clone();
+            Some(Board { name, pixels: scene.pixels(), text: scene.text(), assumed: scene.assumed() > 0 })
+        };
+        DisplayReplay::all(chips).into_iter().filter_map(board).collect()
+    }
+}
+
 struct EachFrame<'a, F>(&'a Plan, F);
 
 impl<F: FnMut(Frame)> Observer for EachFrame<'_, F> {
@@ -119,7 +144,7 @@ impl Analyzer {
         Analyzer {
             path: capture.as_ref().to_owned(),
             buses: Vec::new(),
-            devices: Vec::new(),
+            devices: Vec::new(), boards: Vec::new(),
             samplerate: None,
             expectations: Vec::new(),
             waivers: Vec::new(),
@@ -137,6 +162,13 @@ impl Analyzer {
     #[must_use]
     pub fn device(mut self, option: &str) -> Analyzer {
         self.devices.push(option.to_owned());
+        self
+    }
+
+    /// Adds a board with its chips, spelled as for `--board`: `max7219-matrix:width=32`.
+    #[must_use]
+    pub fn board(mut self, option: &str) -> Analyzer {
+        self.boards.push(option.to_owned());
         self
     }
 
@@ -173,6 +205,7 @@ impl Analyzer {
         settings.override_with(&Overrides {
             buses: &self.buses,
             devices: &self.devices,
+            boards: &self.boards,
             samplerate: self.samplerate.as_deref(),
             ..Overrides::default()
         })?;
@@ -229,15 +262,33 @@ impl Analyzer {
     /// # Errors
     /// If the capture or an option cannot be read, the file is damaged, or `at` lies before its first sample.
     pub fn leds(&self, at: Option<Seconds>) -> Result<Vec<Leds>, Error> {
-        let pipeline = Pipeline::open(&self.path, &self.settings()?.setup, Depth::Frames)?;
-        let plan = pipeline.plan().clone();
-        let mut replay = Replay::new(&plan, at)?;
-        let outcome = pipeline.run(&mut replay)?.intact(&plan)?;
-        let chips = replay.chips(outcome.ending.span)?.into_iter().map(|chip| Leds {
+        let chips = self.replay(at)?.into_iter().map(|chip| Leds {
             chip: chip.device.description.name.clone(),
             currents: chip.picture.currents(),
             assumed: chip.picture.leds.iter().any(|led| led.assumed),
         });
         Ok(chips.collect())
+    }
+
+    /// What each board shows at a time, which may lie past the end, or with `None` at the end.
+    ///
+    /// ```
+    /// let analyzer = busglow::Analyzer::new("captures/clock.sr").board("tm1637-4digit");
+    /// assert_eq!(analyzer.boards(None)?[0].text.as_deref(), Some("12:35"));
+    /// # Ok::<(), busglow::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Analyzer::leds`].
+    pub fn boards(&self, at: Option<Seconds>) -> Result<Vec<Board>, Error> {
+        Ok(Board::all(&self.replay(at)?))
+    }
+
+    fn replay(&self, at: Option<Seconds>) -> Result<Vec<ChipReplay>, Error> {
+        let pipeline = Pipeline::open(&self.path, &self.settings()?.setup, Depth::Frames)?;
+        let plan = pipeline.plan().clone();
+        let mut replay = Replay::new(&plan, at)?;
+        let outcome = pipeline.run(&mut replay)?.intact(&plan)?;
+        replay.chips(outcome.ending.span)
     }
 }

@@ -2,7 +2,7 @@
 //! LEDs that result. Most people want the `busglow` command; this library gives a program the same results.
 //!
 //! ```
-//! use busglow::{Analyzer, Seconds};
+//! use busglow::{Analyzer, Board, Seconds};
 //!
 //! let analyzer = Analyzer::new("captures/heartbeat.sr").bus("i2c:scl=SCL:sda=SDA").device("bu16501ks2");
 //!

@@ -71,6 +71,11 @@ fn led_facts(replay: &Value) -> Vec<String> {
             facts.push(format!("chip {chip} rail {name}: {}", rounded(volts)));
         }
     }
+    for (position, board) in items(&replay["boards"]).iter().enumerate() {
+        facts.push(format!("board {position} text: {}", board["text"]));
+        let rows = items(&board["pixels"]).iter().enumerate();
+        facts.extend(rows.map(|(row, pixels)| format!("board {position} row {row}: {pixels}")));
+    }
     facts
 }
 
@@ -128,7 +133,7 @@ fn record(release: &Path, stored: &Path, copy: &Path) {
 }
 
 #[rstest::rstest]
-fn stored_files_keep_their_meaning(#[values("v1", "v1-traffic")] version: &str) {
+fn stored_files_keep_their_meaning(#[values("v1", "v1-traffic", "v1-boards")] version: &str) {
     let stored = Path::new("tests/stored").join(version);
     let bench = Bench::new();
     let copy = bench.path(version);

@@ -6,7 +6,7 @@ use super::{Event, Observer, Plan, Tally};
 use crate::board::LedDisplay;
 use crate::device::{Device, State};
 use crate::emulator::{
-    Explanation, LedId, Peak, Picture, PixelExplanation, PixelQuery, Scene, TotalMeter, ensure_leds_fit,
+    Explanation, LedId, Peak, Picture, PixelAddress, PixelExplanation, Scene, TotalMeter, ensure_leds_fit,
 };
 use crate::error::{Error, Result};
 use crate::units::{Seconds, Span, Tick};
@@ -120,8 +120,8 @@ impl<'a> DisplayReplay<'a> {
         displays.iter().map(replay).collect()
     }
 
-    pub fn explain(&self, query: PixelQuery) -> Result<PixelExplanation> {
-        let explanation = self.scene.explain(query, |output| self.chips[output.chip].explain(output.led));
+    pub fn explain(&self, address: PixelAddress) -> Result<PixelExplanation> {
+        let explanation = self.scene.explain(address, |output| self.chips[output.chip].explain(output.led));
         explanation.map_err(|cause| Error::new(format!("{} {cause}", self.display.label)))
     }
 

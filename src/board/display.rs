@@ -44,6 +44,11 @@ impl LedDisplay {
         Ok(displays)
     }
 
+    /// `devices` are those of the whole analysis.
+    pub fn has_leds(&self, devices: &[Arc<Device>]) -> bool {
+        devices[self.chips.start].description.leds.is_some()
+    }
+
     /// Any board has the name `None`.
     pub fn is_board_named(&self, name: Option<&str>) -> bool {
         self.board.as_ref().is_some_and(|board| {

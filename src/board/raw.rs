@@ -20,6 +20,8 @@ pub struct File {
     #[serde(default)]
     pub sources: Vec<String>,
     pub chips: Texts,
+    #[serde(default)]
+    pub fixed: Vec<String>,
     pub colours: Colours,
     #[serde(default)]
     pub shape: Shape,

@@ -43,14 +43,16 @@ struct ChipEntry<'a> {
     text: &'a Text,
     spelled: OptionString,
     description: Arc<Description>,
+    /// Options that the layout depends on.
+    fixed: &'a [String],
 }
 
 impl ChipEntry<'_> {
-    /// The options that a user may pass to it. Those that the board works out are not among them.
+    /// The options that a user may pass to it. Those that the board fixes or works out are not among them.
     fn open_keys(&self) -> impl Iterator<Item = &str> {
         let template = OptionString::parse(self.text.get_ref()).map_or(Vec::new(), |template| template.pairs);
         let is_computed = move |key: &str| template.iter().any(|(own, value)| own == key && value.contains('{'));
-        DeviceRequest::keys(&self.description).filter(move |key| !is_computed(key))
+        DeviceRequest::keys(&self.description).filter(move |key| !is_computed(key) && !self.fixed.iter().any(|fixed| fixed == key))
     }
 
     fn set(&mut self, key: &str, value: &str) {
@@ -91,7 +93,7 @@ impl Board {
         let turn = given.take("turn");
         let colour = given.take("colour");
         let folder = file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        let mut entries = chip_entries(&description, &scope, folder)?;
+        let mut entries = chip_entries(&description, &scope, folder, file.is_none())?;
         let other_keys = other_keys(&description, &entries);
         for (key, value) in &given.pairs {
             pass_option(&description, &mut entries, key, value)?;
@@ -124,6 +126,11 @@ impl Board {
         spelled(&source, &self.options) + &bus.unwrap_or_default()
     }
 
+    /// Its `--board` value, safe to print.
+    pub fn shown(&self) -> String {
+        printable(&self.spelling(1, |file| file.display().to_string())).into_owned()
+    }
+
     /// A chain counts chip by chip.
     pub fn chip_count(&self) -> usize {
         self.chips.iter().map(DeviceRequest::chain_length).sum()
@@ -143,7 +150,7 @@ fn take_values(description: &BoardDescription, given: &mut OptionString) -> Resu
     values.collect()
 }
 
-fn chip_entries<'a>(description: &'a BoardDescription, scope: &Scope, folder: &Path) -> Result<Vec<ChipEntry<'a>>> {
+fn chip_entries<'a>(description: &'a BoardDescription, scope: &Scope, folder: &Path, is_built_in: bool) -> Result<Vec<ChipEntry<'a>>> {
     let texts = &description.file.chips.0;
     if !(1..=MOST_CHIPS).contains(&texts.len()) {
         return Err(scope.document.fault(&description.file.name, format!("`chips` must name 1 to {MOST_CHIPS} chips")));
@@ -151,8 +158,11 @@ fn chip_entries<'a>(description: &'a BoardDescription, scope: &Scope, folder: &P
     let mut entries = Vec::new();
     for text in texts {
         let filled = scope.document.read(text, |template| scope.fill(template))?;
-        let request = DeviceRequest::parse(&filled, folder).map_err(|error| blame_chip(scope, text, error))?;
-        entries.push(ChipEntry { text, spelled: OptionString::parse(&filled)?, description: request.description });
+        let request = DeviceRequest::parse(&filled, folder).map_err(|error| match is_built_in {
+            true => Error::new(format!("{}: these options do not suit its chip: {}", description.name, error.one_line())),
+            false => blame_chip(scope, text, error),
+        })?;
+        entries.push(ChipEntry { text, spelled: OptionString::parse(&filled)?, description: request.description, fixed: &description.file.fixed });
     }
     Ok(entries)
 }

@@ -1,6 +1,6 @@
 //! Ties each light of a board to the chip outputs that drive it, and collects the lights in a layout.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use toml::Spanned;
@@ -10,7 +10,7 @@ use super::raw;
 use super::scope::{LONGEST_SIDE, Scope};
 use crate::device::Colour;
 use crate::document::Text;
-use crate::emulator::{Grid, Layout, LedId, Output, Place};
+use crate::emulator::{Grid, Layout, LedId, Output, Pixel, Place};
 use crate::error::{Error, Result};
 use crate::text::counted;
 
@@ -56,13 +56,15 @@ pub struct LayoutBuilder<'a> {
     layout: Layout,
     /// Whole and half steps across, so that no light hides another in a picture or in the terminal.
     taken: [HashSet<(usize, usize)>; 2],
+    /// The pixel on each chip, row and column.
+    users: HashMap<[usize; 3], Pixel>,
 }
 
 impl<'a> LayoutBuilder<'a> {
     /// There is at least one chip.
     pub fn new(scope: &'a Scope<'a>, chips: &'a [(&'a str, Grid)], file: &'a raw::File) -> LayoutBuilder<'a> {
         let layout = Layout::of_board(file.shape);
-        LayoutBuilder { scope, chips, board_colours: &file.colours, layout, taken: Default::default() }
+        LayoutBuilder { scope, chips, board_colours: &file.colours, layout, taken: Default::default(), users: HashMap::new() }
     }
 
     pub fn finish(self) -> Layout {
@@ -92,6 +94,14 @@ impl<'a> LayoutBuilder<'a> {
         self.make_room(site.place).map_err(|error| self.blame(site, error))?;
         let outputs = (0..wiring.colours.len()).map(|colour| self.output(wiring, site, colour));
         let outputs: Vec<Output> = outputs.collect::<Result<_>>()?;
+        for output in &outputs {
+            let user = self.users.insert([output.chip, output.led.row, output.led.column], site.place.pixel);
+            // One output may well drive several LEDs, but not because a group forgot to say where it starts.
+            if let (Some(user), Address::InOrder) = (user, &wiring.address) {
+                let error = Error::new(format!("pixel {} takes the output of pixel {user}", site.place.pixel));
+                return Err(self.blame(site, error.help("say with `output` which outputs this group uses")));
+            }
+        }
         self.layout.add(site.place, outputs);
         Ok(())
     }

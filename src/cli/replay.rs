@@ -34,7 +34,7 @@ pub struct Args {
     /// The form of the output
     #[arg(short, long, value_enum, default_value = "text")]
     format: TextOrJson,
-    /// Write the LEDs as a picture (.png) or an animation (.gif) instead
+    /// Write the LEDs instead as an image (.png), an animation (.gif) or text for an expectation (.picture)
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["why", "format"])]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -122,6 +122,16 @@ fn animate(args: &Args, settings: &Settings, path: &Path, inputs: &[&Path]) -> R
     Ok(Exit::Done)
 }
 
+fn write_moment(chips: &[ChipReplay], path: &Path, inputs: &[&Path]) -> Result<()> {
+    if DisplayReplay::all(chips).iter().any(|shown| shown.scene.assumed() > 0) {
+        console::note("some LEDs rest on values that the capture has not shown; start it earlier, or give --preload");
+    }
+    match image::Format::of(path)? {
+        image::Format::PictureFile => write_atomically(path, inputs, |out| image::write_picture_file(chips, out)),
+        image::Format::Png | image::Format::Gif => write_atomically(path, inputs, |out| image::write_png(chips, out)),
+    }
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
     let settings = args.flags.settings_for(&args.capture)?;
     let inputs: Vec<&Path> = settings.inputs().chain([args.capture.as_path()]).collect();
@@ -142,7 +152,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     console::notes_after(&plan, &outcome, replay.findings);
     ensure_a_chip(&plan)?;
     if let Some(path) = &args.output {
-        return write_atomically(path, &inputs, |out| image::write_png(&chips, out)).map(|()| Exit::Done);
+        return write_moment(&chips, path, &inputs).map(|()| Exit::Done);
     }
     let displays = DisplayReplay::all(&chips);
     let answers = args.why.iter().map(|question| explain(question, &plan, &displays, &chips));

@@ -72,6 +72,18 @@ impl Levels {
         Levels([0, 1, 2].map(|colour| self.0[colour].max(other.0[colour])))
     }
 
+    /// Such as `#FF8000`.
+    pub fn code(self) -> String {
+        let [red, green, blue] = self.0;
+        format!("#{red:02X}{green:02X}{blue:02X}")
+    }
+
+    fn of_code(code: &str) -> Option<Levels> {
+        let digits = code.strip_prefix('#').filter(|digits| digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()))?;
+        let [_, red, green, blue] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
+        Some(Levels([red, green, blue]))
+    }
+
     pub fn hue(self) -> Hue {
         let strongest = u16::from(self.0.into_iter().max().unwrap_or(0));
         let counts = |level: u8| u8::from(level > 0 && 3 * u16::from(level) >= strongest);
@@ -81,10 +93,9 @@ impl Levels {
 
 impl std::fmt::Display for Levels {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let [red, green, blue] = self.0;
         match *self {
             Levels::DARK => f.write_str("dark"),
-            _ => write!(f, "#{red:02X}{green:02X}{blue:02X} ({})", self.hue().name()),
+            _ => write!(f, "{} ({})", self.code(), self.hue().name()),
         }
     }
 }
@@ -105,7 +116,6 @@ const HUES: [(char, &str); 8] = [
 ];
 
 impl Hue {
-    #[expect(dead_code, reason = "no expectation names a colour yet")]
     pub fn named(name: &str) -> Option<Hue> {
         HUES.iter().position(|(_, known)| known.eq_ignore_ascii_case(name)).map(|bits| Hue(bits as u8))
     }
@@ -116,6 +126,31 @@ impl Hue {
 
     pub fn letter(self) -> char {
         HUES[usize::from(self.0)].0
+    }
+}
+
+/// What a user expects of a pixel's colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shade {
+    Lit,
+    /// At any brightness. Dark is a hue too.
+    Hue(Hue),
+    Exactly(Levels),
+}
+
+impl Shade {
+    /// Such as `lit`, `dark`, `red` or `#FF8000`.
+    pub fn named(name: &str) -> Option<Shade> {
+        let lit = name.eq_ignore_ascii_case("lit").then_some(Shade::Lit);
+        lit.or(Hue::named(name).map(Shade::Hue)).or(Levels::of_code(name).map(Shade::Exactly))
+    }
+
+    pub fn fits(self, levels: Levels) -> bool {
+        match self {
+            Shade::Lit => levels != Levels::DARK,
+            Shade::Hue(hue) => levels.hue() == hue,
+            Shade::Exactly(wanted) => levels == wanted,
+        }
     }
 }
 

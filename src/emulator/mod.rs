@@ -2,6 +2,8 @@
 
 mod capacity;
 mod colour;
+mod address;
+mod drawing;
 mod explain;
 mod font;
 mod layout;
@@ -14,12 +16,14 @@ mod total;
 mod turn;
 
 pub use capacity::ensure_leds_fit;
-pub use colour::Rgb;
+pub use address::{PixelAddress, PixelQuery};
+pub use colour::{Rgb, Shade};
+pub use drawing::Drawing;
 pub use explain::Explanation;
 pub use layout::{COLON_WIDTH, Layout, Light, Output, Pixel, Place, Shape};
 pub use picture::{Grid, Led, LedId, Picture, Reading};
 pub use placement::{Block, Folding, side_by_side};
-pub use scene::{PixelExplanation, PixelQuery, Scene};
+pub use scene::{PixelExplanation, Scene};
 pub use segment::{Corner, Segment};
 pub use total::{Peak, TotalMeter};
 pub use turn::Turn;

@@ -103,7 +103,6 @@ impl Scene<'_> {
     }
 
     /// Characters that have one shape, such as O and 0, count as the same.
-    #[expect(dead_code, reason = "no expectation reads digits yet")]
     pub fn shows_text(&self, text: &str) -> bool {
         let lines = self.digit_lines();
         text.split('\n').count() == lines.len()

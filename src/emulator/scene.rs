@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::address::{PixelAddress, PixelQuery};
 use super::colour::{Levels, Rgb};
 use super::explain::Explanation;
 use super::layout::{Layout, Light, Output, Pixel};
@@ -13,43 +14,6 @@ pub struct Scene<'a> {
     pub layout: Arc<Layout>,
     /// One for each chip of the layout.
     pub pictures: Vec<&'a Picture>,
-}
-
-/// A pixel, or one segment of a digit.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct PixelQuery {
-    pub pixel: Pixel,
-    pub segment: Option<Segment>,
-}
-
-impl std::str::FromStr for PixelQuery {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<PixelQuery, String> {
-        let pixel = |x: &str, y: &str| Some(Pixel { x: x.parse().ok()?, y: y.parse().ok()? });
-        let query = match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
-            [x, y] => pixel(x, y).map(|pixel| PixelQuery { pixel, segment: None }),
-            [x, y, name] => pixel(x, y)
-                .zip(Segment::named(name))
-                .map(|(pixel, segment)| PixelQuery { pixel, segment: Some(segment) }),
-            _ => None,
-        };
-        query
-            .ok_or_else(|| "a pixel is X,Y, counted from 0 at the top left; a segment is X,Y,NAME, as in 2,0,DP".into())
-    }
-}
-
-impl std::fmt::Display for PixelQuery {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}", self.pixel)?;
-        self.segment.iter().try_for_each(|segment| write!(f, ",{}", segment.name()))
-    }
-}
-
-impl From<&Light> for PixelQuery {
-    fn from(light: &Light) -> PixelQuery {
-        PixelQuery { pixel: light.place.pixel, segment: light.place.segment }
-    }
 }
 
 /// Why a pixel looks as it does.
@@ -173,29 +137,13 @@ impl Scene<'_> {
         rows
     }
 
-    /// The error says what the layout has instead, and continues a sentence whose subject is the display.
-    pub fn find(&self, query: PixelQuery) -> Result<&[Light], String> {
-        let layout = &self.layout;
-        let lights = layout.lights_at(query.pixel);
-        let Pixel { x, y } = query.pixel;
-        if x >= layout.columns || y >= layout.rows {
-            let size = format!("{} wide and {} high", layout.columns, layout.rows);
-            return Err(format!("has no pixel {query}; it is {size}, and x and y count from 0"));
-        }
-        let found = match query.segment {
-            None => Some(lights).filter(|lights| !lights.is_empty()),
-            segment => lights.iter().find(|light| light.place.segment == segment).map(std::slice::from_ref),
-        };
-        found.ok_or_else(|| format!("has no LED at pixel {query}"))
-    }
-
-    /// `explain` is given each output of the pixel. The error is that of [`Scene::find`].
+    /// `explain` is given each output of the pixel. The error is that of [`PixelAddress::find`].
     pub fn explain(
         &self,
-        query: PixelQuery,
+        address: PixelAddress,
         explain: impl Fn(&Output) -> Option<Explanation>,
     ) -> Result<PixelExplanation, String> {
-        let lights = self.find(query)?;
+        let (query, lights) = address.find(&self.layout)?;
         let mut outputs = Vec::new();
         for light in lights {
             let own = self.layout.outputs(light);

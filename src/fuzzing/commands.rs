@@ -124,6 +124,11 @@ pub fn board(data: &[u8]) {
     run_in_folder(TRAFFIC[traffic], b"version = 1\nboard = 'chip.toml'", data);
 }
 
+/// A picture file, as an expectation reads it.
+pub fn picture(data: &[u8]) {
+    run_in_folder(TRAFFIC[2], b"version = 1\nboard = 'ring:pixels=3'\nexpect = 'picture = \"chip.toml\"'", data);
+}
+
 /// Four wires, after a byte that picks one of the boards. Each byte is their levels, and how long those last.
 pub fn traffic(data: &[u8]) {
     let [board, steps @ ..] = data else { return };

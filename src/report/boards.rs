@@ -11,10 +11,6 @@ use crate::text::{counted, list, printable};
 /// The table of the wiring shows this many pixels across and down.
 const CORNER: (usize, usize) = (12, 16);
 
-fn spelling(board: &Board) -> String {
-    printable(&board.spelling(1, |file| file.display().to_string())).into_owned()
-}
-
 fn size(layout: &Layout) -> String {
     let unit = if layout.has_digits { "digits" } else { "pixels" };
     format!("{} × {} {unit}, {}", layout.columns, layout.rows, counted(layout.lights.len() as u64, "LED"))
@@ -48,7 +44,7 @@ pub fn text(board: &Board) -> String {
     let chip = if board.chip_count() > 1 { "CHIP:" } else { "" };
     let sections = [
         ("Options, with their defaults".to_owned(), options),
-        (format!("As {}", spelling(board)), [size(&board.layout)].into_iter().chain(chips).collect()),
+        (format!("As {}", board.shown()), [size(&board.layout)].into_iter().chain(chips).collect()),
         (format!("The first LED of each pixel, as {chip}ROW,COLUMN"), wiring_lines(board)),
         ("Sources".to_owned(), description.sources.clone()),
     ];
@@ -81,7 +77,7 @@ pub fn json(board: &Board) -> String {
         "name": description.name,
         "title": description.title,
         "options": Value::from_iter(options),
-        "board": spelling(board),
+        "board": board.shown(),
         "chips": Value::from_iter(board.chips.iter().map(|chip| chip.spelling())),
         "width": layout.columns,
         "height": layout.rows,

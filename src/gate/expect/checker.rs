@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::claim::{Claim, Expectation, Fact, Pattern, Test};
 use super::fact::{ensure_has_leds, fact_at};
+use super::look::{Look, LookCheck};
 use super::target::Matcher;
 use super::total::total_stays;
 use super::traffic::TrafficCheck;
@@ -24,6 +25,13 @@ const MOST_WAITING: usize = 100_000;
 struct DueFact {
     expectation: usize,
     fact: Fact,
+    tick: Option<Tick>,
+}
+
+/// What a display must show at a time, or at the end.
+struct DueLook {
+    expectation: usize,
+    check: LookCheck,
     tick: Option<Tick>,
 }
 
@@ -59,6 +67,8 @@ pub struct ExpectationChecker {
     verdicts: Vec<Option<Verdict>>,
     states: Vec<State>,
     chips: Vec<ChipChecks>,
+    /// The next one that is due comes last.
+    looks: Vec<DueLook>,
     /// Each with the position of its expectation.
     orders: Vec<(usize, Order)>,
     nevers: Vec<(usize, Never)>,
@@ -81,6 +91,7 @@ impl ExpectationChecker {
             verdicts: Vec::new(),
             states: if expectations.is_empty() { Vec::new() } else { plan.initial.clone() },
             chips: plan.devices.iter().map(no_checks).collect(),
+            looks: Vec::new(),
             orders: Vec::new(),
             nevers: Vec::new(),
             traffic: Vec::new(),
@@ -96,6 +107,7 @@ impl ExpectationChecker {
         for chip in &mut checker.chips {
             chip.facts.sort_by_key(|due| Reverse(due.tick.unwrap_or(Tick(i64::MAX))));
         }
+        checker.looks.sort_by_key(|due| Reverse(due.tick.unwrap_or(Tick(i64::MAX))));
         checker
     }
 
@@ -106,6 +118,13 @@ impl ExpectationChecker {
         let find = |chip: &Option<String>| plan.find_device(chip.as_deref()).map_err(message);
         let matcher = |pattern: &Pattern, first: &Pattern| Matcher::new(plan, pattern, first.chip.as_deref());
         match claim {
+            Claim::At { chip, fact: Fact::Picture(rows), time } if plan.find_board(chip.as_deref()).map_err(message)?.is_some() => {
+                self.add(expectation, &Claim::Shows { display: chip.clone(), look: Look::Drawn(rows.clone()), time: *time })?;
+            }
+            Claim::Shows { display, look, time } => {
+                let check = LookCheck::new(look, display.as_deref(), plan)?;
+                self.looks.push(DueLook { expectation, check, tick: time.map(|time| timebase.tick_at(time)) });
+            }
             Claim::At { chip, fact, time } => {
                 let tick = time.map(|time| timebase.tick_at(time));
                 self.chips[find(chip)?].facts.push(DueFact { expectation, fact: fact.clone(), tick });
@@ -141,10 +160,33 @@ impl ExpectationChecker {
         if is_about_all_leds { self.chips[chip].unless_overrun(verdict, now) } else { verdict }
     }
 
+    fn check_look(&self, check: &LookCheck, now: Tick) -> Verdict {
+        let verdict = check.verdict(&self.plan, &self.states, now);
+        check.whole_chips().fold(verdict, |verdict, chip| self.chips[chip].unless_overrun(verdict, now))
+    }
+
+    /// Checks the displays that `change` is about to alter, if their time lies before it and not before `start`.
+    fn check_looks_before(&mut self, change: &Change, start: Tick) {
+        let overdue = self.looks.partition_point(|due| due.tick.is_none_or(|tick| tick >= change.tick));
+        let looks: Vec<DueLook> = self.looks.extract_if(overdue.., |due| due.check.reads_chip(change.device)).collect();
+        for due in looks {
+            let tick = due.tick.filter(|tick| *tick >= start);
+            self.verdicts[due.expectation] = tick.map(|tick| self.check_look(&due.check, tick));
+        }
+    }
+
+    fn finish_looks(&mut self, capture: Span) {
+        for due in std::mem::take(&mut self.looks) {
+            let tick = Some(due.tick.unwrap_or(capture.end)).filter(|tick| (capture.start..=capture.end).contains(tick));
+            self.verdicts[due.expectation] = tick.map(|tick| self.check_look(&due.check, tick));
+        }
+    }
+
     fn apply(&mut self, change: &Change) {
         let chip = change.device;
         // One from before the first sample is left for the end, where the capture's whole span can be named.
         let start = self.start.unwrap_or(change.tick);
+        self.check_looks_before(change, start);
         while let Some(due) = self.chips[chip].facts.pop_if(|due| due.tick.is_some_and(|tick| tick < change.tick)) {
             let tick = due.tick.filter(|tick| *tick >= start);
             self.verdicts[due.expectation] = tick.map(|tick| self.check_fact(chip, &due.fact, tick));
@@ -208,6 +250,7 @@ impl ExpectationChecker {
     pub fn finish(mut self, capture: Span) -> Vec<ExpectationResult> {
         self.check_until(Tick(i64::MAX));
         (0..self.chips.len()).for_each(|chip| self.finish_chip(chip, capture));
+        self.finish_looks(capture);
         for (expectation, order) in &self.orders {
             self.verdicts[*expectation] = Some(order.conclude(&self.plan));
         }

@@ -1,5 +1,8 @@
 //! An expectation as it was written, before its names are looked up.
 
+use std::path::Path;
+
+use super::look::Look;
 use super::traffic::TrafficClaim;
 use crate::emulator::LedId;
 use crate::error::Result;
@@ -12,12 +15,28 @@ pub struct Expectation {
     pub(super) claim: Claim,
 }
 
+impl Expectation {
+    /// A relative path in it is then sought in `folder`.
+    pub fn in_folder(mut self, folder: &Path) -> Expectation {
+        if let Claim::Shows { look: Look::PictureFile(path), .. } = &mut self.claim {
+            *path = folder.join(&*path);
+        }
+        self
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Claim {
     /// At a time, or at the end.
     At {
         chip: Option<String>,
         fact: Fact,
+        time: Option<Seconds>,
+    },
+    /// On a board or a chip, at a time or at the end.
+    Shows {
+        display: Option<String>,
+        look: Look,
         time: Option<Seconds>,
     },
     Order {

@@ -3,6 +3,7 @@
 mod checker;
 mod claim;
 mod fact;
+mod look;
 mod parse;
 mod target;
 mod tokens;

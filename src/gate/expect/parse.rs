@@ -9,6 +9,7 @@ use nom::sequence::{preceded, separated_pair, terminated};
 use nom::{IResult, Parser};
 
 use super::claim::{Claim, Comparison, Expectation, Fact, Pattern, Test};
+use super::look::look;
 use super::tokens::{is_name_character, keyword, time, token};
 use super::traffic::TrafficClaim;
 use crate::emulator::LedId;
@@ -18,7 +19,9 @@ use crate::units::{Seconds, Unit, quantity};
 
 const FORMS: &str = "the forms are `write 0x48 [01 ..]`, `mosi [9F ..]`, `tx \"OK\"`, \
                      `START = 1 at 5ms`, `OSCEN = 1 then START = 1 within 10ms`, `never SFTRST = 1`, \
-                     `led 2,5 is lit`, `led 2,5 = 1.5mA`, `total < 100mA`, and `picture` with a row on each line";
+                     `led 2,5 is lit`, `led 2,5 = 1.5mA`, `total < 100mA`, `text = \"12:34\"`, \
+                     `pixel 5,2 is red`, `pixel 5,2 = #FF8000`, `picture = \"boot.picture\"`, \
+                     and `picture` with a row on each line";
 
 fn word(input: &str) -> IResult<&str, &str> {
     token(take_while1(is_name_character)).parse(input)
@@ -89,7 +92,7 @@ fn picture(input: &str) -> IResult<&str, Claim> {
             line.chars().filter(|c| !c.is_whitespace()).map(|c| c.to_ascii_uppercase()).collect::<Vec<_>>()
         };
         let rows: Vec<Vec<char>> = text.split(['\n', '/']).map(row).filter(|row| !row.is_empty()).collect();
-        (!rows.is_empty() && rows.iter().flatten().all(|c| "#.?123456789ABCDEF".contains(*c))).then_some(rows)
+        (!rows.is_empty() && rows.iter().flatten().all(|c| "#.?123456789ABCDEFRGYMW-".contains(*c))).then_some(rows)
     };
     let head = preceded(not(keyword("picture")), chip).or(nom::combinator::success(None));
     let parts = (head, keyword("picture"), opt(moment), opt(token(char(':'))), map_opt(rest, rows));
@@ -111,6 +114,7 @@ fn claim(input: &str) -> IResult<&str, Claim> {
     let order = (writes, opt(preceded(keyword("within"), time)), end());
     let stays = verify(current_test, |test| matches!(test.comparison, Comparison::Less | Comparison::AtMost));
     alt((
+        (chip, look, opt(moment), end()).map(|(display, look, time, _)| Claim::Shows { display, look, time: time.flatten() }),
         picture,
         never.map(|(chip, _, write, during, _)| Claim::Never {
             write: Pattern { chip: write.chip.or(chip), ..write },
@@ -131,7 +135,7 @@ impl Expectation {
         let about_a_chip = all_consuming(claim).parse(text).map(|(_, claim)| claim).map_err(unreadable);
         let claim = match TrafficClaim::parse(text) {
             Some(Err(mistake)) if about_a_chip.is_err() => return Err(mistake),
-            Some(Err(_)) if matches!(about_a_chip, Ok(Claim::At { .. })) => about_a_chip?,
+            Some(Err(_)) if matches!(about_a_chip, Ok(Claim::At { .. } | Claim::Shows { .. })) => about_a_chip?,
             Some(claim) => Claim::Traffic { claim, about_registers: about_a_chip.ok().map(Box::new) },
             None => about_a_chip?,
         };

@@ -205,7 +205,7 @@ impl Settings {
             document.read(name, |name| self.policy.deny(name, &self.setup.devices))?;
         }
         for text in &file.expect.0 {
-            self.expectations.push(document.read(text, Expectation::parse)?);
+            self.expectations.push(document.read(text, Expectation::parse)?.in_folder(folder));
         }
         Ok(())
     }

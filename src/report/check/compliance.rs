@@ -9,6 +9,7 @@ use super::figures;
 use super::items::{Group, Item, items, worst_text};
 use super::text::{headline, label, overview};
 use super::timing_table::{margin_text, measured_cells, verdict_text, verdict_tone};
+use crate::analysis::{ChipReplay, DisplayReplay};
 use crate::device::Device;
 use crate::error::Error;
 use crate::gate::{CaptureCheck, Details, Standing};
@@ -120,6 +121,8 @@ fn facts(checked: &Checked, check: &CaptureCheck, command: &str) -> Block {
         "Chips",
         if plan.devices.is_empty() { "none declared".to_owned() } else { list(plan.devices.iter().map(chip)) },
     ));
+    let boards = plan.displays.iter().filter_map(|display| display.board.as_ref());
+    facts.extend(boards.map(|board| ("Board", board.shown())));
     facts.extend((!check.settings_files.is_empty()).then(|| ("Settings", list(&check.settings_files))));
     facts.extend(check.policy.strict.then(|| ("Strict", "What the capture cannot settle fails too.".to_owned())));
     facts.push(("Command", command.to_owned()));
@@ -226,17 +229,20 @@ fn traffic(check: &CaptureCheck) -> Vec<Block> {
         .collect()
 }
 
+/// One sentence for the chips that are on no board, and one for each board.
+fn led_caption(chips: &[ChipReplay]) -> String {
+    let (boards, loose): (Vec<_>, Vec<_>) = DisplayReplay::all(chips).into_iter().partition(|shown| shown.display.board.is_some());
+    let lit: usize = loose.iter().map(|shown| shown.chips[0].picture.lit()).sum();
+    let all: u64 = loose.iter().map(|shown| shown.chips[0].picture.leds.len() as u64).sum();
+    let of_chips = (all > 0).then(|| format!("The emulation has {lit} of {} lit at the end of the capture.", counted(all, "LED")));
+    let of_boards = boards.iter().map(|shown| format!("At the end of the capture, {} has {}.", shown.display.label, shown.scene.summary()));
+    of_chips.into_iter().chain(of_boards).collect::<Vec<_>>().join(" ")
+}
+
 fn leds(details: &Details) -> Vec<Block> {
     let picture = match &details.chips {
         Ok(chips) if chips.iter().all(|chip| chip.picture.leds.is_empty()) => return Vec::new(),
-        Ok(chips) => figures::leds(chips).map(|drawing| {
-            let lit: usize = chips.iter().map(|chip| chip.picture.lit()).sum();
-            let all = counted(chips.iter().map(|chip| chip.picture.leds.len() as u64).sum(), "LED");
-            Block::Figure {
-                caption: format!("The emulation has {lit} of {all} lit at the end of the capture."),
-                drawing,
-            }
-        }),
+        Ok(chips) => figures::leds(chips).map(|drawing| Block::Figure { caption: led_caption(chips), drawing }),
         Err(error) => Err(error.clone()),
     };
     let missing = |error: Error| Block::Paragraph(format!("The LEDs are not shown: {}", error.one_line()));

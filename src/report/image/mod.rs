@@ -1,4 +1,4 @@
-//! The LEDs as a PNG at one moment, or as a GIF over a stretch of time.
+//! The LEDs as a PNG or a picture file at one moment, or as a GIF over a stretch of time.
 
 mod animation;
 mod canvas;
@@ -10,12 +10,15 @@ pub use animation::{Animation, AnimationOptions};
 
 use self::canvas::{Canvas, Snapshot};
 use crate::analysis::{ChipReplay, DisplayReplay};
+use crate::board::PictureFile;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Png,
     Gif,
+    /// For an expectation.
+    PictureFile,
 }
 
 impl Format {
@@ -23,11 +26,21 @@ impl Format {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("png") => Ok(Format::Png),
             Some("gif") => Ok(Format::Gif),
+            Some(PictureFile::EXTENSION) => Ok(Format::PictureFile),
             _ => Err(Error::new("the name does not tell the format")
                 .in_file(path.display())
-                .help("end the name after -o in .png or .gif")),
+                .help("end the name after -o in .png, .gif or .picture")),
         }
     }
+}
+
+pub fn write_picture_file(chips: &[ChipReplay], mut out: impl Write) -> Result<()> {
+    let displays = DisplayReplay::all(chips).into_iter().filter(|shown| !shown.scene.layout.lights.is_empty());
+    let file = PictureFile { pictures: displays.map(|shown| (shown.display.label.clone(), shown.scene.drawing())).collect() };
+    if file.pictures.is_empty() {
+        return Err(Error::new("no chip's description has LEDs, so there is nothing to draw"));
+    }
+    Ok(write!(out, "{file}")?)
 }
 
 pub fn write_png(chips: &[ChipReplay], out: impl Write) -> Result<()> {

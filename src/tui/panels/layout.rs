@@ -16,6 +16,8 @@ pub struct Pane {
 const SMALLEST_SPLIT: Size = Size::new(60, 16);
 /// What a list needs beside the LEDs.
 const LIST_WIDTH: u16 = 45;
+/// A title and three rows.
+const LEAST_LIST_HEIGHT: u16 = 4;
 const LEAST_LED_WIDTH: u16 = 34;
 
 fn split_rows(area: Rect, upper: u16) -> (Rect, Rect) {
@@ -32,13 +34,45 @@ fn split_columns(area: Rect, right: u16) -> (Rect, Rect) {
     )
 }
 
+/// `None` if the capture has none of these panels.
+fn pane_of(app: &App, area: Rect, tabs: &[Panel]) -> Option<Pane> {
+    let tabs: Vec<Panel> = tabs.iter().copied().filter(|panel| app.has(*panel)).collect();
+    let shown = app.recent.iter().copied().find(|panel| tabs.contains(panel))?;
+    Some(Pane { area, tabs, shown })
+}
+
 pub fn panes(app: &App, body: Rect) -> Vec<Pane> {
-    use Panel::*;
-    let pane = |area: Rect, tabs: &[Panel]| {
-        let tabs: Vec<Panel> = tabs.iter().copied().filter(|panel| app.has(*panel)).collect();
-        let shown = app.recent.iter().copied().find(|panel| tabs.contains(panel))?;
-        Some(Pane { area, tabs, shown })
+    let usual = usual_panes(app, body);
+    let beside_a_list = usual.iter().find(|pane| pane.tabs == [Panel::Leds]);
+    let watches_leds = matches!(app.focus(), Panel::Frames | Panel::Leds);
+    let room = Size::new(body.width, body.height.saturating_sub(LEAST_LIST_HEIGHT));
+    let gains_detail = |pane: &Pane| match leds::coarseness(app, pane.area.as_size()) {
+        0 => false,
+        coarseness => leds::coarseness(app, room) < coarseness,
     };
+    if watches_leds && beside_a_list.is_some_and(gains_detail) {
+        return panes_under_leds(app, body, leds::wanted_size(app, room).height);
+    }
+    usual
+}
+
+/// A screen such as an OLED is legible only with all its pixels, so it gets the top of a small terminal.
+fn panes_under_leds(app: &App, body: Rect, led_height: u16) -> Vec<Pane> {
+    use Panel::*;
+    let (top, rest) = split_rows(body, led_height);
+    let wave_height = if rest.height >= 3 * LEAST_LIST_HEIGHT { waves::wanted_height(app, rest.height * 2 / 3) } else { 0 };
+    let (middle, bottom) = split_rows(rest, rest.height - wave_height);
+    let lists: &[Panel] = match app.focus() {
+        Leds => &[Fields],
+        _ if bottom.is_empty() => &[Frames, Fields, Registers, Findings, Timing, Waves],
+        _ => &[Frames, Fields, Registers, Findings, Timing],
+    };
+    [pane_of(app, top, &[Leds]), pane_of(app, middle, lists), pane_of(app, bottom, &[Waves])].into_iter().flatten().collect()
+}
+
+fn usual_panes(app: &App, body: Rect) -> Vec<Pane> {
+    use Panel::*;
+    let pane = |area: Rect, tabs: &[Panel]| pane_of(app, area, tabs);
     if app.maximised || body.width < SMALLEST_SPLIT.width || body.height < SMALLEST_SPLIT.height {
         return Vec::from_iter(pane(body, &Panel::ALL));
     }

@@ -54,15 +54,20 @@ impl<'a> Arrangement<'a> {
         self.height <= room.height.into() && self.tiles.iter().all(|(tile, ..)| tile.is_whole(room.width.into()))
     }
 
+    /// That of its coarsest tile.
+    pub fn coarseness(&self) -> usize {
+        self.tiles.iter().map(|(tile, ..)| tile.coarseness()).max().unwrap_or(0)
+    }
+
     /// The most pixels along each side that share one dot.
     pub fn reduction(&self) -> usize {
         self.tiles.iter().map(|(tile, ..)| tile.reduction()).max().unwrap_or(1)
     }
 }
 
-/// A small matrix says more with a character for each LED, even if it has to scroll.
+/// A small chip on no board says more with a character for each LED, even if it has to scroll.
 fn may_pack(scene: &Scene) -> bool {
     const MOST_UNPACKED: usize = 16;
     let layout = &scene.layout;
-    layout.is_panel() && layout.columns.max(layout.rows) > MOST_UNPACKED
+    layout.is_panel() && (layout.is_board || layout.columns.max(layout.rows) > MOST_UNPACKED)
 }

@@ -20,9 +20,19 @@ fn status_lines(app: &App) -> u16 {
     1 + app.last_chips.iter().map(|chip| chip.picture.rails.len().div_ceil(2).min(4)).max().unwrap_or(0) as u16
 }
 
+/// What a pane of this size leaves for the LEDs themselves.
+fn room_in(app: &App, pane: Size) -> Size {
+    Size::new(pane.width, pane.height.saturating_sub(1 + status_lines(app)))
+}
+
+/// How much detail is lost in a pane of this size; 0 if none is.
+pub fn coarseness(app: &App, pane: Size) -> usize {
+    Arrangement::best(app, &app.scenes(&app.last_chips), room_in(app, pane)).coarseness()
+}
+
 /// With its title, and within `most`.
 pub fn wanted_size(app: &App, most: Size) -> Size {
-    let room = Size::new(most.width, most.height.saturating_sub(1 + status_lines(app)));
+    let room = room_in(app, most);
     let scenes = app.scenes(&app.last_chips);
     let all = Arrangement::best(app, &scenes, room);
     Size::new(

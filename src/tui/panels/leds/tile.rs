@@ -74,6 +74,14 @@ impl<'a> Tile<'a> {
         if let Dots::Packed(Density::Braille { scale }) = self.dots { scale } else { 1 }
     }
 
+    /// 0 if it shows all that there is to see, and more as detail is lost. Packing hides the dark LEDs, and so the
+    /// shape of a ring.
+    pub fn coarseness(&self) -> usize {
+        let layout = &self.scene.layout;
+        let hides_shape = matches!(self.dots, Dots::Packed(_)) && layout.lights.len() < layout.columns * layout.rows;
+        self.reduction() - 1 + usize::from(hides_shape)
+    }
+
     /// How many steps to the right lead to the next line.
     pub fn leds_per_line(&self) -> usize {
         let layout = &self.scene.layout;
