@@ -144,7 +144,8 @@ impl Analyzer {
         Analyzer {
             path: capture.as_ref().to_owned(),
             buses: Vec::new(),
-            devices: Vec::new(), boards: Vec::new(),
+            devices: Vec::new(),
+            boards: Vec::new(),
             samplerate: None,
             expectations: Vec::new(),
             waivers: Vec::new(),

@@ -23,7 +23,8 @@ fn board(bench: &Bench, options: &str) -> Value {
 
 fn lit_pixels(board: &Value) -> Vec<(usize, usize)> {
     let rows: Vec<Vec<[u8; 3]>> = serde_json::from_value(board["pixels"].clone()).unwrap();
-    let pixels = rows.iter().enumerate().flat_map(|(y, row)| row.iter().enumerate().map(move |(x, pixel)| (x, y, pixel)));
+    let pixels =
+        rows.iter().enumerate().flat_map(|(y, row)| row.iter().enumerate().map(move |(x, pixel)| (x, y, pixel)));
     pixels.filter(|(.., pixel)| **pixel != [0; 3]).map(|(x, y, _)| (x, y)).collect()
 }
 
@@ -140,7 +141,10 @@ fn why_follows_a_pixel_to_its_register() {
     bench.run("replay a.vcd --board adafruit-7seg-4 --why 4,0").exits(2).says("it is 4 wide and 1 high");
     bench.run("replay a.vcd --board adafruit-7seg-4 --why 0,0,colon").exits(2).says("that digit has A, B");
     let strip = Bench::with(STRIP);
-    strip.run("replay a.vcd --board ring:pixels=6 --why 3").prints("Pixel 2,4 is #FF8000 (yellow)").prints("Its blue is");
+    strip
+        .run("replay a.vcd --board ring:pixels=6 --why 3")
+        .prints("Pixel 2,4 is #FF8000 (yellow)")
+        .prints("Its blue is");
     strip.run("replay a.vcd --board ring:pixels=6 --why 2,1").exits(2).says("the nearest one is at 2,0");
 }
 
@@ -177,8 +181,12 @@ fn expectations_on_pixels(#[case] expectation: &str, #[case] met: bool, #[case] 
 #[case("text = \"\" at 0.3ms", true)]
 #[case("pixel 1,0,colon is lit", true)]
 fn expectations_on_digits(#[case] expectation: &str, #[case] met: bool) {
-    let report = Bench::with(CLOCK).report(&format!("--board adafruit-7seg-4 --preload power-on --expect '{expectation}'"));
-    assert_eq!((&report["expectations"][0]["met"], &report["expectations"][0]["evaluated"]), (&json!(met), &json!(true)));
+    let report =
+        Bench::with(CLOCK).report(&format!("--board adafruit-7seg-4 --preload power-on --expect '{expectation}'"));
+    assert_eq!(
+        (&report["expectations"][0]["met"], &report["expectations"][0]["evaluated"]),
+        (&json!(met), &json!(true))
+    );
 }
 
 #[rstest]
@@ -194,7 +202,10 @@ fn a_picture_file_holds_every_display_and_lies_beside_the_settings() {
     let bench = Bench::new();
     bench.synth("sub/a.vcd", &format!("{CLOCK};address 0x71;write 0x21;write 0x81;write 0 0x81"));
     let boards = "['adafruit-7seg-4', 'adafruit-8x8-backpack:address=0x71:name=dots']";
-    bench.write("sub/a.toml", format!("version = 1\nboard = {boards}\npreload = 'power-on'\nexpect = 'picture = \"a.picture\"'"));
+    bench.write(
+        "sub/a.toml",
+        format!("version = 1\nboard = {boards}\npreload = 'power-on'\nexpect = 'picture = \"a.picture\"'"),
+    );
     bench.run("check sub/a.vcd").exits(1);
     bench.run("replay sub/a.vcd -o sub/a.picture").exits(0);
     bench.run("check sub --expect 'dots: picture = \"sub/a.picture\"'").exits(0);
@@ -235,7 +246,10 @@ fn a_board_file_is_an_input_and_no_settings_file() {
 #[case("[[matrix]]\nwidth = 2\n[[matrix]]\nat = [0, 1]\nwidth = 2", "line 8: pixel 0,1 takes the output of pixel 0,0")]
 #[case("[[free]]\npositions = [\n[0, 0],\n[1, 2, 3]]", "line 7: a position is two numbers")]
 #[case("[[digits]]\ncount = 1\nsegments = 'A B X'", "line 6: `X` is not one of A, B")]
-#[case("[[ring]]\ncount = 4\nradius = 3\ncentre = [1, 1]", "line 5: an LED at 1.0,-2.0 lies left of the board or above it")]
+#[case(
+    "[[ring]]\ncount = 4\nradius = 3\ncentre = [1, 1]",
+    "line 5: an LED at 1.0,-2.0 lies left of the board or above it"
+)]
 #[case("", "line 2: the board has no LEDs")]
 fn a_mistake_in_a_board_file_is_shown_at_its_line(#[case] rest: &str, #[case] message: &str) {
     let bench = Bench::new();

@@ -35,7 +35,7 @@ fn picture(first: &str, fourth: &str) -> String {
 #[case("never pattern while OSCEN = 0", true, "no such write")]
 #[case("never START = 1 while PWMEN = 0", false, "30h START=1")]
 #[case("led 0,0 = 2mA", true, "2 mA")]
-#[case("led 3,0 is lit at 1ms", false, "START is 0 since the reset")]
+#[case("led 3,0 is lit at 1ms", false, "START has been 0 since the reset")]
 #[case("led 1,0 is dark", true, "dark")]
 #[case("total < 5mA", true, "peaks at 4.5 mA")]
 #[case("total < 4.5mA", false, "peaks at 4.5 mA")]

@@ -99,7 +99,7 @@ fn a_dark_led_says_since_when() {
     let bench = Bench::with(&format!("{I2C}; {LIGHT_BIG}; wait 10ms; write 0x30 0"));
     bench
         .run(&format!("replay a.vcd {BIG}"))
-        .prints("LED 0,0 (SW1 LED1): dark\n    START is 0 since 10.")
+        .prints("LED 0,0 (SW1 LED1): dark\n    The LEDs have not been started. START was set to 0 at 10.")
         .prints("peak total 2 mA");
 }
 
@@ -110,7 +110,7 @@ fn a_selected_clkio_must_tick() {
     let bench = Bench::with(&format!("{I2C}; pin K 0; {setup}; wait 1ms; pin K 0; wait 1ms"));
     let options = format!("{BIG}:clkio=K");
     assert_eq!((bench.faults(&options).len(), bench.leds(&format!("{options} --at 1ms"))[0][0]), (0, 2.5));
-    bench.run(&format!("replay a.vcd {options}")).prints("no clock is running").prints("CLKIO is not ticking since");
+    bench.run(&format!("replay a.vcd {options}")).prints("No clock is running").prints("CLKIO has been stopped since");
     let early = Bench::with(&format!("{I2C}; pin K clock=1MHz; write 0 1; write 0x21 1"));
     assert_eq!(early.faults(&options), ["error clock-change-while-running"]);
     assert_eq!(early.faults(&format!("{BIG}:clkio=1MHz")), [""; 0]);
@@ -236,8 +236,8 @@ fn a_start_written_in_the_pattern_map_is_pointed_out() {
     let bench = Bench::with(&format!("{I2C}; {}", LIGHT_BIG.replace("write 0x7F 0; ", "")));
     bench
         .run(&format!("replay a.vcd {BIG}"))
-        .prints("30h written at ")
-        .prints("while another register map was selected, so START is 0");
+        .prints("The write to 30h at ")
+        .prints("because it came while another register map was selected.\n    Select the register's map first.");
 }
 
 #[test]

@@ -22,7 +22,8 @@ impl PictureFile {
 
     pub fn read(path: &Path) -> Result<PictureFile> {
         let write_it = "write the file with `busglow replay CAPTURE -o FILE.picture`";
-        let file = read_document(path).and_then(|text| PictureFile::parse(&text).map_err(|error| error.in_file(path.display())));
+        let file = read_document(path)
+            .and_then(|text| PictureFile::parse(&text).map_err(|error| error.in_file(path.display())));
         file.map_err(|error| error.help(write_it))
     }
 
@@ -32,7 +33,9 @@ impl PictureFile {
             Some(FORMAT_VERSION) => {}
             Some(other) => {
                 let other = printable(other);
-                return Err(Error::new(format!("this busglow reads version {FORMAT_VERSION} of the format, not `{other}`")));
+                return Err(Error::new(format!(
+                    "this busglow reads version {FORMAT_VERSION} of the format, not `{other}`"
+                )));
             }
             None => return Err(Error::new(format!("the first line is not `{HEADING} {FORMAT_VERSION}`"))),
         }
@@ -52,7 +55,10 @@ impl PictureFile {
     /// The picture with this label, or the only one.
     pub fn into_picture_of(self, label: &str) -> Option<Drawing> {
         let is_alone = self.pictures.len() == 1;
-        self.pictures.into_iter().find(|(own, _)| is_alone || own.eq_ignore_ascii_case(label)).map(|(_, drawing)| drawing)
+        self.pictures
+            .into_iter()
+            .find(|(own, _)| is_alone || own.eq_ignore_ascii_case(label))
+            .map(|(_, drawing)| drawing)
     }
 }
 

@@ -52,7 +52,8 @@ impl ChipEntry<'_> {
     fn open_keys(&self) -> impl Iterator<Item = &str> {
         let template = OptionString::parse(self.text.get_ref()).map_or(Vec::new(), |template| template.pairs);
         let is_computed = move |key: &str| template.iter().any(|(own, value)| own == key && value.contains('{'));
-        DeviceRequest::keys(&self.description).filter(move |key| !is_computed(key) && !self.fixed.iter().any(|fixed| fixed == key))
+        DeviceRequest::keys(&self.description)
+            .filter(move |key| !is_computed(key) && !self.fixed.iter().any(|fixed| fixed == key))
     }
 
     fn set(&mut self, key: &str, value: &str) {
@@ -150,7 +151,12 @@ fn take_values(description: &BoardDescription, given: &mut OptionString) -> Resu
     values.collect()
 }
 
-fn chip_entries<'a>(description: &'a BoardDescription, scope: &Scope, folder: &Path, is_built_in: bool) -> Result<Vec<ChipEntry<'a>>> {
+fn chip_entries<'a>(
+    description: &'a BoardDescription,
+    scope: &Scope,
+    folder: &Path,
+    is_built_in: bool,
+) -> Result<Vec<ChipEntry<'a>>> {
     let texts = &description.file.chips.0;
     if !(1..=MOST_CHIPS).contains(&texts.len()) {
         return Err(scope.document.fault(&description.file.name, format!("`chips` must name 1 to {MOST_CHIPS} chips")));
@@ -159,10 +165,17 @@ fn chip_entries<'a>(description: &'a BoardDescription, scope: &Scope, folder: &P
     for text in texts {
         let filled = scope.document.read(text, |template| scope.fill(template))?;
         let request = DeviceRequest::parse(&filled, folder).map_err(|error| match is_built_in {
-            true => Error::new(format!("{}: these options do not suit its chip: {}", description.name, error.one_line())),
+            true => {
+                Error::new(format!("{}: these options do not suit its chip: {}", description.name, error.one_line()))
+            }
             false => blame_chip(scope, text, error),
         })?;
-        entries.push(ChipEntry { text, spelled: OptionString::parse(&filled)?, description: request.description, fixed: &description.file.fixed });
+        entries.push(ChipEntry {
+            text,
+            spelled: OptionString::parse(&filled)?,
+            description: request.description,
+            fixed: &description.file.fixed,
+        });
     }
     Ok(entries)
 }

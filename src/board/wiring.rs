@@ -64,7 +64,14 @@ impl<'a> LayoutBuilder<'a> {
     /// There is at least one chip.
     pub fn new(scope: &'a Scope<'a>, chips: &'a [(&'a str, Grid)], file: &'a raw::File) -> LayoutBuilder<'a> {
         let layout = Layout::of_board(file.shape);
-        LayoutBuilder { scope, chips, board_colours: &file.colours, layout, taken: Default::default(), users: HashMap::new() }
+        LayoutBuilder {
+            scope,
+            chips,
+            board_colours: &file.colours,
+            layout,
+            taken: Default::default(),
+            users: HashMap::new(),
+        }
     }
 
     pub fn finish(self) -> Layout {

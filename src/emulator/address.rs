@@ -6,7 +6,8 @@ use super::layout::{Layout, Light, Pixel};
 use super::segment::Segment;
 use crate::text::{counted, list};
 
-const FORMS: &str = "a pixel is X,Y, counted from 0 at the top left, or its number; a segment is X,Y,NAME, as in 2,0,DP";
+const FORMS: &str =
+    "a pixel is X,Y, counted from 0 at the top left, or its number; a segment is X,Y,NAME, as in 2,0,DP";
 
 /// A pixel, or one segment of a digit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,7 +91,8 @@ impl PixelQuery {
         let found = lights.iter().find(|light| light.place.segment == Some(segment));
         found.map(std::slice::from_ref).ok_or_else(|| {
             let names = list(lights.iter().filter_map(|light| light.place.segment).map(Segment::name));
-            let instead = if names.is_empty() { "that pixel is a dot".to_owned() } else { format!("that digit has {names}") };
+            let instead =
+                if names.is_empty() { "that pixel is a dot".to_owned() } else { format!("that digit has {names}") };
             format!("has no segment {self}; {instead}")
         })
     }

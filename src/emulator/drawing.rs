@@ -95,9 +95,15 @@ impl Scene<'_> {
         let columns = self.layout.columns;
         let wanted: Vec<Vec<String>> = (0..drawing.0.len()).map(|row| drawing.words_of(row, columns)).collect();
         if wanted.len() != self.layout.rows || wanted.iter().any(|row| row.len() != columns) {
-            let size = |rows: usize, columns: usize| format!("{} of {}", counted(rows as u64, "row"), counted(columns as u64, "pixel"));
+            let size = |rows: usize, columns: usize| {
+                format!("{} of {}", counted(rows as u64, "row"), counted(columns as u64, "pixel"))
+            };
             let odd_length = wanted.iter().map(Vec::len).find(|length| *length != columns).unwrap_or(columns);
-            return Err(format!("has {}, but the picture has {}", size(self.layout.rows, columns), size(wanted.len(), odd_length)));
+            return Err(format!(
+                "has {}, but the picture has {}",
+                size(self.layout.rows, columns),
+                size(wanted.len(), odd_length)
+            ));
         }
         let mut lights_at: Vec<&[Light]> = vec![&[]; columns * self.layout.rows];
         for lights in self.layout.pixels() {

@@ -1,12 +1,12 @@
 //! Why an LED is dark, or what makes its current.
 
-use std::cell::RefCell;
-
 use super::picture::{aimed_at, led, reading, shape};
+use super::read_trace::ReadTrace;
 use super::{Led, LedId};
 use crate::bus::Scale;
-use crate::device::{Cause, Device, Formula, Loss, PinRole, Scope, SlotId, Source, State};
-use crate::units::{Hertz, Tick, si, significant};
+use crate::device::{Device, Formula, Leds, SlotId, Source, State};
+use crate::text::sentence;
+use crate::units::{Tick, si, significant};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Explanation {
@@ -24,89 +24,46 @@ pub struct Explanation {
     pub last_changed: Option<SlotId>,
 }
 
-/// Finds what the expressions of one LED read, and puts it in words.
-struct ReadTrace<'a> {
-    device: &'a Device,
-    scope: Scope<'a>,
-    scale: Scale,
-}
+/// One line of an explanation, and the sources that it rests on.
+type Reason = (String, Vec<Source>);
 
-impl ReadTrace<'_> {
-    /// What `formula` reads, once each.
-    fn sources(&self, formula: &Formula) -> Vec<Source> {
-        let trace = RefCell::new(Vec::new());
-        let mut sources = Vec::new();
-        Scope { trace: Some(&trace), ..self.scope }.eval(formula);
-        for source in trace.take() {
-            if !sources.contains(&source) {
-                sources.push(source);
-            }
+/// Each need that is not met, and each factor that is 0, in whole sentences.
+fn reasons_to_be_dark(leds: &Leds, reads: &ReadTrace) -> Vec<Reason> {
+    let scope = &reads.scope;
+    let reason = |cause: Option<String>, formula: &Formula| {
+        let sources = reads.sources(formula);
+        let mut sentences: Vec<String> =
+            cause.iter().map(|cause| sentence(cause)).chain(reads.sentences(&sources)).collect();
+        if sentences.is_empty() {
+            sentences.push(format!("The condition `{}` does not hold.", formula.text));
         }
-        sources
-    }
-
-    fn last_change(&self, sources: &[Source]) -> Option<(Tick, Option<SlotId>)> {
-        let since = |source: &Source| match *source {
-            Source::Slot(id) => {
-                let slot = self.scope.state.slot(id);
-                slot.lost.map(|(tick, _)| tick).or(slot.since.map(|(tick, _)| tick)).map(|tick| (tick, Some(id)))
-            }
-            Source::Pin(pin) => Some((self.scope.state.pin(pin)?.since?, None)),
-            Source::Timer(_) | Source::Extent => None,
+        (sentences.join(" "), sources)
+    };
+    let unmet = leds.needs.iter().filter(|need| !scope.holds(&need.when));
+    let needs = unmet.map(|need| reason(need.otherwise.as_ref().map(|text| text.fill(scope)), &need.when));
+    let factors = leds.factors.iter().filter_map(|factor| {
+        let cause = match scope.eval(&factor.value).number {
+            0.0 => format!("Its {} is 0", factor.name),
+            value if value > 0.0 && value.is_finite() => return None,
+            value => format!("Its {} is {value}, which is a mistake in the description", factor.name),
         };
-        sources.iter().filter_map(since).max()
-    }
-
-    fn slot(&self, id: SlotId, with_time: bool) -> String {
-        let slot = self.scope.state.slot(id);
-        let name = self.device.slot_name(id, self.scope.state);
-        let history = match slot.since.map(|(tick, cause)| (self.scale.show_time(tick), cause)) {
-            _ if slot.is_from_running => " (assumed by --preload running)".to_owned(),
-            _ if !slot.known => " (assumed)".to_owned(),
-            _ if !with_time => String::new(),
-            None => " from before the capture".to_owned(),
-            Some((time, Cause::Write)) => format!(" since {time}"),
-            Some((time, Cause::Read)) => format!(" as read at {time}"),
-            Some((time, Cause::Reset)) => format!(" since the reset at {time}"),
-            Some((time, Cause::Clear)) => format!(" since it was cleared at {time}"),
-        };
-        let fact = format!("{name} is {}{history}", slot.value);
-        let Some((tick, loss)) = slot.lost else { return fact };
-        let map = &self.device.description.map;
-        let (field, index) = map.field_at(id);
-        let register = map.register(field.register);
-        let address = register.address_of(index).filter(|_| loss == Loss::OtherMap);
-        let register = address.map_or_else(|| register.name.clone(), |address| format!("{address:02X}h"));
-        format!("{register} written at {} {}, so {fact}", self.scale.show_time(tick), self.device.loss_reason(loss))
-    }
-
-    fn facts(&self, sources: &[Source], with_times: bool) -> String {
-        let fact = |source: &Source| match *source {
-            Source::Slot(slot) => Some(self.slot(slot, with_times)),
-            Source::Pin(position) => {
-                let spec = &self.device.description.pins[position];
-                let pin = self.scope.state.pin(position)?;
-                let level = match (spec.role, pin.value != 0.0) {
-                    (PinRole::Clock, true) => format!("at {}", Hertz(pin.value)),
-                    (PinRole::Clock, false) => "not ticking".to_owned(),
-                    (_, high) => if high { "high" } else { "low" }.to_owned(),
-                };
-                let since =
-                    pin.since.filter(|_| with_times).map(|tick| format!(" since {}", self.scale.show_time(tick)));
-                Some(format!("{} is {level}{}", spec.name.to_uppercase(), since.unwrap_or_default()))
-            }
-            Source::Timer(timer) => {
-                let value = significant(self.scope.state.timer(timer).at(self.scope.now), 4);
-                Some(format!("{} is {value}", self.device.description.timers[timer].name.replace('_', " ")))
-            }
-            Source::Extent => None,
-        };
-        sources.iter().filter_map(fact).collect::<Vec<_>>().join(", ")
-    }
+        Some(reason(Some(cause), &factor.value))
+    });
+    needs.chain(factors).collect()
 }
 
-fn join(headline: &str, facts: &str) -> String {
-    [headline, facts].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ")
+/// The current as a product, with a line for each factor.
+fn factors_of_current(leds: &Leds, reads: &ReadTrace) -> Vec<Reason> {
+    let lines = leds.factors.iter().enumerate().map(|(position, factor)| {
+        let value = reads.scope.eval(&factor.value).number;
+        let shown = factor.unit.map_or_else(|| significant(value, 4), |unit| si(value, unit, 4));
+        let sources = reads.sources(&factor.value);
+        let values =
+            Some(reads.values(&sources)).filter(|values| !values.is_empty()).map(|values| format!(": {values}"));
+        let sign = if position == 0 { "=" } else { "×" };
+        (format!("{sign} {shown}, {}{}", factor.name, values.unwrap_or_default()), sources)
+    });
+    lines.collect()
 }
 
 impl Explanation {
@@ -120,34 +77,12 @@ impl Explanation {
         }
         let reads = ReadTrace { device, scope, scale };
         let led = led(leds, &scope);
-        let mut lines = Vec::new();
-        let mut last_change = None;
-        for need in leds.needs.iter().filter(|need| led.is_lit() || !scope.holds(&need.when)) {
-            let sources = reads.sources(&need.when);
-            last_change = last_change.max(reads.last_change(&sources));
-            if !led.is_lit() {
-                let fallback =
-                    if sources.is_empty() { format!("{} does not hold", need.when.text) } else { String::new() };
-                lines.push(join(
-                    &need.otherwise.as_ref().map_or(fallback, |text| text.fill(&scope)),
-                    &reads.facts(&sources, true),
-                ));
-            }
+        let reasons = if led.is_lit() { factors_of_current(leds, &reads) } else { reasons_to_be_dark(leds, &reads) };
+        let (lines, mut sources): (Vec<String>, Vec<Vec<Source>>) = reasons.into_iter().unzip();
+        if led.is_lit() {
+            sources.extend(leds.needs.iter().map(|need| reads.sources(&need.when)));
         }
-        for factor in &leds.factors {
-            let value = scope.eval(&factor.value).number;
-            let sources = reads.sources(&factor.value);
-            if led.is_lit() || !(value > 0.0 && value.is_finite()) {
-                last_change = last_change.max(reads.last_change(&sources));
-                let shown = factor.unit.map_or_else(|| significant(value, 4), |unit| si(value, unit, 4));
-                let headline = match (led.is_lit(), lines.is_empty()) {
-                    (true, first) => format!("{} {shown}, {}", if first { "=" } else { "×" }, factor.name),
-                    (false, _) if value == 0.0 => format!("{} is 0", factor.name),
-                    (false, _) => format!("{} is {value}, a mistake in the description", factor.name),
-                };
-                lines.push(join(&headline, &reads.facts(&sources, !led.is_lit())));
-            }
-        }
+        let last_change = reads.last_change(&sources.concat());
         let label = leds.label.as_ref().map(|label| label.fill(&scope)).unwrap_or_default();
         let (last_change, last_changed) = last_change.unzip();
         let reading = reading(leds, &scope);
@@ -164,7 +99,7 @@ impl Explanation {
         scale: Scale,
     ) -> Option<Explanation> {
         let leds = device.description.leds.as_ref()?;
-        let reasons_to_be_dark = |id: &LedId| {
+        let distance_from_lit = |id: &LedId| {
             let reads = ReadTrace { device, scope: aimed_at(&device.scope(state, now), *id), scale };
             let formulas =
                 leds.needs.iter().map(|need| &need.when).chain(leds.factors.iter().map(|factor| &factor.value));
@@ -173,7 +108,23 @@ impl Explanation {
             let lost = unmet.iter().filter(|formula| reads.sources(formula).iter().any(is_lost)).count();
             (unmet.len() - lost, unmet.len())
         };
-        Explanation::of(device, state, now, dark.min_by_key(reasons_to_be_dark)?, scale)
+        Explanation::of(device, state, now, dark.min_by_key(distance_from_lit)?, scale)
+    }
+
+    /// The reasons for a terminal. A long one is broken between its sentences.
+    pub fn short_lines(&self) -> Vec<String> {
+        const WIDEST: usize = 90;
+        let mut lines: Vec<String> = Vec::new();
+        for reason in &self.lines {
+            let first = lines.len();
+            for sentence in reason.split_inclusive(". ") {
+                match lines[first..].last_mut().filter(|line| line.len() + sentence.len() <= WIDEST) {
+                    Some(line) => *line += sentence,
+                    None => lines.push(sentence.to_owned()),
+                }
+            }
+        }
+        lines.iter().map(|line| line.trim_end().to_owned()).collect()
     }
 
     /// Such as `LED 2,5 (SW3 LED6): 1.016 mA`.

@@ -1,22 +1,23 @@
 //! LEDs as a function of a chip's state and the time.
 
+mod address;
 mod capacity;
 mod colour;
-mod address;
 mod drawing;
 mod explain;
 mod font;
 mod layout;
 mod picture;
 mod placement;
+mod read_trace;
 mod reading;
 mod scene;
 mod segment;
 mod total;
 mod turn;
 
-pub use capacity::ensure_leds_fit;
 pub use address::{PixelAddress, PixelQuery};
+pub use capacity::ensure_leds_fit;
 pub use colour::{Rgb, Shade};
 pub use drawing::Drawing;
 pub use explain::Explanation;

@@ -51,7 +51,7 @@ impl PixelExplanation {
         for OutputExplanation { chip, part, explanation } in &self.outputs {
             let subject = if part.is_empty() { "It".to_owned() } else { format!("Its {part}") };
             lines.push(format!("  {subject} is {} {}", label_of(*chip), explanation.headline()));
-            lines.extend(explanation.lines.iter().map(|line| format!("    {line}")));
+            lines.extend(explanation.short_lines().iter().map(|line| format!("    {line}")));
         }
         lines
     }

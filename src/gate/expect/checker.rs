@@ -118,8 +118,13 @@ impl ExpectationChecker {
         let find = |chip: &Option<String>| plan.find_device(chip.as_deref()).map_err(message);
         let matcher = |pattern: &Pattern, first: &Pattern| Matcher::new(plan, pattern, first.chip.as_deref());
         match claim {
-            Claim::At { chip, fact: Fact::Picture(rows), time } if plan.find_board(chip.as_deref()).map_err(message)?.is_some() => {
-                self.add(expectation, &Claim::Shows { display: chip.clone(), look: Look::Drawn(rows.clone()), time: *time })?;
+            Claim::At { chip, fact: Fact::Picture(rows), time }
+                if plan.find_board(chip.as_deref()).map_err(message)?.is_some() =>
+            {
+                self.add(
+                    expectation,
+                    &Claim::Shows { display: chip.clone(), look: Look::Drawn(rows.clone()), time: *time },
+                )?;
             }
             Claim::Shows { display, look, time } => {
                 let check = LookCheck::new(look, display.as_deref(), plan)?;
@@ -177,7 +182,8 @@ impl ExpectationChecker {
 
     fn finish_looks(&mut self, capture: Span) {
         for due in std::mem::take(&mut self.looks) {
-            let tick = Some(due.tick.unwrap_or(capture.end)).filter(|tick| (capture.start..=capture.end).contains(tick));
+            let tick =
+                Some(due.tick.unwrap_or(capture.end)).filter(|tick| (capture.start..=capture.end).contains(tick));
             self.verdicts[due.expectation] = tick.map(|tick| self.check_look(&due.check, tick));
         }
     }

@@ -24,7 +24,7 @@ pub fn fact_at(fact: &Fact, plan: &Plan, device: &Device, state: &State, now: Ti
         let explanation = Explanation::of(device, state, now, id, plan.scale).ok_or_else(missing)?;
         ensure_known(&format!("LED {id}"), explanation.led.assumed)?;
         let reasons =
-            if explanation.led.is_lit() { String::new() } else { format!(" ({})", explanation.lines.join("; ")) };
+            if explanation.led.is_lit() { String::new() } else { format!(" ({})", explanation.lines.join(" ")) };
         Ok::<_, String>((explanation.led, explanation.headline() + &reasons))
     };
     let (met, actual) = match fact {

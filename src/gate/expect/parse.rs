@@ -114,7 +114,11 @@ fn claim(input: &str) -> IResult<&str, Claim> {
     let order = (writes, opt(preceded(keyword("within"), time)), end());
     let stays = verify(current_test, |test| matches!(test.comparison, Comparison::Less | Comparison::AtMost));
     alt((
-        (chip, look, opt(moment), end()).map(|(display, look, time, _)| Claim::Shows { display, look, time: time.flatten() }),
+        (chip, look, opt(moment), end()).map(|(display, look, time, _)| Claim::Shows {
+            display,
+            look,
+            time: time.flatten(),
+        }),
         picture,
         never.map(|(chip, _, write, during, _)| Claim::Never {
             write: Pattern { chip: write.chip.or(chip), ..write },

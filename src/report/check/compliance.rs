@@ -231,11 +231,15 @@ fn traffic(check: &CaptureCheck) -> Vec<Block> {
 
 /// One sentence for the chips that are on no board, and one for each board.
 fn led_caption(chips: &[ChipReplay]) -> String {
-    let (boards, loose): (Vec<_>, Vec<_>) = DisplayReplay::all(chips).into_iter().partition(|shown| shown.display.board.is_some());
+    let (boards, loose): (Vec<_>, Vec<_>) =
+        DisplayReplay::all(chips).into_iter().partition(|shown| shown.display.board.is_some());
     let lit: usize = loose.iter().map(|shown| shown.chips[0].picture.lit()).sum();
     let all: u64 = loose.iter().map(|shown| shown.chips[0].picture.leds.len() as u64).sum();
-    let of_chips = (all > 0).then(|| format!("The emulation has {lit} of {} lit at the end of the capture.", counted(all, "LED")));
-    let of_boards = boards.iter().map(|shown| format!("At the end of the capture, {} has {}.", shown.display.label, shown.scene.summary()));
+    let of_chips =
+        (all > 0).then(|| format!("The emulation has {lit} of {} lit at the end of the capture.", counted(all, "LED")));
+    let of_boards = boards
+        .iter()
+        .map(|shown| format!("At the end of the capture, {} has {}.", shown.display.label, shown.scene.summary()));
     of_chips.into_iter().chain(of_boards).collect::<Vec<_>>().join(" ")
 }
 

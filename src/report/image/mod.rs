@@ -36,7 +36,8 @@ impl Format {
 
 pub fn write_picture_file(chips: &[ChipReplay], mut out: impl Write) -> Result<()> {
     let displays = DisplayReplay::all(chips).into_iter().filter(|shown| !shown.scene.layout.lights.is_empty());
-    let file = PictureFile { pictures: displays.map(|shown| (shown.display.label.clone(), shown.scene.drawing())).collect() };
+    let file =
+        PictureFile { pictures: displays.map(|shown| (shown.display.label.clone(), shown.scene.drawing())).collect() };
     if file.pictures.is_empty() {
         return Err(Error::new("no chip's description has LEDs, so there is nothing to draw"));
     }

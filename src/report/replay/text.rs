@@ -12,7 +12,7 @@ use crate::units::Milliamps;
 const COLOUR_LETTERS: &str = "R red, G green, B blue, Y yellow, M magenta, C cyan, W white";
 
 fn led_lines(explanation: &Explanation) -> impl Iterator<Item = String> {
-    std::iter::once(explanation.headline()).chain(explanation.lines.iter().map(|line| format!("  {line}")))
+    std::iter::once(explanation.headline()).chain(explanation.short_lines().into_iter().map(|line| format!("  {line}")))
 }
 
 fn pixel_lines(why: &PixelExplanation, shown: &DisplayReplay) -> Vec<String> {

@@ -60,14 +60,18 @@ pub fn panes(app: &App, body: Rect) -> Vec<Pane> {
 fn panes_under_leds(app: &App, body: Rect, led_height: u16) -> Vec<Pane> {
     use Panel::*;
     let (top, rest) = split_rows(body, led_height);
-    let wave_height = if rest.height >= 3 * LEAST_LIST_HEIGHT { waves::wanted_height(app, rest.height * 2 / 3) } else { 0 };
+    let wave_height =
+        if rest.height >= 3 * LEAST_LIST_HEIGHT { waves::wanted_height(app, rest.height * 2 / 3) } else { 0 };
     let (middle, bottom) = split_rows(rest, rest.height - wave_height);
     let lists: &[Panel] = match app.focus() {
         Leds => &[Fields],
         _ if bottom.is_empty() => &[Frames, Fields, Registers, Findings, Timing, Waves],
         _ => &[Frames, Fields, Registers, Findings, Timing],
     };
-    [pane_of(app, top, &[Leds]), pane_of(app, middle, lists), pane_of(app, bottom, &[Waves])].into_iter().flatten().collect()
+    [pane_of(app, top, &[Leds]), pane_of(app, middle, lists), pane_of(app, bottom, &[Waves])]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn usual_panes(app: &App, body: Rect) -> Vec<Pane> {

@@ -1,6 +1,7 @@
 //! The view driven by keys and the mouse, on captures that scripts make.
 
 mod behaviour;
+mod boards;
 mod growth;
 #[cfg(unix)]
 mod panic;

@@ -75,7 +75,8 @@ impl LookCheck {
 
     /// The chips on no board whose every LED it judges. The LEDs of a board are always emulated.
     pub fn whole_chips(&self) -> impl Iterator<Item = usize> {
-        let is_whole = |(display, wanted): &&(LedDisplay, Wanted)| display.board.is_none() && matches!(wanted, Wanted::Picture(_));
+        let is_whole =
+            |(display, wanted): &&(LedDisplay, Wanted)| display.board.is_none() && matches!(wanted, Wanted::Picture(_));
         self.parts.iter().filter(is_whole).map(|(display, _)| display.chips.start)
     }
 
@@ -147,6 +148,9 @@ impl Moment<'_> {
         ensure_known("the picture", comparison.assumed)?;
         let Some(first) = comparison.differences.first() else { return Ok((true, "the picture matches".to_owned())) };
         let count = counted(comparison.differences.len() as u64, "pixel");
-        Ok((false, format!("it differs in {count}; pixel {} is `{}`, not `{}`", first.pixel, first.shown, first.wanted)))
+        Ok((
+            false,
+            format!("it differs in {count}; pixel {} is `{}`, not `{}`", first.pixel, first.shown, first.wanted),
+        ))
     }
 }

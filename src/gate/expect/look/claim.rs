@@ -34,7 +34,8 @@ fn quoted(input: &str) -> IResult<&str, &str> {
 fn pixel(input: &str) -> IResult<&str, Look> {
     let address = recognize(separated_list1(token(char(',')), token(alphanumeric1)));
     let address = map_opt(address, |text: &str| text.parse().ok());
-    let shade = map_opt(token(take_while1(|letter: char| letter.is_ascii_alphanumeric() || letter == '#')), Shade::named);
+    let shade =
+        map_opt(token(take_while1(|letter: char| letter.is_ascii_alphanumeric() || letter == '#')), Shade::named);
     (keyword("pixel"), address, equals, shade).map(|(_, address, _, shade)| Look::Pixel(address, shade)).parse(input)
 }
 

@@ -162,5 +162,5 @@ fn why_dark(app: &App, scene: &Scene) -> Option<String> {
         Some(light) => format!("Pixel {}", PixelQuery::from(light)),
         None => format!("LED {}", why.id),
     };
-    Some(format!(" {subject}: {}", why.lines.join("; ")))
+    Some(format!(" {subject} is dark. {}", why.lines.join(" ")))
 }
