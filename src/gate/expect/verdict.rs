@@ -3,8 +3,7 @@
 use crate::bus::Scale;
 use crate::units::{Seconds, Tick};
 
-const UNSEEN: &str =
-    "the capture has not shown; start it before the chip's reset, or give --preload, such as --preload power-on";
+const UNSEEN: &str = "the capture has not shown. Start the capture before the chip's reset, or give --preload, such as --preload power-on";
 
 pub struct Conclusion {
     pub met: bool,
@@ -19,7 +18,7 @@ pub type Verdict = Result<Conclusion, String>;
 pub type Explained = (Verdict, Vec<String>);
 
 pub fn ensure_known(what: &str, assumed: bool) -> Result<(), String> {
-    if assumed { Err(format!("{what} rests on a value that {UNSEEN}")) } else { Ok(()) }
+    if assumed { Err(format!("{what} depends on a value that {UNSEEN}")) } else { Ok(()) }
 }
 
 #[derive(Clone, Debug)]
