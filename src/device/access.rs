@@ -1,7 +1,9 @@
 //! One register access, and what it means in words.
 
+use std::cell::RefCell;
+
 use super::description::Field;
-use super::expr::{Scope, Value, Variables};
+use super::expr::{Scope, Source, Value, Variables};
 use super::ids::{Place, SlotId};
 use super::instance::Device;
 use super::state::{Change, Loss, State};
@@ -77,17 +79,40 @@ impl std::fmt::Display for FieldValue {
 impl Field {
     /// What the `value` of `scope` means.
     pub fn meaning(&self, scope: &Scope) -> Option<String> {
-        let named = self.values.get(usize::from(scope.variables.value)).filter(|name| !name.is_empty()).cloned();
-        named.or_else(|| self.show.as_ref().map(|show| show.fill(scope))).filter(|text| !text.is_empty())
+        let mut text = String::new();
+        self.push_meaning(&mut text, scope);
+        Some(text).filter(|text| !text.is_empty())
+    }
+
+    fn push_meaning(&self, out: &mut String, scope: &Scope) {
+        match self.values.get(usize::from(scope.variables.value)).filter(|name| !name.is_empty()) {
+            Some(name) => out.push_str(name),
+            None => self.show.iter().for_each(|show| show.push(out, scope)),
+        }
     }
 
     /// The name of the instance that `scope` has as its `index`.
     pub fn label(&self, scope: &Scope) -> String {
+        let mut text = String::new();
+        self.push_label(&mut text, scope);
+        text
+    }
+
+    fn push_label(&self, out: &mut String, scope: &Scope) {
         match &self.label {
-            Some(label) => label.fill(scope),
-            None if self.slots.count == 1 => self.name.clone(),
-            None => format!("{}[{}]", self.name, scope.variables.index),
+            Some(label) => label.push(out, scope),
+            None if self.slots.count == 1 => out.push_str(&self.name),
+            None => out.extend([&self.name, "[", itoa::Buffer::new().format(scope.variables.index), "]"]),
         }
+    }
+
+    /// As [`FieldValue`] shows itself, with a space after it.
+    fn push_value(&self, out: &mut String, scope: &Scope) {
+        self.push_label(out, scope);
+        out.extend(["=", itoa::Buffer::new().format(scope.variables.value), " ("]);
+        let start = out.len();
+        self.push_meaning(out, scope);
+        if out.len() > start { out.push_str(") ") } else { out.truncate(start - 1) }
     }
 }
 
@@ -119,20 +144,27 @@ impl Device {
 
     /// The fields of a register holding `value`. A meaning that depends on other registers takes them from `state`.
     pub fn field_values(&self, place: Place, value: u16, old: Option<u16>, state: &State) -> Vec<FieldValue> {
+        let mut values = Vec::new();
+        self.visit_fields(place, value, self.scope(state, Tick(0)), |field, scope| {
+            values.push(FieldValue {
+                name: field.label(scope),
+                value: scope.variables.value,
+                old: old.map(|old| field.extract(old)),
+                meaning: field.meaning(scope),
+            });
+        });
+        values
+    }
+
+    /// Calls `visit` for each field of a register holding `value`, with the scope that words it.
+    fn visit_fields(&self, place: Place, value: u16, scope: Scope, mut visit: impl FnMut(&Field, &Scope)) {
         let fields = self.description.map.fields_of(place.register);
         let pending: Vec<_> =
             fields.iter().map(|field| (field.slot(place.index), Value::known(field.extract(value).into()))).collect();
-        let describe = |field: &Field| {
+        for field in fields {
             let variables = Variables { value: field.extract(value), index: place.index, ..Variables::default() };
-            let scope = Scope { pending: &pending, ..self.scope(state, Tick(0)).with(variables) };
-            FieldValue {
-                name: field.label(&scope),
-                value: variables.value,
-                old: old.map(|old| field.extract(old)),
-                meaning: field.meaning(&scope),
-            }
-        };
-        fields.iter().map(describe).collect()
+            visit(field, &Scope { pending: &pending, ..scope.with(variables) });
+        }
     }
 
     /// Ends the sentence "… written at 1 ms".
@@ -182,16 +214,45 @@ impl Access {
 
     /// One line, such as `20h PWMSET=32 (50.8 %)`.
     pub fn meaning(&self, device: &Device, state: &State) -> String {
+        let mut text = String::new();
+        self.push_meaning(&mut text, device, state);
+        text
+    }
+
+    pub fn push_meaning(&self, out: &mut String, device: &Device, state: &State) {
+        self.push_words(out, device, device.scope(state, Tick(0)));
+    }
+
+    /// Also gives the fields of `state` that the text depends on, unless it depends on more than fields.
+    pub fn push_traced_meaning(&self, out: &mut String, device: &Device, state: &State) -> Option<Vec<SlotId>> {
+        let trace = RefCell::new(Vec::new());
+        self.push_words(out, device, Scope { trace: Some(&trace), ..device.scope(state, Tick(0)) });
+        trace
+            .into_inner()
+            .into_iter()
+            .map(|read| if let Source::Slot(slot) = read { Some(slot) } else { None })
+            .collect()
+    }
+
+    fn push_words(&self, out: &mut String, device: &Device, scope: Scope) {
         let register = self.place.map(|place| device.description.map.register(place.register));
-        let mut parts = Vec::from_iter(self.read.then(|| "read".to_owned()));
-        parts.extend((register.is_none() || self.address.is_some()).then(|| self.target(device)));
-        match self.fields(device, state) {
-            fields if !fields.is_empty() => parts.extend(fields.iter().map(FieldValue::to_string)),
-            _ => {
-                parts.push(register.map_or_else(|| format!("= {:02X}h", self.value), |register| register.name.clone()))
-            }
+        if self.read {
+            out.push_str("read ");
         }
-        parts.extend(self.caveat(device).map(|caveat| format!("[{caveat}]")));
-        parts.join(" ")
+        if register.is_none() || self.address.is_some() {
+            out.extend([&self.target(device), " "]);
+        }
+        let start = out.len();
+        if let Some(place) = self.place {
+            device.visit_fields(place, self.value, scope, |field, scope| field.push_value(out, scope));
+        }
+        if out.len() > start {
+            out.pop();
+        } else {
+            out.push_str(&register.map_or_else(|| format!("= {:02X}h", self.value), |register| register.name.clone()));
+        }
+        if let Some(caveat) = self.caveat(device) {
+            out.extend([" [", &caveat, "]"]);
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Text with expressions in braces, such as `{value / 63:%}`.
 
-use super::{Formula, Names, Scope};
+use super::{Formula, Names, Scope, Value};
 use crate::error::{Error, Result};
 use crate::text::printable;
 use crate::units::{Unit, si, significant};
@@ -25,6 +25,19 @@ enum Style {
 }
 
 impl Style {
+    fn push(&self, out: &mut String, value: Value) {
+        let number = value.number;
+        match self {
+            Style::Plain if number.fract() == 0.0 => out.push_str(itoa::Buffer::new().format(number as i64)),
+            Style::Plain => out.push_str(&significant(number, 4)),
+            Style::Hex => out.push_str(&format!("{:X}", number as u64)),
+            Style::Percent => out.extend([&significant(number * 100.0, 3), " %"]),
+            Style::Microseconds => out.push_str(&format!("{} µs", (number * 1e7).round() / 10.0)),
+            Style::Unit(unit) => out.push_str(&si(number, *unit, 4)),
+            Style::Pick(choices) => out.extend(value.position().and_then(|at| choices.get(at)).map(String::as_str)),
+        }
+    }
+
     fn parse(text: &str) -> Result<Style> {
         Ok(match text {
             "X" => Style::Hex,
@@ -62,25 +75,16 @@ impl Template {
 
     pub fn fill(&self, scope: &Scope) -> String {
         let mut text = String::new();
+        self.push(&mut text, scope);
+        text
+    }
+
+    pub fn push(&self, out: &mut String, scope: &Scope) {
         for part in &self.0 {
             match part {
-                Part::Literal(literal) => text += literal,
-                Part::Value(formula, style) => {
-                    let value = scope.eval(formula);
-                    text += &match style {
-                        Style::Plain if value.number.fract() == 0.0 => (value.number as i64).to_string(),
-                        Style::Plain => significant(value.number, 4),
-                        Style::Hex => format!("{:X}", value.number as u64),
-                        Style::Percent => format!("{} %", significant(value.number * 100.0, 3)),
-                        Style::Microseconds => format!("{} µs", (value.number * 1e7).round() / 10.0),
-                        Style::Unit(unit) => si(value.number, *unit, 4),
-                        Style::Pick(choices) => {
-                            value.position().and_then(|at| choices.get(at)).cloned().unwrap_or_default()
-                        }
-                    };
-                }
+                Part::Literal(literal) => out.push_str(literal),
+                Part::Value(formula, style) => style.push(out, scope.eval(formula)),
             }
         }
-        text
     }
 }

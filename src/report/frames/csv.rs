@@ -1,5 +1,6 @@
 //! Frames as a table for spreadsheets, one a row.
 
+use super::meanings::Meanings;
 use super::shown;
 use crate::analysis::{Event, Plan};
 use crate::bus::Frame;
@@ -12,7 +13,7 @@ fn inert(text: String) -> String {
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
 }
 
-pub fn push(out: &mut String, plan: &Plan, frame: &Frame, event: &Event) {
+pub fn push(out: &mut String, plan: &Plan, frame: &Frame, event: &Event, meanings: &mut Meanings) {
     let time = |tick| plan.scale.time(tick).map(|time| time.0.to_string()).unwrap_or_default();
     // With 0x in front, a spreadsheet keeps 1E and 05 as they are.
     let words = |bytes: &[u8]| {
@@ -27,8 +28,9 @@ pub fn push(out: &mut String, plan: &Plan, frame: &Frame, event: &Event) {
         .map(|word| word.ack.map_or('?', |ack| if ack { 'A' } else { 'N' }));
     let meanings = event.effects.accesses.iter().map(|access| {
         let chip = &event.chips[access.device];
-        let label = if plan.devices.len() > 1 { format!("{}: ", chip.device().label) } else { String::new() };
-        label + &event.meaning(access)
+        let mut text = if plan.devices.len() > 1 { format!("{}: ", chip.device().label) } else { String::new() };
+        meanings.push(&mut text, event, access);
+        text
     });
     let findings = shown::findings(event)
         .map(|finding| format!("{} {}: {}", finding.severity.name(), finding.rule, finding.message));

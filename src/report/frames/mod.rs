@@ -2,12 +2,14 @@
 
 mod csv;
 mod jsonl;
+mod meanings;
 mod shown;
 mod text;
 
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use self::meanings::Meanings;
 use super::Palette;
 use crate::analysis::{Event, Observer, Plan, Tally};
 
@@ -26,6 +28,7 @@ pub struct FrameWriter<W> {
     plan: Arc<Plan>,
     format: Format,
     palette: Palette,
+    meanings: Meanings,
     buffer: String,
     failure: Option<io::Error>,
     /// Findings that belong to no frame, and so to no line.
@@ -35,7 +38,16 @@ pub struct FrameWriter<W> {
 impl<W: Write> FrameWriter<W> {
     pub fn new(out: W, plan: Arc<Plan>, format: Format, palette: Palette) -> Self {
         let buffer = if format == Format::Csv { csv::HEADING.to_owned() } else { String::new() };
-        FrameWriter { out, plan, format, palette, buffer, failure: None, loose: Tally::default() }
+        FrameWriter {
+            out,
+            plan,
+            format,
+            palette,
+            meanings: Meanings::default(),
+            buffer,
+            failure: None,
+            loose: Tally::default(),
+        }
     }
 
     fn hand_on(&mut self) {
@@ -58,9 +70,11 @@ impl<W: Write> Observer for FrameWriter<W> {
             return shown::findings(event).for_each(|finding| self.loose.add(finding));
         };
         match self.format {
-            Format::Text => text::push(&mut self.buffer, &self.plan, bus, frame, event, self.palette),
+            Format::Text => {
+                text::push(&mut self.buffer, &self.plan, bus, frame, event, &mut self.meanings, self.palette)
+            }
             Format::Jsonl => jsonl::push(&mut self.buffer, &self.plan, bus, frame, event),
-            Format::Csv => csv::push(&mut self.buffer, &self.plan, frame, event),
+            Format::Csv => csv::push(&mut self.buffer, &self.plan, frame, event, &mut self.meanings),
         }
         if self.buffer.len() >= PIECE {
             self.hand_on();

@@ -1,8 +1,10 @@
 //! Frames for people: a line for the bytes, then a line for each register access and finding.
 
+use super::meanings::Meanings;
 use super::shown;
 use crate::analysis::{Event, Plan};
 use crate::bus::Frame;
+use crate::device::Access;
 use crate::finding::{Finding, Severity};
 use crate::report::style::Tone;
 use crate::report::{Palette, finding_line};
@@ -26,7 +28,39 @@ fn push_time(out: &mut String, plan: &Plan, tick: Tick) {
     out.extend([&digits.format(1_000_000 + nanoseconds % 1_000_000)[1..], " ms"]);
 }
 
-pub fn push(out: &mut String, plan: &Plan, bus: usize, frame: &Frame, event: &Event, palette: Palette) {
+/// `run` holds accesses of one chip, and either all or none of them have an address.
+fn push_accesses(out: &mut String, run: &[Access], event: &Event, meanings: &mut Meanings, palette: Palette) {
+    let label = match event.chips {
+        [_] => String::new(),
+        chips => palette.tone(Tone::Quiet, &format!("{}: ", chips[run[0].device].device().label)),
+    };
+    let is_stream = run[0].address.is_none() && run[0].place.is_some();
+    let is_long = || event.meaning(&run[0]).len() > 12;
+    let per_line = match &event.chips[run[0].device].device().description.shift {
+        Some(strip) if strip.pixels.is_some() && is_long() => strip.parts.len(),
+        _ if is_stream => STREAM_VALUES / if is_long() { 4 } else { 1 },
+        _ => 1,
+    };
+    for line in run.chunks(per_line) {
+        out.extend([INDENT, &label]);
+        for access in line {
+            meanings.push(out, event, access);
+            out.push(' ');
+        }
+        out.pop();
+        out.push('\n');
+    }
+}
+
+pub fn push(
+    out: &mut String,
+    plan: &Plan,
+    bus: usize,
+    frame: &Frame,
+    event: &Event,
+    meanings: &mut Meanings,
+    palette: Palette,
+) {
     let accesses = &event.effects.accesses;
     push_time(out, plan, frame.span.start);
     let mut digits = itoa::Buffer::new();
@@ -42,20 +76,7 @@ pub fn push(out: &mut String, plan: &Plan, bus: usize, frame: &Frame, event: &Ev
         .push_summary(out, accesses.first().is_none_or(|access| plan.devices[access.device].attachment().acknowledges));
     out.push('\n');
     for run in accesses.chunk_by(|a, b| a.device == b.device && a.address.is_none() == b.address.is_none()) {
-        let chip = &event.chips[run[0].device];
-        let is_stream = run[0].address.is_none() && run[0].place.is_some();
-        let meanings: Vec<String> = run.iter().map(|access| event.meaning(access)).collect();
-        let per_line = match &chip.device().description.shift {
-            Some(strip) if strip.pixels.is_some() && meanings[0].len() > 12 => strip.parts.len(),
-            _ if is_stream => STREAM_VALUES / if meanings[0].len() > 12 { 4 } else { 1 },
-            _ => 1,
-        };
-        let label = if plan.devices.len() > 1 {
-            palette.tone(Tone::Quiet, &format!("{}: ", chip.device().label))
-        } else {
-            String::new()
-        };
-        meanings.chunks(per_line).for_each(|line| out.extend([INDENT, &label, &line.join(" "), "\n"]));
+        push_accesses(out, run, event, meanings, palette);
     }
     // A burst can break one rule in every byte; that is said once.
     let findings: Vec<&Finding> = shown::findings(event).collect();
