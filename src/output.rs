@@ -47,6 +47,11 @@ impl TemporaryFile {
         TemporaryFile::listed(NamedTempFile::new)
     }
 
+    /// As [`TemporaryFile::new`], with a name that ends in `suffix`.
+    pub fn ending_in(suffix: &str) -> Result<TemporaryFile> {
+        TemporaryFile::listed(|| tempfile::Builder::new().prefix("busglow-").suffix(suffix).tempfile())
+    }
+
     /// Opened the ordinary way, so that it gets the user's usual permissions.
     fn in_folder(folder: &Path) -> Result<TemporaryFile> {
         // This error is plainer than the one that names the temporary file.
@@ -78,6 +83,15 @@ pub fn ensure_writable(path: &Path, inputs: &[&Path]) -> Result<()> {
     Err(refusal.in_file(path.display()))
 }
 
+/// Refuses a `path` in a folder that is missing or takes no new files.
+pub fn ensure_creatable(path: &Path) -> Result<()> {
+    TemporaryFile::in_folder(folder_of(path)).map(drop).map_err(|error| error.in_file(path.display()))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// Lets `write` fill a temporary file beside `path`, then moves it into place. Refuses a `path` among `inputs`.
 pub fn write_atomically(
     path: &Path,
@@ -86,8 +100,7 @@ pub fn write_atomically(
 ) -> Result<()> {
     ensure_writable(path, inputs)?;
     let attempt = || -> Result<()> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let temporary = TemporaryFile::in_folder(folder)?;
+        let temporary = TemporaryFile::in_folder(folder_of(path))?;
         let mut writer = BufWriter::new(temporary.file.as_file());
         write(&mut writer)?;
         writer.flush()?;

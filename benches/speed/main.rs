@@ -1,7 +1,8 @@
 //! Times busglow beside sigrok-cli, and checks that both decode the same bytes. See `docs/performance.md`.
 //!
-//! `cargo bench --bench speed -- [CAPTURE or FOLDER]… [--as-csv CAPTURE.sr]…`
+//! `cargo bench --bench speed -- [CAPTURE or FOLDER]… [--as-csv CAPTURE.sr]…`, or `-- --live` for the streams alone.
 
+mod live;
 mod measure;
 mod peer;
 mod workload;
@@ -19,6 +20,9 @@ fn main() -> Result<()> {
         return Ok(());
     }
     let scratch = tempfile::tempdir()?;
+    if arguments.iter().any(|argument| argument == "--live") {
+        return live::run(scratch.path());
+    }
     let given = workload::from_arguments(&arguments, scratch.path())?;
     let is_own_set = given.is_empty();
     let workloads = if is_own_set { workload::synthetic(scratch.path())? } else { given };
@@ -34,7 +38,11 @@ fn main() -> Result<()> {
         let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
         println!("\nGeometric mean: {mean:.0} times sigrok-cli, with the same bytes from both.");
     }
-    if is_own_set { scaling(scratch.path()) } else { Ok(()) }
+    if is_own_set {
+        scaling(scratch.path())?;
+        live::run(scratch.path())?;
+    }
+    Ok(())
 }
 
 /// Prints one workload's figures, and returns how many times faster than sigrok-cli it was.

@@ -74,7 +74,15 @@ impl BusRun {
     /// The findings that wait for the end of the capture.
     pub fn finish(&mut self, plan: &Plan, capture: Span) -> Vec<Finding> {
         let mut findings = Vec::from_iter(self.silence(plan, capture));
-        self.rules.iter_mut().for_each(|rules| rules.finish(&mut findings));
+        findings.iter_mut().for_each(|finding| finding.bus = Some(self.bus));
+        findings.extend(self.pending_findings());
+        findings
+    }
+
+    /// The findings that are due if no more frames come.
+    pub fn pending_findings(&self) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        self.rules.iter().for_each(|rules| rules.report_pending(&mut findings));
         findings.iter_mut().for_each(|finding| finding.bus = Some(self.bus));
         findings
     }

@@ -66,9 +66,11 @@ impl Lookahead {
     pub fn follow(&mut self, steps: usize) -> Result<bool> {
         let before = self.held.len();
         let started = Instant::now();
-        while self.held.len() < steps && !self.ended && started.elapsed() < LIVE_LOOK_EVERY {
+        while self.held.len() < steps && !self.ended {
             self.read_more()?;
-            if self.is_resting {
+            // A look takes longer the more is held, and must leave time to read.
+            let has_grown = self.held.len() >= before + before / 4;
+            if self.is_resting || has_grown && started.elapsed() >= LIVE_LOOK_EVERY {
                 break;
             }
         }

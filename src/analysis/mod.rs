@@ -6,6 +6,7 @@ mod chip_wires;
 mod event;
 mod find_buses;
 mod lookahead;
+mod pending;
 mod pipeline;
 mod plan;
 mod preload;

@@ -8,6 +8,7 @@ use super::chip_wires::{ChipWires, as_seen_by};
 use super::event::{Event, FrameNumber, Observer};
 use super::find_buses::no_bus_found;
 use super::lookahead::Lookahead;
+use super::pending::{PendingSink, has_stood};
 use super::plan::Plan;
 use super::preload::{self, ChipsAtEnd};
 use super::setup::Setup;
@@ -24,14 +25,24 @@ use crate::units::{Span, Tick};
 
 /// Findings wait for the next frame, but no more than this many.
 const MOST_WAITING: usize = 1024;
+/// The producer of a live stream has paused once so many reads in a row bring no sample.
+const READS_IN_A_PAUSE: u32 = 2;
 
 /// How much is worked out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Depth {
     Frames,
     Timing,
+    /// Also the steps of every channel that fits.
+    TimingAndSteps,
     /// Also histograms, the place of every violation, and the steps of every channel that fits.
     Everything,
+}
+
+impl Depth {
+    fn keeps_every_channel(self) -> bool {
+        matches!(self, Depth::TimingAndSteps | Depth::Everything)
+    }
 }
 
 pub struct Outcome {
@@ -78,6 +89,8 @@ pub struct Pipeline {
     effects: Effects,
     batch: Vec<Step>,
     latest: Option<Step>,
+    /// How far a live stream had come at the latest read, and how many reads in a row have found it there.
+    standstill: (Option<Tick>, u32),
 }
 
 impl Pipeline {
@@ -101,7 +114,7 @@ impl Pipeline {
     }
 
     pub fn start_even_without_a_bus(capture: Capture, setup: &Setup, depth: Depth) -> Result<Pipeline> {
-        let (mut plan, mut stream) = Plan::make(capture, setup, depth == Depth::Everything)?;
+        let (mut plan, mut stream) = Plan::make(capture, setup, depth.keeps_every_channel())?;
         preload::apply(&mut plan, setup, Pipeline::chips_at_end)?;
         let in_file = |error: Error| error.in_file(&plan.header.source);
         let decoders: Vec<Decoder> = plan
@@ -128,7 +141,7 @@ impl Pipeline {
         let chips: Vec<Chip> = devices
             .map(|(id, (device, state))| Chip::new(device.clone(), id, state.clone(), &plan.probes, plan.scale))
             .collect();
-        if depth != Depth::Everything {
+        if !depth.keeps_every_channel() {
             let lanes = decoders
                 .iter()
                 .map(Decoder::lanes)
@@ -148,6 +161,7 @@ impl Pipeline {
             effects: Effects::default(),
             batch: Vec::new(),
             latest: None,
+            standstill: (None, 0),
         })
     }
 
@@ -175,7 +189,6 @@ impl Pipeline {
     }
 
     /// How far the capture has been decoded. On a live stream this moves on while the wires rest.
-    #[allow(dead_code)]
     pub fn now(&self) -> Option<Tick> {
         self.latest.map(|step| step.tick)
     }
@@ -183,13 +196,84 @@ impl Pipeline {
     /// Takes one batch. Returns false at the end of the capture, after which [`Pipeline::finish`] is due.
     pub fn advance(&mut self, observer: &mut dyn Observer) -> Result<bool> {
         let mut batch = std::mem::take(&mut self.batch);
-        let more = self.stream.read(&mut batch)?;
+        let more = self.read(&mut batch)?;
         self.feed(&batch, observer);
         self.batch = batch;
-        if let Some(now) = self.stream.now() {
-            self.wait_until(now, observer);
-        }
+        self.catch_up(observer);
         Ok(more)
+    }
+
+    /// The first part of [`Pipeline::advance`], for a caller that feeds the steps itself.
+    pub fn read(&mut self, batch: &mut Vec<Step>) -> Result<bool> {
+        self.stream.read(batch)
+    }
+
+    /// How far a live stream has been read.
+    pub fn stream_now(&self) -> Option<Tick> {
+        self.stream.now()
+    }
+
+    /// The last part of [`Pipeline::advance`]: lets time pass as far as a live stream has come.
+    pub fn catch_up(&mut self, observer: &mut dyn Observer) {
+        let Some(now) = self.stream.now() else { return };
+        self.wait_until(now, observer);
+        let (before, reads) = self.standstill;
+        self.standstill = (Some(now), if before == Some(now) { reads.saturating_add(1) } else { 0 });
+        if self.standstill.1 == READS_IN_A_PAUSE {
+            self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::Pause, &mut self.chips));
+            (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::Pause));
+        }
+    }
+
+    /// The start of the earliest frame under way.
+    pub fn open_since(&self) -> Option<Tick> {
+        self.decoders.iter().filter_map(Decoder::open_since).min()
+    }
+
+    /// The findings that are certain by now, but that an observer gets only with the next frame or at the end. Open
+    /// intervals that have passed a limit are measured.
+    pub fn pending_findings(&mut self) -> Vec<Finding> {
+        let Some(now) = self.now() else { return Vec::new() };
+        let mut of_chips = Effects::default();
+        for chip in &mut self.chips {
+            chip.report_pending(&mut of_chips);
+            if self.decoders[chip.device().bus].open_since().is_none() {
+                chip.check_lasting_rules(now, &mut self.effects);
+            }
+        }
+        let mut findings = of_chips.findings;
+        findings.extend(self.runs.iter().flat_map(BusRun::pending_findings));
+        findings.retain(|finding| has_stood(finding, now, self.plan.scale));
+        findings.extend(self.effects.findings.iter().cloned());
+        findings.extend(self.mismatches(Span::at(now)));
+        for (bus, (decoder, meter)) in self.decoders.iter_mut().zip(&mut self.meters).enumerate() {
+            let (counters, meters) = meter.as_mut().map(|meter| (&mut meter.counters, &mut meter.meters)).unzip();
+            decoder.take(Input::Pending(now), counters, &mut PendingSink { bus, findings: &mut findings, meters });
+        }
+        findings
+    }
+
+    fn mismatches(&self, span: Span) -> Vec<Finding> {
+        let mismatch = |(device, message): &(usize, String)| Finding {
+            device: Some(*device),
+            ..Finding::error("bus-mismatch", span, message.clone())
+        };
+        self.plan.mismatches.iter().map(mismatch).collect()
+    }
+
+    /// As [`Outcome::timing`], up to now.
+    pub fn timing_so_far(&self) -> Vec<TimingReport> {
+        let ending = self.stream.source.ending_so_far().unwrap_or_else(|| self.plain_ending(Span::default()));
+        (0..self.plan.buses.len()).filter_map(|bus| self.timing_of(bus, &ending)).collect()
+    }
+
+    /// Valid once the stream has ended.
+    pub fn ending(&self) -> Ending {
+        self.stream.source.ending()
+    }
+
+    fn plain_ending(&self, read: Span) -> Ending {
+        Ending { digit: self.plan.header.digit, ..Ending::new(read, self.plan.header.sampling, Vec::new()) }
     }
 
     /// Decodes steps that follow those before.
@@ -203,13 +287,9 @@ impl Pipeline {
     }
 
     /// No wire has changed up to `now`.
-    fn wait_until(&mut self, now: Tick, observer: &mut dyn Observer) {
+    pub fn wait_until(&mut self, now: Tick, observer: &mut dyn Observer) {
         if let Some(latest) = self.latest.filter(|latest| latest.tick < now) {
             self.decode(&[Step { tick: now, ..latest }], observer);
-            // The next frame, which they would wait for, may be hours away.
-            if !self.effects.findings.is_empty() && self.decoders.iter().all(|decoder| decoder.open_since().is_none()) {
-                self.flush(observer);
-            }
         }
     }
 
@@ -244,16 +324,15 @@ impl Pipeline {
         }
     }
 
-    pub fn finish(self, observer: &mut dyn Observer) -> Result<Outcome> {
+    pub fn finish(mut self, observer: &mut dyn Observer) -> Result<Outcome> {
         let ending = self.stream.source.ending();
-        self.end(ending, observer)
+        self.conclude(ending, observer)
     }
 
     /// Ends early, as if the capture held only the part that was `read`.
-    pub fn stop(self, read: Span, observer: &mut dyn Observer) -> Result<Outcome> {
-        let ending =
-            Ending { digit: self.plan.header.digit, ..Ending::new(read, self.plan.header.sampling, Vec::new()) };
-        self.end(ending, observer)
+    pub fn stop(mut self, read: Span, observer: &mut dyn Observer) -> Result<Outcome> {
+        let ending = self.plain_ending(read);
+        self.conclude(ending, observer)
     }
 
     /// `None` if the bus is not timed.
@@ -264,20 +343,18 @@ impl Pipeline {
         meters.map(|meter| meter.finish(&uncertainty)).reduce(TimingReport::merged)
     }
 
-    fn end(mut self, ending: Ending, observer: &mut dyn Observer) -> Result<Outcome> {
+    /// As [`Pipeline::finish`]. Nothing may be decoded after it.
+    pub fn conclude(&mut self, ending: Ending, observer: &mut dyn Observer) -> Result<Outcome> {
         let plan = self.plan.clone();
         self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::End(ending.span.end), &mut self.chips));
         (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::End(ending.span.end)));
         self.chips.iter_mut().for_each(|chip| chip.finish(ending.span, &mut self.effects));
         let timing: Vec<TimingReport> = (0..plan.buses.len()).filter_map(|bus| self.timing_of(bus, &ending)).collect();
+        let mismatches = self.mismatches(ending.span);
         let findings = &mut self.effects.findings;
         findings.extend(timing.iter().flat_map(|report| report.findings.iter().cloned()));
         findings.extend(self.runs.iter_mut().flat_map(|run| run.finish(&plan, ending.span)));
-        let mismatch = |(device, message): &(usize, String)| Finding {
-            device: Some(*device),
-            ..Finding::error("bus-mismatch", ending.span, message.clone())
-        };
-        findings.extend(plan.mismatches.iter().map(mismatch));
+        findings.extend(mismatches);
         findings.extend(ending.unknown.iter().filter_map(|(lane, tick)| unknown_level(&plan, *lane, *tick)));
         let damaged = |damage: &Error| Finding::error("damaged-capture", Span::at(ending.span.end), damage.one_line());
         findings.extend(ending.damage.iter().map(damaged));

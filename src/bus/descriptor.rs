@@ -75,5 +75,6 @@ pub struct Taker {
 pub trait FrameRules: Send {
     fn frame(&mut self, frame: &Frame, taker: Option<Taker>, out: &mut Vec<Finding>);
 
-    fn finish(&mut self, out: &mut Vec<Finding>);
+    /// The findings that are due if no more frames come.
+    fn report_pending(&self, out: &mut Vec<Finding>);
 }

@@ -24,6 +24,12 @@ pub trait Protocol: Send + 'static {
     /// No wire has changed up to `now`. A frame that ends with a pause can be handed on.
     fn wait_until<S: Output>(&mut self, _now: Tick, _sink: &mut S) {}
 
+    /// The producer has paused, so steps that are held back to see what follows them are due.
+    fn release_held_steps<S: Output>(&mut self, _sink: &mut S) {}
+
+    /// Reports the findings and open intervals that `finish` would at `now`, but goes on decoding.
+    fn report_pending<S: Output>(&self, _now: Tick, _sink: &mut S) {}
+
     fn finish<S: Output>(&mut self, end: Tick, sink: &mut S);
 
     /// The start of the frame under way.
@@ -36,6 +42,10 @@ pub type NewDecoder = fn(&BusSpec, Wiring, Scale) -> Result<Decoder>;
 pub enum Input<'a> {
     /// The last step may repeat the levels, to say that time has passed.
     Steps(&'a [Step]),
+    /// The producer of a live stream has paused.
+    Pause,
+    /// Asks what would be reported if the capture ended at this moment, apart from frames.
+    Pending(Tick),
     /// The capture ends at this moment.
     End(Tick),
 }
@@ -58,6 +68,8 @@ impl<P: Protocol> Running<P> {
     fn run<S: Output>(&mut self, input: Input, sink: &mut S) {
         let steps = match input {
             Input::Steps(steps) => steps,
+            Input::Pause => return self.protocol.release_held_steps(sink),
+            Input::Pending(now) => return self.protocol.report_pending(now, sink),
             Input::End(end) => return self.protocol.finish(end, sink),
         };
         let (Some(first), Some(last)) = (steps.first(), steps.last()) else { return };

@@ -17,8 +17,21 @@ const STALL: Duration = Duration::from_millis(100);
 
 pub const STOPPED: &str = "the reader has stopped unexpectedly";
 
+/// How far the reader has come.
+struct Position {
+    progress: Progress,
+    now: Option<Tick>,
+    ending: Option<Ending>,
+}
+
+impl Position {
+    fn of(source: &impl StepSource) -> Position {
+        Position { progress: source.progress(), now: source.now(), ending: source.ending_so_far() }
+    }
+}
+
 enum Message {
-    Steps(Vec<Step>, Progress, Option<Tick>),
+    Steps(Vec<Step>, Position),
     End(Ending),
 }
 
@@ -26,8 +39,7 @@ pub struct ReadAhead {
     messages: Receiver<Result<Message>>,
     spent_batches: Sender<Vec<Step>>,
     wanted: Arc<AtomicU64>,
-    progress: Progress,
-    now: Option<Tick>,
+    position: Position,
     ending: Ending,
     ended: bool,
 }
@@ -38,7 +50,7 @@ impl ReadAhead {
         let (outbox, messages) = sync_channel(BATCHES_AHEAD);
         let (spent_batches, spares) = channel::<Vec<Step>>();
         let wanted = Arc::new(AtomicU64::new(u64::MAX));
-        let progress = source.progress();
+        let position = Position::of(&source);
         let ending = source.ending();
         let lanes = Arc::clone(&wanted);
         let mut next = move || {
@@ -55,7 +67,7 @@ impl ReadAhead {
                     break;
                 }
             }
-            Ok(Message::Steps(batch, source.progress(), source.now()))
+            Ok(Message::Steps(batch, Position::of(&source)))
         };
         std::thread::Builder::new().name("reader".into()).spawn(move || {
             loop {
@@ -66,7 +78,7 @@ impl ReadAhead {
                 }
             }
         })?;
-        Ok(ReadAhead { messages, spent_batches, wanted, progress, now: None, ending, ended: false })
+        Ok(ReadAhead { messages, spent_batches, wanted, position, ending, ended: false })
     }
 }
 
@@ -81,9 +93,8 @@ impl StepSource for ReadAhead {
             message => message.map_err(|_| Error::new(STOPPED))??,
         };
         match message {
-            Message::Steps(steps, progress, now) => {
-                self.now = now;
-                self.progress = progress;
+            Message::Steps(steps, position) => {
+                self.position = position;
                 // The reader may have finished, and then needs no spare.
                 let _ = self.spent_batches.send(std::mem::replace(batch, steps));
             }
@@ -100,11 +111,15 @@ impl StepSource for ReadAhead {
     }
 
     fn now(&self) -> Option<Tick> {
-        self.now
+        self.position.now
     }
 
     fn progress(&self) -> Progress {
-        self.progress
+        self.position.progress
+    }
+
+    fn ending_so_far(&self) -> Option<Ending> {
+        self.position.ending.clone()
     }
 
     fn ending(&self) -> Ending {

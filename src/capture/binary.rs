@@ -24,6 +24,8 @@ pub struct BinaryFormat {
 }
 
 impl BinaryFormat {
+    pub const NAME: &str = "binary";
+
     pub(super) fn layout(self) -> SampleLayout {
         SampleLayout::numbered(self.channels)
     }
@@ -35,7 +37,7 @@ impl FromStr for BinaryFormat {
     fn from_str(text: &str) -> Result<BinaryFormat, String> {
         let mut options = OptionString::parse(text).map_err(|error| error.to_string())?;
         let count = options.take("numchannels");
-        if !options.name.eq_ignore_ascii_case("binary") || !options.pairs.is_empty() {
+        if !options.name.eq_ignore_ascii_case(BinaryFormat::NAME) || !options.pairs.is_empty() {
             return Err("write binary or binary:numchannels=16; every other format is told by its content".into());
         }
         match count.map_or(Ok(USUAL_CHANNELS), |count| count.parse()) {
@@ -60,7 +62,7 @@ impl SampleLayout {
 }
 
 pub fn open(input: Input, layout: SampleLayout, rate: Option<Hertz>, options: &OpenOptions) -> Result<Opened> {
-    let mut header = Header::sampled("binary", layout.channels, rate)?;
+    let mut header = Header::sampled(BinaryFormat::NAME, layout.channels, rate)?;
     header.is_live = options.follow && matches!(input, Input::Live(_));
     Ok((header, Box::new(Samples { input: Some(input), bytes: layout.bytes })))
 }

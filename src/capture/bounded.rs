@@ -13,6 +13,8 @@ pub struct Bounds {
     pub stop: StopFlag,
     /// The input should never end by itself, so damage is a failure and not a finding.
     pub is_endless: bool,
+    /// Results are wanted before the end.
+    pub is_followed: bool,
 }
 
 pub struct Bounded {
@@ -95,6 +97,10 @@ impl StepSource for Bounded {
 
     fn progress(&self) -> Progress {
         self.source.progress()
+    }
+
+    fn ending_so_far(&self) -> Option<Ending> {
+        self.bounds.is_followed.then(|| self.ending())
     }
 
     fn ending(&self) -> Ending {

@@ -104,3 +104,16 @@ pub fn inflate_like_flate2(packed: &[u8], unit: usize) {
         assert!(series.bytes().read_to_end(&mut ours).is_ok() && ours == expected);
     }
 }
+
+/// The text up to the first line end is tried as `--input` and as `sigrok:DRIVER`, and the rest is bare samples.
+pub fn withstand_stream(data: &[u8]) {
+    let (line, samples) = data.split_at(data.iter().position(|byte| *byte == b'\n').unwrap_or(data.len()));
+    let line = String::from_utf8_lossy(line);
+    drop(super::live::sigrok_cli::Request::parse(&line, None).map(|request| request.arguments()));
+    let Ok(format) = line.parse::<super::BinaryFormat>() else { return };
+    let options = OpenOptions::default();
+    let opened =
+        super::binary::open(Input::Stored(Stored::from_memory(samples.to_vec())), format.layout(), None, &options);
+    let reading = Capture::opened("stream".into(), opened, &options).and_then(read);
+    assert!(!reading.is_err_and(|error| error.to_string() == STOPPED));
+}

@@ -19,6 +19,8 @@ pub const SETTINGS_BYTES: u64 = 8 << 20;
 pub const INFLATED_BYTES: u64 = 1 << 40;
 /// Bytes copied from a pipe to a temporary file.
 pub const SPOOLED_BYTES: u64 = 16 << 30;
+/// Changes of a stream that is recorded to be read twice.
+pub const RECORDED_STEPS: u64 = 1 << 24;
 
 /// Refuses more than `limit` of `what`.
 pub fn check(count: u64, limit: u64, what: &str) -> Result<()> {

@@ -40,7 +40,6 @@ mod window;
 pub use binary::BinaryFormat;
 pub use clip::Clip;
 pub use header::{AnalogLevels, AnalyzerSetting, Basis, Channel, ChannelId, Header, Sampling};
-#[allow(unused_imports)]
 pub use live::{StopFlag, names_an_analyzer, stop_children};
 pub use open::Capture;
 pub use options::OpenOptions;

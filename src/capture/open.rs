@@ -10,7 +10,8 @@ use super::reader::{Opened, Reader, Survey};
 use super::refusal::no_channels;
 use super::track::Merge;
 use super::{
-    ChannelId, Header, Lane, OnProgress, OpenOptions, Probe, Step, StepSource, analog, limits, memory, recognise,
+    ChannelId, Clip, Ending, Header, Lane, OnProgress, OpenOptions, Probe, Step, StepSource, analog, limits, memory,
+    recognise,
 };
 use crate::error::Result;
 use crate::units::{Tick, Volts};
@@ -48,7 +49,12 @@ impl Capture {
         if !options.thresholds.is_empty() && header.channels.iter().all(|channel| channel.analog.is_none()) {
             header.notes.push("--threshold has no effect: no channel is analog".into());
         }
-        let bounds = Bounds { duration: options.duration, stop: options.stop.clone(), is_endless: false };
+        let bounds = Bounds {
+            duration: options.duration,
+            stop: options.stop.clone(),
+            is_endless: false,
+            is_followed: options.follow,
+        };
         Ok(Capture { reads_a_file: !header.is_live, header: Header { source, ..header }, reader, bounds })
     }
 
@@ -115,6 +121,21 @@ impl Capture {
             }
         }
         Ok(())
+    }
+
+    /// Reads all of a stream into memory. Damage is an error, as the clip could not tell of it.
+    pub fn record(mut self) -> Result<Clip> {
+        let probes: Vec<Probe> = (0..self.header.channels.len()).map(|index| Probe::Level(ChannelId(index))).collect();
+        let mut source = self.stream(&probes)?;
+        let mut steps = Vec::new();
+        let mut batch = Vec::new();
+        while source.read(&mut batch)? {
+            steps.append(&mut batch);
+            limits::check(steps.len() as u64, limits::RECORDED_STEPS, "changes")
+                .map_err(|error| error.in_file(&self.header.source).help("give a shorter time to --for"))?;
+        }
+        let Ending { span, damage, .. } = source.ending();
+        damage.into_iter().next().map_or_else(|| Ok(Clip::cut(&self.header, &probes, steps, span)), Err)
     }
 
     /// Counts the edges of every channel, however many there are.

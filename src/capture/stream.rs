@@ -139,6 +139,11 @@ pub trait StepSource: Send {
 
     fn progress(&self) -> Progress;
 
+    /// What the ending would be if the stream ended here. Only a stream that is followed tells.
+    fn ending_so_far(&self) -> Option<Ending> {
+        None
+    }
+
     /// Valid once `read` has returned false.
     fn ending(&self) -> Ending;
 }

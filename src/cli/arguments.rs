@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
+use super::stream_flags::StreamFlags;
 use crate::analysis::Setup;
 use crate::bus::BUSES;
+use crate::capture::names_an_analyzer;
 use crate::error::Result;
 use crate::gate::{Overrides, Settings};
 
@@ -33,6 +35,8 @@ pub struct CaptureFlags {
     /// States or overrides the sample rate, such as 24MHz
     #[arg(long, value_name = "RATE")]
     pub samplerate: Option<String>,
+    #[command(flatten)]
+    pub stream: StreamFlags,
     /// Levels for analog channels: [CHANNEL=]1.65V, [CHANNEL=]0.8V..2V or [CHANNEL=]vdd:3.3V. May be repeated
     #[arg(long, value_name = "LEVELS", allow_hyphen_values = true)]
     pub threshold: Vec<String>,
@@ -90,9 +94,17 @@ impl CaptureFlags {
         }
     }
 
+    /// For a command that shows a stream while it arrives.
+    pub fn settings_to_follow(&self, capture: &Path) -> Result<Settings> {
+        let mut settings = self.settings_for(capture)?;
+        settings.setup.open.follow = true;
+        Ok(settings)
+    }
+
     pub fn settings_for(&self, capture: &Path) -> Result<Settings> {
-        let mut settings =
-            if self.no_settings || self.settings.is_some() { Settings::default() } else { Settings::beside(capture)? };
+        let reads_files_beside = !self.no_settings && self.settings.is_none() && !names_an_analyzer(capture);
+        let mut settings = if reads_files_beside { Settings::beside(capture)? } else { Settings::default() };
+        self.stream.apply_to(&mut settings.setup.open);
         self.settings.iter().try_for_each(|path| settings.add_file(path))?;
         settings.override_with(&self.overrides())?;
         self.tie_to_buses(&mut settings.setup);

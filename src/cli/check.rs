@@ -92,7 +92,7 @@ impl Args {
         if !self.format.needs_details() {
             return Ok((check(path, &settings, progress)?, None));
         }
-        let copy = spool(path).map_err(|error| error.in_file(path.display()))?;
+        let copy = spool(path, &settings.setup.open).map_err(|error| error.in_file(path.display()))?;
         let readable = copy.as_ref().map_or(path, |copy| copy.file.path());
         let checked = check(readable, &settings, progress)?;
         let details = Details::of(readable, &settings.setup, &checked, progress)?;

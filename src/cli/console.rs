@@ -51,6 +51,9 @@ pub fn complain(error: &Error) {
 
 pub fn notes_before(plan: &Plan) {
     plan.notes().iter().for_each(|text| note(text));
+    if plan.header.is_live && !plan.detection.chosen.is_empty() {
+        note("a bus or a wire that wakes later in the stream is not detected; --bus names it");
+    }
 }
 
 pub fn notes_after(plan: &Plan, outcome: &Outcome, findings: Tally) {

@@ -3,8 +3,10 @@ use std::path::PathBuf;
 use super::arguments::CaptureFlags;
 use super::console::{self, Bar};
 use super::exit::Exit;
-use super::stream_flags::StreamFlags;
+use crate::analysis::Pipeline;
 use crate::error::Result;
+use crate::finding::Severity;
+use crate::report::finding_line;
 use crate::report::frames::{Format, FrameWriter};
 
 /// List the frames, each with its register meaning and findings
@@ -23,18 +25,26 @@ pub struct Args {
     pub format: Format,
     #[command(flatten)]
     pub flags: CaptureFlags,
-    #[command(flatten)]
-    pub stream: StreamFlags,
+}
+
+/// A stuck bus gives no frame that could show the error, and the stream may never end. Each rule is told once.
+fn announce_pending_errors(pipeline: &mut Pipeline, announced: &mut Vec<String>) {
+    for finding in pipeline.pending_findings() {
+        if finding.severity == Severity::Error && !announced.iter().any(|rule| *rule == finding.rule) {
+            console::note(&finding_line(&finding, pipeline.plan()));
+            announced.push(finding.rule.into_owned());
+        }
+    }
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let mut pipeline =
-        console::open_frames(&args.capture, &args.stream.follow(args.flags.settings_for(&args.capture)?).setup)?;
+    let mut pipeline = console::open_frames(&args.capture, &args.flags.settings_to_follow(&args.capture)?.setup)?;
     let plan = pipeline.plan().clone();
     console::notes_before(&plan);
     let mut writer = FrameWriter::new(std::io::stdout().lock(), plan.clone(), args.format, console::palette());
     // On a terminal the frames themselves show the progress.
-    let mut bar = Bar::new(!console::is_terminal());
+    let mut bar = Bar::new(!console::is_terminal() && !plan.header.is_live);
+    let mut announced = Vec::new();
     loop {
         let more = pipeline.advance(&mut writer);
         if let Err(error) = writer.flush() {
@@ -42,6 +52,9 @@ pub fn run(args: &Args) -> Result<Exit> {
         }
         if !more? {
             break;
+        }
+        if plan.header.is_live {
+            announce_pending_errors(&mut pipeline, &mut announced);
         }
         bar.show(pipeline.progress());
     }

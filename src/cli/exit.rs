@@ -1,6 +1,6 @@
 //! How the program ends.
 
-use crate::capture::stop_children;
+use crate::capture::{StopFlag, stop_children};
 use crate::output::remove_temporary_files_and;
 
 /// The exit status of a command.
@@ -27,8 +27,18 @@ pub fn clean_up_on_interrupt() {
     on_interrupt(|| Interrupt::EndsTheProgram);
 }
 
-pub enum Interrupt {
+/// From now on the first Ctrl-C only ends the stream, so that the command can finish. The second ends the program.
+pub fn stop_on_interrupt(stream: StopFlag) {
+    on_interrupt(move || {
+        let was_raised = stream.is_raised();
+        stream.raise();
+        if was_raised { Interrupt::EndsTheProgram } else { Interrupt::IsHandled }
+    });
+}
+
+enum Interrupt {
     EndsTheProgram,
+    IsHandled,
 }
 
 /// Asks `decide` at each Ctrl-C, and at each other signal that would end the program.

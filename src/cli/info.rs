@@ -7,7 +7,7 @@ use super::console;
 use super::exit::Exit;
 use super::spool::spool;
 use crate::analysis::{Depth, Outcome, Pipeline, Plan, Setup};
-use crate::capture::Capture;
+use crate::capture::{BinaryFormat, Capture, names_an_analyzer};
 use crate::error::Result;
 use crate::gate::{first_settings, new_settings_path};
 use crate::output::write_atomically;
@@ -46,13 +46,16 @@ pub fn run(args: &Args) -> Result<Exit> {
     let settings_path = args.write_settings.then(|| new_settings_path(&args.capture)).transpose()?;
     let settings = args.flags.settings_for(&args.capture)?;
     let setup = &settings.setup;
-    let copy = spool(&args.capture).map_err(|error| error.in_file(args.capture.display()))?;
+    let copy = spool(&args.capture, &setup.open).map_err(|error| error.in_file(args.capture.display()))?;
     let readable = copy.as_ref().map_or(args.capture.as_path(), |copy| copy.file.path());
     let open = || console::with_bar(|report| Capture::open_copy(&args.capture, readable, &setup.open, report));
     let decoded = decode(open()?, setup)?;
     let decoded = decoded.as_ref().map(|(plan, outcome)| (&**plan, outcome));
     let mut capture = open()?;
-    let header = decoded.map_or(capture.header(), |(plan, _)| &plan.header).clone();
+    let mut header = decoded.map_or(capture.header(), |(plan, _)| &plan.header).clone();
+    if copy.is_some() && (setup.open.input.is_some() || names_an_analyzer(&args.capture)) {
+        header.format = BinaryFormat::NAME;
+    }
     capture.use_thresholds_of(&header);
     let survey = console::with_bar(|report| capture.survey(report))?;
     header.notes.iter().for_each(|note| console::note(note));

@@ -11,9 +11,11 @@ mod info;
 mod manual;
 mod replay;
 mod spool;
+mod status_line;
 mod stream_flags;
 mod synth;
 mod view;
+mod watch;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -42,7 +44,7 @@ Examples:
   busglow replay boot.sr --device bu16501ks2    see the LEDs, and why they are dark
   busglow check captures/                       the CI gate
 
-Exit status: 0 done or passed, 1 check failed or diff differs, 2 could not do the job.")]
+Exit status: 0 done or passed, 1 check failed, diff differs or watch fired, 2 could not do the job.")]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -59,6 +61,7 @@ enum Command {
     Check(check::Args),
     Replay(replay::Args),
     View(view::Args),
+    Watch(watch::Args),
     Diff(diff::Args),
     Synth(synth::Args),
     Devices(devices::Args),
@@ -80,7 +83,7 @@ enum Command {
 fn dispatch(cli: Cli) -> Result<Exit> {
     let _children = exit::ChildGuard;
     let opens_the_view = matches!(cli.command, Some(Command::View(_) | Command::Demo) | None) && console::is_terminal();
-    if !opens_the_view {
+    if !opens_the_view && !matches!(cli.command, Some(Command::Watch(_))) {
         exit::clean_up_on_interrupt();
     }
     match (cli.command, cli.capture) {
@@ -89,6 +92,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         (Some(Command::Check(args)), _) => check::run(&args),
         (Some(Command::Replay(args)), _) => replay::run(&args),
         (Some(Command::View(args)), _) => view::run(&args),
+        (Some(Command::Watch(args)), _) => watch::run(&args),
         (Some(Command::Diff(args)), _) => diff::run(&args),
         (Some(Command::Synth(args)), _) => synth::run(&args),
         (Some(Command::Devices(args)), _) => devices::run(&args),
@@ -96,14 +100,11 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         (Some(Command::Completions { shell }), _) => manual::completions(shell, Cli::command()),
         (Some(Command::Man), _) => manual::man_page(Cli::command()),
         (None, Some(capture)) if console::is_terminal() => {
-            view::run(&view::Args { capture, flags: cli.flags, stream: Default::default(), at: None })
+            view::run(&view::Args { capture, flags: cli.flags, at: None })
         }
-        (None, Some(capture)) => decode::run(&decode::Args {
-            capture,
-            flags: cli.flags,
-            stream: Default::default(),
-            format: crate::report::frames::Format::Text,
-        }),
+        (None, Some(capture)) => {
+            decode::run(&decode::Args { capture, flags: cli.flags, format: crate::report::frames::Format::Text })
+        }
         (None, None) => {
             Err(crate::error::Error::new("no capture was given").help("`busglow --help` shows the commands"))
         }
@@ -136,6 +137,7 @@ pub fn main() -> ExitCode {
         Some(Command::Info(info::Args { flags, .. }) | Command::Decode(decode::Args { flags, .. })) => flags,
         Some(Command::Check(check::Args { flags, .. }) | Command::Replay(replay::Args { flags, .. })) => flags,
         Some(Command::View(view::Args { flags, .. }) | Command::Diff(diff::Args { flags, .. })) => flags,
+        Some(Command::Watch(watch::Args { flags, .. })) => flags,
         _ => &mut cli.flags,
     };
     flags.note_order(matches.subcommand().map_or(&matches, |(_, matches)| matches));

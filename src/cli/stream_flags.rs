@@ -1,7 +1,6 @@
 //! The flags that say how a stream is read.
 
-use crate::capture::BinaryFormat;
-use crate::gate::Settings;
+use crate::capture::{BinaryFormat, OpenOptions};
 use crate::units::Seconds;
 
 #[derive(Clone, Default, clap::Args)]
@@ -20,11 +19,8 @@ fn positive_time(text: &str) -> Result<Seconds, String> {
 }
 
 impl StreamFlags {
-    /// For a command that shows a stream while it arrives.
-    pub fn follow(&self, mut settings: Settings) -> Settings {
-        settings.setup.open.input = self.input;
-        settings.setup.open.duration = self.duration;
-        settings.setup.open.follow = true;
-        settings
+    pub fn apply_to(&self, options: &mut OpenOptions) {
+        options.input = self.input;
+        options.duration = self.duration;
     }
 }

@@ -6,7 +6,6 @@ use super::arguments::CaptureFlags;
 use super::console;
 use super::exit::Exit;
 use super::replay;
-use super::stream_flags::StreamFlags;
 use crate::error::{Error, Result};
 use crate::units::Seconds;
 
@@ -31,12 +30,10 @@ pub struct Args {
     pub at: Option<Seconds>,
     #[command(flatten)]
     pub flags: CaptureFlags,
-    #[command(flatten)]
-    pub stream: StreamFlags,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let settings = args.stream.follow(args.flags.settings_for(&args.capture)?);
+    let settings = args.flags.settings_to_follow(&args.capture)?;
     if !console::is_terminal() {
         return Err(Error::new("`view` needs a terminal").help("in a pipe, use `busglow decode` or `busglow replay`"));
     }
@@ -52,7 +49,7 @@ pub fn demo() -> Result<Exit> {
     DEMO.iter().try_for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes))?;
     let capture = folder.path().join(DEMO[0].0);
     if console::is_terminal() {
-        run(&Args { capture, at: None, flags: CaptureFlags::default(), stream: StreamFlags::default() })
+        run(&Args { capture, at: None, flags: CaptureFlags::default() })
     } else {
         replay::show(capture)
     }

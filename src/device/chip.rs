@@ -156,6 +156,16 @@ impl Chip {
         })
     }
 
+    /// The refusals that are errors unless a retry still comes.
+    pub fn report_pending(&self, out: &mut Effects) {
+        self.hardware.report_unretried(out);
+    }
+
+    /// Judges the rules that time alone can break, as `finish` does.
+    pub fn check_lasting_rules(&mut self, now: Tick, out: &mut Effects) {
+        self.hardware.registers.check_lasting_rules(now, out);
+    }
+
     pub fn finish(&mut self, capture: Span, out: &mut Effects) {
         self.port.finish(capture.end, &mut self.hardware, out);
         self.hardware.finish(capture.end, out);

@@ -95,6 +95,10 @@ impl Hardware {
         self.pins.feed(&[], end);
         self.advance(end, out);
         self.registers.check_lasting_rules(end, out);
+        self.report_unretried(out);
+    }
+
+    pub fn report_unretried(&self, out: &mut Effects) {
         self.nacks.never_retried().for_each(|finding| self.registers.report(finding, out));
     }
 

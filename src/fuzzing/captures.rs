@@ -68,3 +68,9 @@ pub fn threshold(data: &[u8]) {
     let thresholds = String::from_utf8_lossy(data).lines().map(str::to_owned).collect();
     withstand(b"Time,A,B\n0,0.1,0\n0.1,3.3,1\n0.2,1.5,0\n", &OpenOptions { thresholds, ..OpenOptions::default() });
 }
+
+/// The options of a stream, and bare samples.
+pub fn stream(data: &[u8]) {
+    crate::capture::exercise::withstand_stream(data);
+    drop(crate::gate::Until::parse(&String::from_utf8_lossy(data), &[]));
+}

@@ -12,6 +12,7 @@ mod search;
 mod settings;
 mod unmeasurable;
 mod waiver;
+mod watch;
 
 pub use check::{CaptureCheck, check};
 pub use details::Details;
@@ -22,3 +23,4 @@ pub use policy::Standing;
 pub use search::{Entry, SettingsUse, find_captures};
 pub use settings::{Overrides, Settings, first_settings, new_settings_path};
 pub use unmeasurable::UnmeasurableLimit;
+pub use watch::{Cause, End, Recorded, Trigger, Until, Watch, Watched, Window};

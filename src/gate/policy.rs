@@ -36,7 +36,7 @@ fn has(names: &[String], name: &str) -> bool {
     names.iter().any(|known| known.eq_ignore_ascii_case(name))
 }
 
-fn has_rule(description: &Description, name: &str) -> bool {
+pub(super) fn has_rule(description: &Description, name: &str) -> bool {
     let warnings = description.buses.iter().flat_map(|bus| &bus.gaps).filter_map(|gap| gap.limit.warning.as_ref());
     description.rules.iter().map(|rule| &rule.name).chain(warnings).any(|rule| rule.eq_ignore_ascii_case(name))
 }

@@ -12,7 +12,7 @@ pub struct UnmeasurableLimit {
 }
 
 /// `None` if the bus can show the parameter.
-fn obstacle(plan: &Plan, position: usize, parameter: &Parameter) -> Option<String> {
+pub(super) fn obstacle(plan: &Plan, position: usize, parameter: &Parameter) -> Option<String> {
     let bus = &plan.buses[position];
     let needs_wire = |wire: Wire| {
         let (_, key) = bus.kind.wires().iter().find(|(known, _)| *known == wire)?;

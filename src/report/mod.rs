@@ -12,6 +12,7 @@ pub mod replay;
 mod style;
 mod summary;
 mod table;
+pub mod watch;
 
 use serde_json::{Value, json};
 pub use style::{Palette, nearest_of_256};

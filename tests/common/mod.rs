@@ -3,6 +3,8 @@
 // Each test crate uses only some of this.
 #![allow(dead_code)]
 
+pub mod live;
+
 use std::path::PathBuf;
 
 use serde_json::Value;

@@ -194,6 +194,15 @@ impl Protocol for Dmx512 {
         }
     }
 
+    fn report_pending<S: Output>(&self, now: Tick, sink: &mut S) {
+        if self.receiver.is_high() {
+            measure_open(sink, MARK_AFTER_BREAK, self.mark_since, now);
+            measure_open(sink, BREAK_TO_BREAK, self.last_break.map(|last| last.start), now);
+        } else if matches!(self.receiver.clone().finish(now), Some(Received::Break(_))) {
+            measure_open(sink, BREAK, self.fell, now);
+        }
+    }
+
     fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
         let last = self.receiver.finish(end);
         let ends_in_a_break = matches!(last, Some(Received::Break(_)));

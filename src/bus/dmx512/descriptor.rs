@@ -14,7 +14,7 @@ pub static BUS: Bus = Bus {
     ignored_keys: &["format"],
     parameters: PARAMETERS,
     limits: LIMITS,
-    rules: &["framing-error"],
+    rules: &["bad-frame-length", "framing-error"],
     content: Content::Levels,
     implies_chip: false,
     decoder: decoder::new,

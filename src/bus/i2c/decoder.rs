@@ -284,6 +284,19 @@ impl I2c {
         Some(word.steps)
     }
 
+    /// Judges the time from the last edges to `end`.
+    fn report_rest<S: Output>(&self, end: Tick, sink: &mut S) {
+        let progress = self.open.then(|| self.progress());
+        if self.has_started {
+            self.stalls.finish(end, self.wires(self.levels), progress, sink);
+        }
+        measure_open(sink, BUS_FREE, self.stopped, end);
+        // Wires that sink with no clock may be a board that was switched off, which has no clock pulse to judge.
+        if progress.is_some_and(|progress| progress.clocks > 0) {
+            self.stopwatch.finish(end, sink);
+        }
+    }
+
     fn is_after_controller_code(&self) -> bool {
         matches!(self.frame.data[..], [first] if !self.frame.continued && I2cAddress::Seven(first >> 1).is_controller_code())
     }
@@ -400,22 +413,19 @@ impl Protocol for I2c {
         }
     }
 
+    fn report_pending<S: Output>(&self, now: Tick, sink: &mut S) {
+        self.report_rest(now, sink);
+        self.early_data.finish(sink);
+    }
+
     fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
         if let Some(doubtful) = self.doubtful.take() {
             self.condition(doubtful, sink);
         }
-        let progress = self.open.then(|| self.progress());
-        if self.has_started {
-            self.stalls.finish(end, self.wires(self.levels), progress, sink);
-        }
-        measure_open(sink, BUS_FREE, self.stopped, end);
-        if let Some(progress) = progress {
-            // Wires that sink with no clock may be a board that was switched off, which has no clock pulse to judge.
-            if progress.clocks > 0 {
-                self.stopwatch.finish(end, sink);
-            }
+        self.report_rest(end, sink);
+        if self.open {
             self.frame.unfinished = true;
-            self.close(end, progress.clocks, sink);
+            self.close(end, self.progress().clocks, sink);
         }
         self.early_data.finish(sink);
     }

@@ -97,10 +97,18 @@ impl<P: Protocol> Protocol for Filtered<P> {
         self.inner.wait_until(self.held.front().map_or(now, |(tick, _)| *tick), sink);
     }
 
-    fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
+    fn report_pending<S: Output>(&self, now: Tick, sink: &mut S) {
+        self.inner.report_pending(self.held.front().map_or(now, |(tick, _)| *tick), sink);
+    }
+
+    fn release_held_steps<S: Output>(&mut self, sink: &mut S) {
         while !self.held.is_empty() {
             self.release_oldest(sink);
         }
+    }
+
+    fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
+        self.release_held_steps(sink);
         self.inner.finish(end, sink);
     }
 

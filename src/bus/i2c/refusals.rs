@@ -69,13 +69,17 @@ impl Refusals {
         }
     }
 
-    /// Ends the run, and says what it was.
-    pub fn finish(&mut self, out: &mut Vec<Finding>) {
+    /// Says what the run is so far.
+    pub fn report(&self, out: &mut Vec<Finding>) {
         if self.refusers >= FEWEST_SCANNED {
             out.push(self.scan());
         } else {
             out.extend(self.run.values().filter_map(Probed::finding));
         }
+    }
+
+    fn finish(&mut self, out: &mut Vec<Finding>) {
+        self.report(out);
         self.run.clear();
         self.refusers = 0;
         self.latest = None;

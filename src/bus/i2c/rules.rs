@@ -36,8 +36,8 @@ impl FrameRules for Rules {
         }
     }
 
-    fn finish(&mut self, out: &mut Vec<Finding>) {
-        self.refusals.finish(out);
+    fn report_pending(&self, out: &mut Vec<Finding>) {
+        self.refusals.report(out);
     }
 }
 

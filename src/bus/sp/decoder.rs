@@ -212,6 +212,12 @@ impl Protocol for Separated {
         }
     }
 
+    fn report_pending<S: Output>(&self, now: Tick, sink: &mut S) {
+        if self.open {
+            self.stopwatch.finish(now, sink);
+        }
+    }
+
     fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
         if self.open {
             self.frame.set_stray(self.bits, self.clocks % self.frame.word_bits);

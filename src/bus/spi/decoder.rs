@@ -50,6 +50,8 @@ struct Spi {
     /// Without a select: the period that pauses are measured by, and whether the latest wait was a pause.
     burst_period: Option<Ticks>,
     paused: bool,
+    /// Without a select: time has ended the latest burst, and the next has not begun.
+    is_between_bursts: bool,
     /// The frame's select edge, and whether the clock was high then.
     select_edge: Option<(Span, bool)>,
     deselected_at: Option<Tick>,
@@ -86,6 +88,7 @@ pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
         splits_at_pauses: !wiring.has(Wire::Select),
         burst_period: None,
         paused: false,
+        is_between_bursts: false,
         select_edge: None,
         deselected_at: None,
         was_cut: false,
@@ -191,6 +194,9 @@ impl Spi {
             self.burst_period = Some(wait);
         }
         self.paused = pause;
+        if std::mem::take(&mut self.is_between_bursts) {
+            self.frame.restart(tick);
+        }
         if let Some(last) = self.frame.words.last().filter(|_| pause) {
             self.deliver(last.span.end, sink);
             self.frame.restart(if self.bits == 0 { tick } else { self.word_start });
@@ -374,6 +380,28 @@ impl Protocol for Spi {
         if begins_a_byte && self.wiring.has(Wire::Select) { self.take_byte(before, steps, sink) } else { None }
     }
 
+    fn wait_until<S: Output>(&mut self, now: Tick, sink: &mut S) {
+        let wait = now - self.cadence.last_sample;
+        let is_pause = self.burst_period.is_some_and(|period| wait.0 > period.0.saturating_mul(PAUSE_PERIODS));
+        if let Some(last) = self.frame.words.last().filter(|_| is_pause && self.bits == 0) {
+            self.deliver(last.span.end, sink);
+            self.frame.restart(now);
+            self.is_between_bursts = true;
+        }
+    }
+
+    fn report_pending<S: Output>(&self, now: Tick, sink: &mut S) {
+        if !self.selected {
+            measure_open(sink, Interval::SELECT_GAP, self.deselected_at, now);
+        } else if self.wiring.has(Wire::Select) {
+            self.select_watch.finish(now, sink);
+            if self.first_sample.is_some() {
+                self.stopwatch.finish(now, sink);
+            }
+        }
+        self.idle.finish(sink);
+    }
+
     fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
         let has_select = self.wiring.has(Wire::Select);
         if !self.selected {
@@ -381,7 +409,7 @@ impl Protocol for Spi {
         } else if has_select {
             self.select_watch.finish(end, sink);
         }
-        if self.selected && self.first_sample.is_some() {
+        if self.selected && self.first_sample.is_some() && !self.is_between_bursts {
             self.frame.unfinished = has_select || self.bits > 0;
             if self.frame.unfinished {
                 self.stopwatch.finish(end, sink);
@@ -393,6 +421,6 @@ impl Protocol for Spi {
 
     fn open_since(&self) -> Option<Tick> {
         let waiting = self.unselected.as_ref().and_then(VecDeque::front).map(|(_, step)| step.tick);
-        waiting.or(self.selected.then_some(self.frame.span.start))
+        waiting.or((self.selected && !self.is_between_bursts).then_some(self.frame.span.start))
     }
 }

@@ -53,9 +53,9 @@ impl FrameRules for Rules {
         }
     }
 
-    fn finish(&mut self, out: &mut Vec<Finding>) {
+    fn report_pending(&self, out: &mut Vec<Finding>) {
         // A few such frames may only have a short hold time, which the timing limits judge.
-        out.extend(self.wrong_mode.take().map(|(finding, device)| match device {
+        out.extend(self.wrong_mode.clone().map(|(finding, device)| match device {
             Some(_) if finding.count * 2 > self.frames => Finding { severity: Severity::Error, device, ..finding },
             _ => Finding { audience: Audience::Summary, device, ..finding },
         }));

@@ -34,6 +34,7 @@ impl Frame {
 }
 
 /// One wire.
+#[derive(Clone)]
 struct Line {
     direction: Direction,
     mask: u64,
@@ -294,6 +295,17 @@ impl Line {
         }
     }
 
+    fn report_pending<S: Output>(&self, now: Tick, sink: &mut S) {
+        if self.receiver.busy_since().is_some() {
+            return;
+        }
+        measure_open(sink, GAP, self.last_word_end.filter(|last| *last < now), now);
+        // The first words are judged together, so a line under way may still explain their errors.
+        if self.first_edges.is_some() && now - self.last_edge >= self.pause {
+            self.clone().check_rate(sink);
+        }
+    }
+
     fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
         self.wait_until(end, sink);
         let was_busy = self.receiver.busy_since().is_some();
@@ -338,6 +350,10 @@ impl Protocol for Uart {
 
     fn wait_until<S: Output>(&mut self, now: Tick, sink: &mut S) {
         self.lines.iter_mut().for_each(|line| line.wait_until(now, sink));
+    }
+
+    fn report_pending<S: Output>(&self, now: Tick, sink: &mut S) {
+        self.lines.iter().for_each(|line| line.report_pending(now, sink));
     }
 
     fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {

@@ -22,6 +22,7 @@ pub enum Received {
     FalseStart(Span),
 }
 
+#[derive(Clone)]
 enum State {
     Idle,
     /// The next bit to take, and those taken, with the start bit in bit 0.
@@ -36,6 +37,7 @@ enum State {
     },
 }
 
+#[derive(Clone)]
 pub struct Receiver {
     framing: Framing,
     /// From the start edge to the middle of each bit.

@@ -163,8 +163,7 @@ impl Protocol for Ws2812 {
         }
     }
 
-    fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
-        self.wait_until(end, sink);
+    fn report_pending<S: Output>(&self, end: Tick, sink: &mut S) {
         match self.rose.map(|rose| Span::new(rose, end)) {
             Some(high) if self.is_high && high.length() >= self.shortest_latch => sink.finding(self.idle_high(high)),
             Some(high) if self.is_high => measure_open(sink, ONE_HIGH, Some(high.start), end),
@@ -172,6 +171,11 @@ impl Protocol for Ws2812 {
             None => {}
         }
         self.widths.undersampled(self.scale).into_iter().for_each(|finding| sink.finding(finding));
+    }
+
+    fn finish<S: Output>(&mut self, end: Tick, sink: &mut S) {
+        self.wait_until(end, sink);
+        self.report_pending(end, sink);
         if self.open {
             self.frame.unfinished = true;
             self.close(end, sink);

@@ -39,7 +39,6 @@ impl Format {
 
 impl Clip {
     /// Refuses a name whose extension is that of no format that can be written.
-    #[allow(dead_code)]
     pub fn check_name(path: &Path) -> Result<()> {
         Format::of(path).map(drop)
     }

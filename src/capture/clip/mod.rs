@@ -20,7 +20,6 @@ pub struct Clip {
 impl Clip {
     /// The `span` of a stream in which lane n carries `probes[n]`. The last step at or before the span's start gives
     /// the starting levels.
-    #[allow(dead_code)]
     pub fn cut(header: &Header, probes: &[Probe], steps: impl IntoIterator<Item = Step>, span: Span) -> Clip {
         let level_lane = |(probe, lane): (&Probe, u8)| match probe {
             Probe::Level(channel) => Some((*channel, Lane(lane))),

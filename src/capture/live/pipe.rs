@@ -1,8 +1,6 @@
 //! A pipe that is emptied by a thread of its own, so that reading it never waits long.
 
 use std::io::{self, ErrorKind, Read};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, TrySendError, channel, sync_channel};
 use std::time::{Duration, Instant};
 
@@ -67,6 +65,8 @@ impl<R: Read> Read for Blocking<R> {
 struct Chunk {
     buffer: Vec<u8>,
     length: usize,
+    /// When it was read, if the producer had to wait for room before it.
+    delayed_until: Option<Instant>,
 }
 
 pub struct Pipe {
@@ -75,7 +75,6 @@ pub struct Pipe {
     current: Chunk,
     taken: usize,
     received: u64,
-    was_full: Arc<AtomicBool>,
     silence: Duration,
     last_lull: Instant,
     deadline: Option<Instant>,
@@ -86,16 +85,13 @@ impl Pipe {
     pub fn new(source: impl Read + Send + 'static, stop: StopFlag) -> Result<Pipe> {
         let (outbox, chunks) = sync_channel(QUEUED_CHUNKS);
         let (spent_buffers, spares) = channel();
-        let was_full = Arc::new(AtomicBool::new(false));
-        let full = Arc::clone(&was_full);
-        std::thread::Builder::new().name("pipe".into()).spawn(move || empty_into(source, &outbox, &spares, &full))?;
+        std::thread::Builder::new().name("pipe".into()).spawn(move || empty_into(source, &outbox, &spares))?;
         Ok(Pipe {
             chunks,
             spent_buffers,
             current: Chunk::default(),
             taken: 0,
             received: 0,
-            was_full,
             silence: Duration::ZERO,
             last_lull: Instant::now(),
             deadline: None,
@@ -117,9 +113,9 @@ impl Pipe {
         self.silence
     }
 
-    /// Whether the producer has had to wait for the reader since the last call.
-    pub fn take_was_full(&self) -> bool {
-        self.was_full.swap(false, Ordering::Relaxed)
+    /// When the latest bytes left the producer, if it had to wait for the reader before them.
+    pub fn delayed_until(&self) -> Option<Instant> {
+        self.current.delayed_until
     }
 
     fn lull(&mut self, lull: Lull) -> io::Error {
@@ -172,18 +168,14 @@ impl Read for Pipe {
 }
 
 /// Runs until the source ends, or until its next bytes find the [`Pipe`] dropped.
-fn empty_into(
-    mut source: impl Read,
-    outbox: &SyncSender<io::Result<Chunk>>,
-    spares: &Receiver<Vec<u8>>,
-    was_full: &AtomicBool,
-) {
+fn empty_into(mut source: impl Read, outbox: &SyncSender<io::Result<Chunk>>, spares: &Receiver<Vec<u8>>) {
+    let mut was_full = false;
     loop {
         let mut buffer = spares.try_recv().unwrap_or_default();
         buffer.resize(CHUNK_BYTES, 0);
         let chunk = match source.read(&mut buffer) {
             Ok(0) => return,
-            Ok(length) => Ok(Chunk { buffer, length }),
+            Ok(length) => Ok(Chunk { buffer, length, delayed_until: was_full.then(Instant::now) }),
             Err(error) if error.kind() == ErrorKind::Interrupted => continue,
             // The parent process may have left the pipe in non-blocking mode.
             Err(error) if error.kind() == ErrorKind::WouldBlock => {
@@ -193,11 +185,10 @@ fn empty_into(
             Err(error) => Err(io::Error::other(error)),
         };
         let has_failed = chunk.is_err();
-        let is_delivered = match outbox.try_send(chunk) {
-            Err(TrySendError::Full(chunk)) => {
-                was_full.store(true, Ordering::Relaxed);
-                outbox.send(chunk).is_ok()
-            }
+        let attempt = outbox.try_send(chunk);
+        was_full = matches!(attempt, Err(TrySendError::Full(_)));
+        let is_delivered = match attempt {
+            Err(TrySendError::Full(chunk)) => outbox.send(chunk).is_ok(),
             sent => sent.is_ok(),
         };
         if has_failed || !is_delivered {

@@ -8,7 +8,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct StopFlag(Arc<AtomicBool>);
 
 impl StopFlag {
-    #[allow(dead_code)]
     pub fn raise(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

@@ -142,3 +142,12 @@ proptest! {
         exercise::withstand(&zip_owned(&members), &OpenOptions::default());
     }
 }
+
+#[test]
+fn bare_samples_of_any_length_are_withstood() {
+    for length in 0..20 {
+        crate::capture::exercise::withstand_stream(
+            &[&b"binary:numchannels=64\n"[..], &vec![length; length.into()]].concat(),
+        );
+    }
+}

@@ -16,6 +16,10 @@ pub struct TrafficPattern {
 }
 
 impl TrafficPattern {
+    pub fn bus_kind(&self) -> BusKind {
+        self.source.kind()
+    }
+
     /// For UART text that must be a whole line: the pattern that finds the text anywhere in a line.
     pub fn anywhere_in_a_line(&self) -> Option<TrafficPattern> {
         let is_whole_line = self.is_line() && !self.data.contains(&Element::AnyWords);

@@ -50,8 +50,9 @@ impl Recording {
     /// Whether sigrok-cli had to wait for busglow, and the samples are now far behind the clock.
     fn has_fallen_behind(&self) -> bool {
         let (Some(started), Some(rate)) = (self.first_data, self.bytes_a_second) else { return false };
-        let lag = started.elapsed().as_secs_f64() - self.samples.bytes_received() as f64 / rate;
-        self.samples.take_was_full() && lag > LONGEST_LAG.as_secs_f64()
+        let recorded = self.samples.bytes_received() as f64 / rate;
+        let lag_at = |moment: Instant| moment.saturating_duration_since(started).as_secs_f64() - recorded;
+        self.samples.delayed_until().is_some_and(|moment| lag_at(moment) > LONGEST_LAG.as_secs_f64())
     }
 
     /// Why the samples can no longer be trusted.
