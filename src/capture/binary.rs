@@ -1,51 +1,18 @@
 //! Bare samples with no heading, as `sigrok-cli -O binary` writes them.
 
 use std::io::{ErrorKind, Read};
-use std::str::FromStr;
 
 use super::input::Input;
 use super::live::Lull;
 use super::samples::{Scanner, WordScanner};
 use super::track::{BATCH, Track, Tracks};
-use super::{Channel, Header, Lane, Levels, OpenOptions, Opened, Probe, Progress, Reader, Step};
+use super::{BinaryFormat, Channel, Header, Lane, Levels, OpenOptions, Opened, Probe, Progress, Reader, Step};
 use crate::error::{Error, Result};
-use crate::options::OptionString;
 use crate::units::{Hertz, Tick};
 
-pub const USUAL_CHANNELS: usize = 8;
 const READ_BYTES: usize = 64 << 10;
 /// Reads in one call, if they hold few changes.
 const READS: usize = 256;
-
-/// The value of `--input`: `binary[:numchannels=8]`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct BinaryFormat {
-    channels: usize,
-}
-
-impl BinaryFormat {
-    pub const NAME: &str = "binary";
-
-    pub(super) fn layout(self) -> SampleLayout {
-        SampleLayout::numbered(self.channels)
-    }
-}
-
-impl FromStr for BinaryFormat {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<BinaryFormat, String> {
-        let mut options = OptionString::parse(text).map_err(|error| error.to_string())?;
-        let count = options.take("numchannels");
-        if !options.name.eq_ignore_ascii_case(BinaryFormat::NAME) || !options.pairs.is_empty() {
-            return Err("write binary or binary:numchannels=16; every other format is told by its content".into());
-        }
-        match count.map_or(Ok(USUAL_CHANNELS), |count| count.parse()) {
-            Ok(channels @ 1..=Lane::COUNT) => Ok(BinaryFormat { channels }),
-            _ => Err(format!("numchannels must be a number from 1 to {}", Lane::COUNT)),
-        }
-    }
-}
 
 pub struct SampleLayout {
     /// In one sample.

@@ -111,9 +111,9 @@ pub fn withstand_stream(data: &[u8]) {
     let line = String::from_utf8_lossy(line);
     drop(super::live::sigrok_cli::Request::parse(&line, None).map(|request| request.arguments()));
     let Ok(format) = line.parse::<super::BinaryFormat>() else { return };
+    let layout = super::binary::SampleLayout::numbered(format.channels);
     let options = OpenOptions::default();
-    let opened =
-        super::binary::open(Input::Stored(Stored::from_memory(samples.to_vec())), format.layout(), None, &options);
+    let opened = super::binary::open(Input::Stored(Stored::from_memory(samples.to_vec())), layout, None, &options);
     let reading = Capture::opened("stream".into(), opened, &options).and_then(read);
     assert!(!reading.is_err_and(|error| error.to_string() == STOPPED));
 }

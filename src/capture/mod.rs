@@ -4,6 +4,7 @@ mod ahead;
 mod analog;
 mod archive;
 mod binary;
+mod binary_format;
 mod bounded;
 mod clip;
 mod dsview;
@@ -37,7 +38,7 @@ mod vcd;
 mod vector;
 mod window;
 
-pub use binary::BinaryFormat;
+pub use binary_format::BinaryFormat;
 pub use clip::Clip;
 pub use header::{AnalogLevels, AnalyzerSetting, Basis, Channel, ChannelId, Header, Sampling};
 pub use live::{StopFlag, names_an_analyzer, stop_children};

@@ -1,6 +1,6 @@
 //! The options that change how a file is read.
 
-use super::binary::BinaryFormat;
+use super::binary_format::BinaryFormat;
 use super::live::StopFlag;
 use crate::units::{Hertz, Seconds};
 

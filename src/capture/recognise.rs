@@ -33,7 +33,7 @@ pub fn open_path(path: &Path, options: &OpenOptions, report: OnProgress) -> Resu
     let input = if options.follow { Input::follow(path, options)? } else { Input::open(path)? };
     // A golden capture or a preload is opened with the options of the stream beside it.
     if let Some(format) = options.input.filter(|_| !(path.is_file() && looks_like_capture(path))) {
-        return binary::open(input, format.layout(), options.samplerate, options);
+        return binary::open(input, binary::SampleLayout::numbered(format.channels), options.samplerate, options);
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     open_input(input.stored_if_it_ends_at_once()?, &name, options, report)

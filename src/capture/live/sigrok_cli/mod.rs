@@ -9,6 +9,7 @@ pub use request::{Request, names_an_analyzer};
 
 use self::recording::Recording;
 use crate::capture::binary::{self, SampleLayout};
+use crate::capture::binary_format::USUAL_CHANNELS;
 use crate::capture::input::Input;
 use crate::capture::{OpenOptions, Opened};
 use crate::error::{Error, Result};
@@ -21,7 +22,7 @@ pub fn open(name: &str, options: &OpenOptions) -> Result<Opened> {
     let mut notes = Vec::new();
     let mut rate = request.samplerate;
     let layout = match options.input {
-        Some(format) => format.layout(),
+        Some(format) => SampleLayout::numbered(format.channels),
         None => match trial::run(&request, &options.stop)? {
             Some(device) => {
                 if let Some((asked, given)) = rate.zip(device.samplerate).filter(|(asked, given)| asked != given) {
@@ -35,7 +36,7 @@ pub fn open(name: &str, options: &OpenOptions) -> Result<Opened> {
             }
             None => {
                 notes.push("sigrok-cli did not describe the analyzer, so 8 channels are assumed".into());
-                SampleLayout::numbered(binary::USUAL_CHANNELS)
+                SampleLayout::numbered(USUAL_CHANNELS)
             }
         },
     };
