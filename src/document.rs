@@ -7,8 +7,9 @@ use std::marker::PhantomData;
 use std::path::Path;
 
 use serde::Deserialize;
-use serde::de::{self, DeserializeOwned, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeOwned, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
+use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Result};
 use crate::text::decode_document;
@@ -175,12 +176,12 @@ pub struct Document<'a> {
 impl Document<'_> {
     /// Checks `version` before anything else, so that a newer file is refused as such and not for its new keys.
     pub fn parse<T: DeserializeOwned>(&self, newest_version: i64) -> Result<T> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            version: Option<Spanned<i64>>,
-        }
-        match self.deserialize::<Versioned>()?.version {
-            Some(version) if (1..=newest_version).contains(version.get_ref()) => self.deserialize(),
+        let table = DeTable::parse(self.text).map_err(|failure| self.explain(&failure))?;
+        let read_version = |value: &Spanned<DeValue>| Spanned::<i64>::deserialize(value.clone().into_deserializer());
+        match table.get_ref().get("version").map(read_version).transpose().map_err(|failure| self.explain(&failure))? {
+            Some(version) if (1..=newest_version).contains(version.get_ref()) => {
+                T::deserialize(table.into_deserializer()).map_err(|failure| self.explain(&failure))
+            }
             Some(version) => {
                 let error = Error::new(format!(
                     "this busglow reads version {newest_version} of the format, not {}",
@@ -194,19 +195,17 @@ impl Document<'_> {
         }
     }
 
-    fn deserialize<T: DeserializeOwned>(&self) -> Result<T> {
-        toml::from_str(self.text).map_err(|failure| {
-            let reword = |cause: String, (theirs, ours): &(&str, &str)| cause.replace(theirs, ours);
-            let mut error =
-                Error::new(PLAIN_WORDS.iter().fold(failure.message().trim().to_owned(), reword)).in_file(self.name);
-            let Some(span) = failure.span() else { return error };
-            // In Shift JIS, GBK and Big5 the second byte of a letter may be a backslash.
-            let before = self.text.get(..span.start).and_then(|before| before.strip_suffix('\\'));
-            if before.is_some_and(|before| before.ends_with(|letter: char| !letter.is_ascii())) {
-                error = error.help("if the line looks garbled, save the file as UTF-8");
-            }
-            error.at_range(self.text, span)
-        })
+    fn explain(&self, failure: &toml::de::Error) -> Error {
+        let reword = |cause: String, (theirs, ours): &(&str, &str)| cause.replace(theirs, ours);
+        let mut error =
+            Error::new(PLAIN_WORDS.iter().fold(failure.message().trim().to_owned(), reword)).in_file(self.name);
+        let Some(span) = failure.span() else { return error };
+        // In Shift JIS, GBK and Big5 the second byte of a letter may be a backslash.
+        let before = self.text.get(..span.start).and_then(|before| before.strip_suffix('\\'));
+        if before.is_some_and(|before| before.ends_with(|letter: char| !letter.is_ascii())) {
+            error = error.help("if the line looks garbled, save the file as UTF-8");
+        }
+        error.at_range(self.text, span)
     }
 
     /// Points `error` at the place of `value`.

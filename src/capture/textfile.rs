@@ -136,7 +136,11 @@ impl TextFile {
 
     /// Starts a pass from the beginning.
     pub fn pass(&mut self) -> Result<Window> {
+        let is_plain = !self.gzipped && self.encoding.0 == UTF_8 && self.failure.is_none();
         let (stream, position) = match (self.begun.take(), &self.stored) {
+            (_, Some(stored)) if is_plain => {
+                return Ok(Window::of_stored(stored.slice(self.encoding.1 as u64, u64::MAX)));
+            }
             (Some(begun), _) => begun,
             (None, Some(stored)) => {
                 let (source, position) = unpacked(Box::new(stored.clone()), self.gzipped);

@@ -5,12 +5,13 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::input::Stored;
 use super::live::Lull;
 use super::{Progress, limits};
 use crate::error::Result;
 
 /// Small enough to stay in the processor's cache between reading and scanning.
-const READ_SIZE: usize = 128 << 10;
+pub const READ_SIZE: usize = 128 << 10;
 
 pub struct Window {
     stream: Box<dyn Read + Send>,
@@ -19,12 +20,35 @@ pub struct Window {
     position: Arc<AtomicU64>,
     total: Option<u64>,
     lull: Option<Lull>,
+    /// The whole text, if a file holds it as it is.
+    stored: Option<Stored>,
+    /// The position in the text at which the buffer ends.
+    fetched: u64,
 }
 
 impl Window {
     /// `position` and `total` are for the progress report.
     pub fn new(stream: Box<dyn Read + Send>, position: Arc<AtomicU64>, total: Option<u64>) -> Window {
-        Window { stream, buffer: Vec::new(), unread: 0..0, position, total, lull: None }
+        Window { stream, buffer: Vec::new(), unread: 0..0, position, total, lull: None, stored: None, fetched: 0 }
+    }
+
+    /// A window over text that a file holds as it is. Parts of such a text can be read elsewhere, and skipped here.
+    pub fn of_stored(text: Stored) -> Window {
+        let window = Window::new(Box::new(text.clone()), Arc::default(), Some(text.length()));
+        Window { stored: Some(text), ..window }
+    }
+
+    /// The text from the first unread byte on, if a file holds it.
+    pub fn stored_rest(&self) -> Option<Stored> {
+        self.stored.as_ref().map(|text| text.slice(self.fetched - self.unread.len() as u64, u64::MAX))
+    }
+
+    /// Takes `count` bytes of [`Window::stored_rest`] without reading them.
+    pub fn skip(&mut self, count: u64) {
+        let Some(rest) = self.stored_rest() else { return };
+        self.stream = Box::new(rest.slice(count, u64::MAX));
+        self.fetched = self.fetched - self.unread.len() as u64 + count;
+        self.unread = 0..0;
     }
 
     pub fn over(bytes: &[u8]) -> Window {
@@ -32,7 +56,8 @@ impl Window {
     }
 
     pub fn progress(&self) -> Progress {
-        Progress { done: self.position.load(Ordering::Relaxed), total: self.total }
+        let done = if self.stored.is_some() { self.fetched } else { self.position.load(Ordering::Relaxed) };
+        Progress { done, total: self.total }
     }
 
     #[inline]
@@ -66,6 +91,7 @@ impl Window {
             match self.stream.read(&mut self.buffer[kept..kept + READ_SIZE]) {
                 Ok(count) => {
                     self.unread.end += count;
+                    self.fetched += count as u64;
                     return Ok(count > 0);
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}

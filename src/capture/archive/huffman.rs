@@ -7,6 +7,8 @@ use crate::capture::input::Stored;
 const LONGEST_CODE: usize = 15;
 /// Codes up to this long are found in one look-up.
 const QUICK_BITS: u32 = 10;
+/// A refill makes at least this many bits ready, unless the data ends.
+const READY_BITS: u32 = 56;
 
 pub struct Bits {
     source: Stored,
@@ -22,13 +24,12 @@ impl Bits {
         Bits { source, bytes: Vec::new(), used: 0, word: 0, count: 0 }
     }
 
-    /// Makes at least 56 bits ready, unless the data ends.
-    #[inline]
+    #[inline(always)]
     pub fn refill(&mut self) {
         let Some(next) = self.bytes[self.used..].first_chunk() else { return self.refill_slowly() };
         self.word |= u64::from_le_bytes(*next) << self.count;
         self.used += (63 - self.count as usize) / 8;
-        self.count |= 56;
+        self.count |= READY_BITS;
     }
 
     #[cold]
@@ -36,7 +37,7 @@ impl Bits {
         self.bytes.drain(..std::mem::take(&mut self.used));
         // A failure to read shows as data that ends too soon.
         let _ = self.source.by_ref().take(1 << 15).read_to_end(&mut self.bytes);
-        while self.count < 56 && self.used < self.bytes.len() {
+        while self.count < READY_BITS && self.used < self.bytes.len() {
             self.word |= u64::from(self.bytes[self.used]) << self.count;
             self.used += 1;
             self.count += 8;
@@ -50,7 +51,7 @@ impl Bits {
     }
 
     /// Takes bits that are ready.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, count: u32) -> Option<usize> {
         self.count = self.count.checked_sub(count)?;
         let value = self.word & ((1 << count) - 1);
@@ -71,16 +72,20 @@ impl Bits {
             repeated = repeated | repeated << filled;
             filled *= 2;
         }
+        let per_word = READY_BITS / length;
+        let whole = per_word * length;
         let mut total = 0;
         // Bounded, so that the caller can report progress.
         while total < 1 << 20 {
             self.refill();
-            let count = (self.word ^ repeated).trailing_zeros().min(self.count) / length;
-            if count == 0 {
-                break;
+            let equal = (self.word ^ repeated).trailing_zeros().min(self.count);
+            // A division would hold up every round of a long run.
+            if equal < whole {
+                self.take(equal / length * length);
+                return total + u64::from(equal / length);
             }
-            self.take(count * length);
-            total += u64::from(count);
+            self.take(whole);
+            total += u64::from(per_word);
         }
         total
     }
@@ -119,13 +124,14 @@ impl Code {
     }
 
     /// Takes a symbol from bits that are ready.
-    #[inline]
+    #[inline(always)]
     pub fn decode(&self, bits: &mut Bits) -> Option<usize> {
         let entry = *self.quick.get(bits.word as usize % (1 << QUICK_BITS))?;
         let (symbol, length) = if entry == 0 { self.search(bits.word)? } else { (entry >> 4, u32::from(entry & 15)) };
         bits.take(length).map(|_| usize::from(symbol))
     }
 
+    #[inline(never)]
     fn search(&self, word: u64) -> Option<(u16, u32)> {
         // `rank` counts among the codes of one length, and then among the prefixes of longer ones.
         let mut rank = 0;

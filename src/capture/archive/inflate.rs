@@ -5,14 +5,10 @@
 
 use std::ops::Range;
 
+use super::history::{History, LONGEST_COPY, PIECE, REACH};
 use super::huffman::{Bits, Code};
 use crate::capture::input::Stored;
 
-/// How far back a copy can reach.
-const HISTORY: usize = 1 << 15;
-/// Bytes given at once: few enough to be scanned while they are in the cache.
-const PIECE: usize = 1 << 15;
-const LONGEST_COPY: usize = 258;
 const END_OF_BLOCK: usize = 256;
 /// The order in which a block's header lists the lengths of the code for its code lengths.
 const LENGTH_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
@@ -41,16 +37,15 @@ pub struct Inflater {
     is_last_block: bool,
     lengths: Code,
     distances: Code,
-    buffer: Vec<u8>,
-    filled: usize,
+    history: History,
     /// Bytes of a run that are still to give, and their period, which divides `unit`.
     run: (u64, usize),
 }
 
 impl Inflater {
     /// `unit` is the length of a sample. With `None`, every byte is given.
-    pub fn new(packed: Stored, unit: Option<usize>) -> Inflater {
-        let buffer = vec![0; 2 * HISTORY + 2 * PIECE + 2 * LONGEST_COPY];
+    pub fn new(packed: Stored, unit: Option<usize>, mut history: History) -> Inflater {
+        history.clear();
         // One copy must show a whole repeat of the unit, or nothing is known to repeat.
         let unit = unit.filter(|unit| 2 * unit <= LONGEST_COPY);
         Inflater {
@@ -60,53 +55,56 @@ impl Inflater {
             is_last_block: false,
             lengths: Code::default(),
             distances: Code::default(),
-            buffer,
-            filled: 0,
+            history,
             run: (0, 0),
         }
     }
 
+    /// Gives the buffer up for the next stream.
+    pub fn into_history(self) -> History {
+        self.history
+    }
+
     pub fn buffer(&self) -> &[u8] {
-        &self.buffer
+        self.history.bytes()
     }
 
     /// The last unit that was given.
     pub fn last_unit(&self) -> &[u8] {
-        &self.buffer[self.filled - self.unit.unwrap_or(0)..self.filled]
+        &self.buffer()[self.history.filled() - self.unit.unwrap_or(0)..]
     }
 
     /// `None` where the data is damaged or cut off, once what came before has been given.
     pub fn next(&mut self) -> Option<Output> {
-        if self.filled > HISTORY + PIECE {
-            self.buffer.copy_within(self.filled - HISTORY..self.filled, 0);
-            self.filled = HISTORY;
-        }
         let (left, period) = self.run;
         if let Some(unit) = self.unit
-            && left >= HISTORY as u64
+            && left >= REACH as u64
         {
-            // Later copies may reach into the run, so as much of it as they can see is written all the same.
-            self.copy(period, HISTORY.next_multiple_of(unit));
+            self.history.forget_before_run(unit);
             self.run.0 = left % unit as u64;
             return Some(Output::Repeat(left - self.run.0));
         }
-        let start = self.filled;
-        self.copy(period, left as usize);
+        self.history.make_room();
+        let start = self.history.filled();
+        self.history.copy_long(period, left as usize);
         self.run.0 = 0;
-        while self.filled < start + PIECE && self.run.0 == 0 {
+        let mut is_damaged = false;
+        while self.history.filled() < start + PIECE && self.run.0 == 0 && !is_damaged {
             let outcome = match self.block {
                 Block::None if self.is_last_block => break,
                 Block::None => self.begin_block(),
                 Block::Stored(left) => self.read_stored(left, start + PIECE),
                 Block::Coded => self.decode(start + PIECE),
             };
-            if outcome.is_none() {
-                self.block = Block::Coded;
-                self.lengths = Code::default();
-                return (self.filled > start).then_some(Output::Bytes(start..self.filled));
-            }
+            is_damaged = outcome.is_none();
         }
-        Some(if self.filled > start { Output::Bytes(start..self.filled) } else { Output::End })
+        if is_damaged {
+            // An empty code makes every later call fail too.
+            self.block = Block::Coded;
+            self.lengths = Code::default();
+        }
+        let given = start..self.history.filled();
+        if given.is_empty() { (!is_damaged).then_some(Output::End) } else { Some(Output::Bytes(given)) }
     }
 
     fn begin_block(&mut self) -> Option<()> {
@@ -153,10 +151,9 @@ impl Inflater {
     }
 
     fn read_stored(&mut self, left: usize, limit: usize) -> Option<()> {
-        let count = left.min(limit - self.filled);
+        let count = left.min(limit - self.history.filled());
         for _ in 0..count {
-            self.buffer[self.filled] = self.bits.read(8)? as u8;
-            self.filled += 1;
+            self.history.push(self.bits.read(8)? as u8);
         }
         self.block = if count == left { Block::None } else { Block::Stored(left - count) };
         Some(())
@@ -164,13 +161,12 @@ impl Inflater {
 
     /// Decodes until the buffer is filled to `limit`, the block ends, or a long run begins.
     fn decode(&mut self, limit: usize) -> Option<()> {
-        while self.filled < limit {
+        while self.history.filled() < limit {
             self.bits.refill();
             let (pattern, ready) = self.bits.peek();
             let length = match self.lengths.decode(&mut self.bits)? {
                 literal @ ..END_OF_BLOCK => {
-                    self.buffer[self.filled] = literal as u8;
-                    self.filled += 1;
+                    self.history.push(literal as u8);
                     continue;
                 }
                 END_OF_BLOCK => {
@@ -182,46 +178,28 @@ impl Inflater {
                 _ => return None,
             };
             let symbol = self.distances.decode(&mut self.bits).filter(|symbol| *symbol < 30)?;
-            let distance = Some(1 + self.ranged(symbol, 2)?).filter(|distance| *distance <= self.filled)?;
-            self.copy(distance, length);
+            let distance = Some(1 + self.ranged(symbol, 2)?).filter(|distance| *distance <= self.history.filled())?;
+            self.history.copy(distance, length);
             if length == LONGEST_COPY && self.unit.is_some_and(|unit| distance <= unit && unit.is_multiple_of(distance))
             {
                 let run = self.bits.take_repeats(pattern, ready - self.bits.peek().1) * LONGEST_COPY as u64;
-                if run > limit.saturating_sub(self.filled) as u64 {
+                if run > limit.saturating_sub(self.history.filled()) as u64 {
                     self.run = (run, distance);
                     break;
                 }
-                self.copy(distance, run as usize);
+                self.history.copy_long(distance, run as usize);
             }
         }
         Some(())
     }
 
     /// The value of a length or distance symbol. After the first two groups of symbols, each has an extra bit more.
-    #[inline]
+    #[inline(always)]
     fn ranged(&mut self, symbol: usize, group: usize) -> Option<usize> {
         if symbol < 2 * group {
             return Some(symbol);
         }
         let extra = symbol / group - 1;
         Some(((group + symbol % group) << extra) + self.bits.take(extra as u32)?)
-    }
-
-    #[inline]
-    fn copy(&mut self, distance: usize, length: usize) {
-        let from = self.filled - distance;
-        let to = self.filled;
-        self.filled += length;
-        if distance == 1 {
-            let byte = self.buffer[from];
-            return self.buffer[to..to + length].fill(byte);
-        }
-        // Where the copy overlaps itself, each round can take all that the earlier ones wrote.
-        let mut done = 0;
-        while done < length {
-            let count = (distance + done).min(length - done);
-            self.buffer.copy_within(from..from + count, to + done);
-            done += count;
-        }
     }
 }

@@ -1,5 +1,7 @@
 //! ZIP archives, whose members can be read side by side and on any thread.
 
+mod checksum;
+mod history;
 mod huffman;
 mod inflate;
 mod series;

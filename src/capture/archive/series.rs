@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use crc32fast::Hasher;
 
+use super::checksum::RunSums;
+use super::history::History;
 use super::inflate::{Inflater, Output};
 use crate::capture::Progress;
 use crate::capture::input::Stored;
@@ -54,7 +56,16 @@ impl Series {
 
     /// Starts reading data whose samples are `unit` bytes long.
     pub fn pieces(&self, unit: usize) -> Pieces {
-        Pieces { rest: self.clone(), unit: Some(unit), current: None, plain: Vec::new(), done: 0, total: self.size() }
+        Pieces {
+            rest: self.clone(),
+            unit: Some(unit),
+            current: None,
+            plain: Vec::new(),
+            spare: None,
+            runs: RunSums::default(),
+            done: 0,
+            total: self.size(),
+        }
     }
 
     /// Starts reading every byte.
@@ -85,6 +96,9 @@ pub struct Pieces {
     unit: Option<usize>,
     current: Option<Open>,
     plain: Vec<u8>,
+    /// The buffer of the previous member.
+    spare: Option<History>,
+    runs: RunSums,
     done: u64,
     total: u64,
 }
@@ -113,7 +127,8 @@ impl Pieces {
                     let lacking = |name| Err(Error::new(format!("the archive lacks `{name}`")));
                     return self.rest.missing.as_ref().map_or(Ok(Output::End), lacking);
                 };
-                let inflater = member.deflated.then(|| Inflater::new(member.packed.clone(), self.unit));
+                let mut history = || self.spare.take().unwrap_or_else(History::new);
+                let inflater = member.deflated.then(|| Inflater::new(member.packed.clone(), self.unit, history()));
                 self.current = Some(Open { member, inflater, checksum: Hasher::new(), size: 0 });
                 continue;
             };
@@ -139,7 +154,7 @@ impl Pieces {
                 }
                 Output::Repeat(count) => {
                     let unit = open.inflater.as_ref().map_or(&[][..], Inflater::last_unit);
-                    add_repeats(&mut open.checksum, unit, count / unit.len() as u64);
+                    self.runs.add(&mut open.checksum, unit, count / unit.len() as u64);
                     *count
                 }
                 Output::End
@@ -148,7 +163,7 @@ impl Pieces {
                     return Err(damaged());
                 }
                 Output::End => {
-                    self.current = None;
+                    self.spare = self.current.take().and_then(|open| open.inflater).map(Inflater::into_history);
                     continue;
                 }
             };
@@ -156,24 +171,6 @@ impl Pieces {
             self.done += count;
             return if open.size > open.member.size { Err(damaged()) } else { Ok(output) };
         }
-    }
-}
-
-/// Adds `count` times `unit` to a checksum, by doubling.
-fn add_repeats(checksum: &mut Hasher, unit: &[u8], count: u64) {
-    // Below this many units, summing them is quicker than combining sums.
-    const DIRECT: u64 = 1024;
-    let block = unit.repeat(DIRECT as usize);
-    checksum.update(&block[..(count % DIRECT) as usize * unit.len()]);
-    let mut power = Hasher::new();
-    let mut blocks = count / DIRECT;
-    power.update(&block);
-    while blocks > 0 {
-        if blocks % 2 == 1 {
-            checksum.combine(&power);
-        }
-        power.combine(&power.clone());
-        blocks /= 2;
     }
 }
 

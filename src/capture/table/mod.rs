@@ -10,6 +10,7 @@ mod ila;
 mod layout;
 mod pass;
 mod preamble;
+mod quiet;
 mod rows;
 mod sample;
 mod shape;

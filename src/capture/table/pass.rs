@@ -6,13 +6,15 @@ use super::axis::Axis;
 use super::clock::Clock;
 use super::column::Kind;
 use super::digits::Digits;
+use super::quiet;
 use super::rows::{Next, Rows};
-use super::shape::{Shape, repeats};
+use super::shape::Shape;
 use crate::capture::analog::Slicer;
 use crate::capture::grid::Grid;
 use crate::capture::live::Lull;
 use crate::capture::number::{self, Decimal, Level};
 use crate::capture::track::{BATCH, Changes, Track};
+use crate::capture::window::READ_SIZE;
 use crate::capture::{ChannelId, Ending, Header, Lane, Levels, Probe, Progress, Step};
 use crate::error::{Error, Result};
 use crate::units::{Span, Tick};
@@ -48,6 +50,8 @@ pub struct Pass {
     ended: bool,
     /// No other row will come for the time of the last one, although the stream goes on.
     is_paused: bool,
+    /// The latest read met few changes, and only rows of the known shape.
+    is_quiet: bool,
 }
 
 impl Pass {
@@ -74,6 +78,7 @@ impl Pass {
             changes: Changes::default(),
             ended: false,
             is_paused: false,
+            is_quiet: false,
         }
     }
 
@@ -164,8 +169,7 @@ impl Pass {
         let mut rest = text;
         let mut rows = 0;
         if clock == Clock::Rows {
-            while let Some(levels) = shape.levels(rest) {
-                let count = 1 + repeats(rest, shape.length());
+            while let Some((levels, count)) = shape.run(rest, rest.len()) {
                 self.changes.set(Tick(self.samples + rows), Levels(levels), steps);
                 rest = &rest[count * shape.length()..];
                 rows += count as i64;
@@ -210,12 +214,36 @@ impl Pass {
         length
     }
 
+    /// Reads on in a file of rows with no time. Returns whether the quiet stretch may go on.
+    fn read_quiet_stretch(&mut self, steps: &mut Vec<Step>) -> bool {
+        let (Some(shape), Some(text)) = (&self.shape, self.rows.window.stored_rest()) else { return false };
+        let stretch = quiet::read(&text, shape);
+        let first = self.samples;
+        for (levels, rows) in stretch.runs {
+            self.changes.set(Tick(self.samples), Levels(levels), steps);
+            self.samples += rows as i64;
+            self.levels = levels;
+        }
+        self.changes.set(Tick(self.samples - 1), Levels(self.levels), steps);
+        let rows = (self.samples - first) as u64;
+        self.rows.window.skip(rows * shape.length() as u64);
+        self.rows.line += rows;
+        stretch.may_go_on
+    }
+
     fn read(&mut self, steps: &mut Vec<Step>) -> Result<bool> {
+        if self.is_quiet {
+            self.is_quiet = self.read_quiet_stretch(steps);
+            return Ok(true);
+        }
         let mut fast_bytes = 0;
         self.is_paused = false;
-        for _ in 0..PARSED_ROWS {
+        for parsed in 0..PARSED_ROWS {
             fast_bytes += self.read_known_shape(steps);
             if steps.len() >= BATCH || fast_bytes >= FAST_BYTES {
+                // The parser always takes the row that the end of the window cuts.
+                let is_uniform = parsed <= FAST_BYTES / READ_SIZE + 1;
+                self.is_quiet = self.axis.clock == Clock::Rows && is_uniform && steps.len() < BATCH / 2;
                 break;
             }
             match self.rows.read()? {

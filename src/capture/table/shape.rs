@@ -61,15 +61,23 @@ impl Shape {
         }
         Some(self.digits.iter().fold(0, |levels, (digit, lanes)| levels | (lanes * u64::from(text[*digit] & 1))))
     }
+
+    /// If `text` begins with a whole row in this shape: its levels, and how many equal rows lie in the first `length` bytes.
+    #[inline]
+    pub fn run(&self, text: &[u8], length: usize) -> Option<(u64, usize)> {
+        let levels = self.levels(text).filter(|_| length >= self.length)?;
+        Some((levels, 1 + repeats(&text[..length], self.length)))
+    }
 }
 
 /// How many times the first `length` bytes of `text` are repeated right after themselves.
 #[inline]
-pub fn repeats(text: &[u8], length: usize) -> usize {
+fn repeats(text: &[u8], length: usize) -> usize {
     let later = &text[length..];
     let mut equal = equal_blocks::<8>(text, later, 0, 8);
     if equal == 64 {
-        equal = equal_blocks::<256>(text, later, equal, usize::MAX);
+        equal = equal_blocks::<2048>(text, later, equal, usize::MAX);
+        equal = equal_blocks::<128>(text, later, equal, usize::MAX);
         equal = equal_blocks::<8>(text, later, equal, usize::MAX);
     }
     equal += text[equal..].iter().zip(&later[equal..]).take_while(|(a, b)| a == b).count();

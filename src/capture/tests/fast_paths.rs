@@ -49,7 +49,7 @@ proptest! {
     fn inflating_equals_flate2(runs in runs(100_000), unit in 1..=5usize, level in 0..=9u32) {
         let mut data = words(&runs, unit);
         let mut packed = Vec::new();
-data.truncate(1_000_000);
+        data.truncate(1_000_000);
         flate2::read::DeflateEncoder::new(&data[..], flate2::Compression::new(level)).read_to_end(&mut packed)?;
         exercise::inflate_like_flate2(&packed, unit);
     }
@@ -140,4 +140,20 @@ proptest! {
             None => prop_assert!(number.len() > 15),
         }
     }
+}
+
+/// Long quiet stretches are read on two threads, which must stop at a row of another shape.
+#[test]
+fn a_quiet_table_reads_as_its_rows_say() {
+    let runs: Runs = (0..40).map(|run| (run % 3, if run % 4 == 0 { 900_001 } else { 7 })).collect();
+    let row = |levels: u64| format!("{},{}\n", levels & 1, levels >> 1);
+    let mut text = "logic,logic\n".to_owned();
+    for (position, (levels, count)) in runs.iter().enumerate() {
+        text += if position == 22 { "; a remark\n" } else { "" };
+        text += &row(*levels).repeat(*count);
+    }
+    let rows = samples(&runs).count();
+    let reading = read(text + "1,oops\n");
+    assert_eq!(reading.ticks(), changes(&runs, 0b11));
+    assert!(reading.damage().contains(&format!("line {}", rows + 3)), "{}", reading.damage());
 }
