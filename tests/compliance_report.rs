@@ -44,9 +44,9 @@ fn draws_each_parameter_and_the_worst_instance_of_each_failure() {
     let page = Bench::with(FAST).run("check a.vcd --device bu16501ks2 -f html").exits(1).stdout;
     assert_eq!(page.matches("class=\"histogram\"").count(), 8);
     assert_eq!(page.matches("class=\"interval\"").count(), 2);
-    // The window is four times the interval, from x = 100 to 640, and SCL falls and rises at the interval's ends.
+    // The window is four times the interval, from x = 100 to 620, and SCL falls and rises at the interval's ends.
     let low = between(&page, "aria-label=\"tLOW = 1 µs ± 50 ns\"", "</svg>");
-    assert!(low.contains("d=\"M302.5 24H437.5V") && low.contains("H302.5V60H437.5V34"), "{low}");
+    assert!(low.contains("d=\"M295.0 24H425.0V") && low.contains("H295.0V60H425.0V34"), "{low}");
     assert!(page.contains("<img alt=\"The LEDs\" src=\"data:image/png;base64,iVBORw0KGgo"));
     assert!(!page.contains("<script") && !page.contains("http://") && !page.contains("https://"));
 }

@@ -13,6 +13,7 @@ mod preload;
 mod replay;
 mod setup;
 mod shared_clocks;
+mod shortlist;
 mod spi_chips;
 mod suggest;
 mod summary;

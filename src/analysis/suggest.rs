@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::shortlist::may_be_on;
 use crate::bus::spi::CS_POLARITY;
 use crate::bus::{BusKind, BusOptions, BusSink, BusSpec, Decoder, Frame, Polarity, Scale, Wire};
 use crate::capture::{Header, Probe, Step};
@@ -246,7 +247,8 @@ impl Sample {
 
     /// The chips whose registers the traffic fits, the best first.
     pub fn suggestions(&self, header: &Header) -> Result<Vec<DeviceRequest>> {
-        let descriptions = built_in_on(self.spec.kind)?;
+        let addresses: Vec<u16> = self.by_address.keys().flatten().copied().collect();
+        let descriptions = built_in_on(self.spec.kind, |chip| may_be_on(chip, &self.spec, &addresses))?;
         let wired = descriptions.iter().filter(|chip| self.has_select_for(chip) && self.can_recognise(chip));
         let mut fitting: Vec<Candidate> = wired.flat_map(|description| self.candidates(description, header)).collect();
         fitting.retain(|candidate| {
@@ -269,7 +271,7 @@ impl Sample {
 
 /// The chips to take for granted on a bus that exists for them alone.
 pub fn implied_chips(sample: &Sample, header: &Header) -> Result<Vec<DeviceRequest>> {
-    let mut descriptions = built_in_on(sample.spec.kind)?;
+    let mut descriptions = built_in_on(sample.spec.kind, |_| true)?;
     // The bus's own chip, unless a relative takes the traffic with fewer faults.
     descriptions
         .sort_by_key(|description| description.on(sample.spec.kind).is_some_and(|attachment| !attachment.implied));
@@ -279,4 +281,35 @@ pub fn implied_chips(sample: &Sample, header: &Header) -> Result<Vec<DeviceReque
         Some(candidates) => candidates.into_iter().map(|candidate| candidate.request).collect(),
         None => descriptions.into_iter().take(1).map(DeviceRequest::new).collect(),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::capture::ChannelId;
+
+    #[test]
+    fn the_shortlist_rules_out_just_the_chips_that_cannot_be_suggested() {
+        let i2c = BusSpec::new(BusKind::I2C, []);
+        for chip in built_in_on(BusKind::I2C, |_| true).unwrap() {
+            let mut possible: Vec<u16> =
+                chip.possible_addresses(chip.on(BusKind::I2C).unwrap()).iter().map(|(address, _)| *address).collect();
+            possible.sort_unstable();
+            possible.dedup();
+            let listed: Vec<u16> = (0..0x80).filter(|address| may_be_on(&chip.name, &i2c, &[*address])).collect();
+            assert!(listed == possible || listed.len() == 0x80, "{}: {possible:02X?}", chip.name);
+        }
+        let selected = |polarity| {
+            let mut bus = BusSpec::new(BusKind::SPI, [(Wire::Select, ChannelId(0))]);
+            bus.options.set(&CS_POLARITY, polarity);
+            bus
+        };
+        let buses = [BusSpec::new(BusKind::SPI, []), selected(Polarity::ActiveLow), selected(Polarity::ActiveHigh)];
+        for chip in built_in_on(BusKind::SPI, |_| true).unwrap() {
+            let samples = buses.each_ref().map(Sample::new);
+            let possible = samples.map(|sample| sample.has_select_for(&chip) && sample.can_recognise(&chip));
+            let listed = buses.each_ref().map(|bus| may_be_on(&chip.name, bus, &[]));
+            assert!(listed == possible || listed == [true; 3], "{}: {possible:?}", chip.name);
+        }
+    }
 }

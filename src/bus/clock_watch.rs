@@ -2,7 +2,7 @@
 
 use super::scale::Scale;
 use super::sink::Output;
-use crate::capture::Step;
+use super::word_edges::WordEdges;
 use crate::finding::Finding;
 use crate::units::{Span, Tick, Ticks};
 
@@ -37,16 +37,26 @@ impl ClockWatch {
         }
     }
 
-    /// As [`ClockWatch::edge`] for each of `edges`. `shortest_pulse` gives the least time between two of them.
+    /// As [`ClockWatch::edge`] for each edge of a word. `shortest_pulse` gives the least time between two of them.
     #[inline(always)]
-    pub fn edges<S: Output>(&mut self, edges: &[Step], shortest_pulse: impl FnOnce() -> Ticks, sink: &mut S) {
-        let [first, .., last] = edges else { return edges.iter().for_each(|edge| self.edge(edge.tick, sink)) };
+    pub fn word<const N: usize, S: Output>(
+        &mut self,
+        word: &WordEdges<N>,
+        shortest_pulse: impl FnOnce() -> Ticks,
+        sink: &mut S,
+    ) {
         let can_alarm = self.longest_doubtful > Ticks(0);
-        if can_alarm && shortest_pulse().min(first.tick - self.previous) <= self.longest_doubtful {
-            return edges.iter().for_each(|edge| self.edge(edge.tick, sink));
+        let first_pulse = || word.ticks().next().map_or(Ticks(0), |first| first - self.previous);
+        if can_alarm && shortest_pulse().min(first_pulse()) <= self.longest_doubtful {
+            return self.each_edge(word, sink);
         }
-        self.score = self.score.saturating_sub(edges.len() as u32);
-        self.previous = last.tick;
+        self.score = self.score.saturating_sub(word.ticks().len() as u32);
+        self.previous = word.tick(N - 1);
+    }
+
+    #[inline(never)]
+    fn each_edge<const N: usize, S: Output>(&mut self, word: &WordEdges<N>, sink: &mut S) {
+        word.ticks().for_each(|tick| self.edge(tick, sink));
     }
 }
 

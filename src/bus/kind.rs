@@ -2,11 +2,21 @@
 
 /// A bus, by its name in `--bus`. Each bus's folder defines its own constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct BusKind(pub(super) &'static str);
+pub struct BusKind {
+    /// The name's bytes, of which there are 8 at most. Every frame looks its bus up, and numbers compare faster than text.
+    pub(super) key: u64,
+    name: &'static str,
+}
 
 impl BusKind {
+    pub(super) const fn named(name: &'static str) -> BusKind {
+        let mut key = [0; 8];
+        key.split_at_mut(name.len()).0.copy_from_slice(name.as_bytes());
+        BusKind { key: u64::from_le_bytes(key), name }
+    }
+
     pub fn name(self) -> &'static str {
-        self.0
+        self.name
     }
 }
 

@@ -26,7 +26,7 @@ impl BusKind {
 
     #[inline]
     pub fn descriptor(self) -> &'static Bus {
-        BUSES.iter().find(|bus| bus.kind == self).expect("every kind has its entry in the table")
+        BUSES.iter().find(|bus| bus.kind.key == self.key).expect("every kind has its entry in the table")
     }
 
     /// Whether each wire carries a stream of words, which only pauses and line ends split into frames.
@@ -85,13 +85,16 @@ impl Frame {
     pub fn push_summary(&self, out: &mut String, acks: bool) {
         let start = out.len();
         (self.kind.descriptor().text)(self, out, acks);
-        let remarks = [
-            (out.len() == start, " (empty)"),
-            (self.alignment_unknown, " (alignment unknown)"),
-            (self.unfinished, " (the capture ends here)"),
-            (self.continued, " (continued)"),
-        ];
-        out.extend(remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark));
+        let is_empty = out.len() == start;
+        let mut remark = |applies: bool, text: &str| {
+            if applies {
+                out.push_str(text);
+            }
+        };
+        remark(is_empty, " (empty)");
+        remark(self.alignment_unknown, " (alignment unknown)");
+        remark(self.unfinished, " (the capture ends here)");
+        remark(self.continued, " (continued)");
     }
 
     pub fn summary(&self) -> String {

@@ -14,6 +14,7 @@ pub struct Wiring {
     level: [u64; WIRES],
     between: [u64; WIRES],
     any_between: u64,
+    lanes: Levels,
     /// When each analog wire last left its level.
     left_level: [Tick; WIRES],
 }
@@ -28,15 +29,17 @@ impl Wiring {
             between[wire as usize] = mask(Probe::Between(channel));
         }
         let any_between = between.iter().fold(0, |all, mask| all | mask);
-        Wiring { level, between, any_between, left_level: [Tick(-Tick::LIMIT); WIRES] }
+        let lanes = Levels(level.iter().fold(any_between, |all, mask| all | mask));
+        Wiring { level, between, any_between, lanes, left_level: [Tick(-Tick::LIMIT); WIRES] }
     }
 
     pub fn has_slopes(&self) -> bool {
         self.any_between != 0
     }
 
+    #[inline(always)]
     pub fn lanes(&self) -> Levels {
-        Levels(self.level.iter().fold(self.any_between, |all, mask| all | mask))
+        self.lanes
     }
 
     #[inline(always)]

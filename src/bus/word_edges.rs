@@ -1,75 +1,120 @@
 //! The clock edges of one word, gathered at once so that a decoder can take the word without a branch for each step.
 
 use crate::capture::{Levels, Step};
-use crate::units::Ticks;
+use crate::units::{Tick, Ticks};
 
 /// A word with more steps than this is decoded step by step. Noise therefore cannot make the search long.
 const MOST_STEPS: usize = 64;
+/// Room for the edges of any word. As a power of two, it lets a remainder stand in for a check of the index.
+const SLOTS: usize = 32;
 
-/// The next `N` or fewer clock edges of a bus.
-pub struct WordEdges<const N: usize> {
-    /// Filled from `first` to the end.
-    edges: [Step; N],
+/// The next `N` clock edges of a bus, or all but the first of them. The last edge takes the data.
+pub struct WordEdges<'a, const N: usize> {
+    window: &'a [Step; MOST_STEPS],
+    /// For each edge from `first` on, the position of its step.
+    positions: [u8; SLOTS],
     first: usize,
-    /// The number of steps up to the last edge.
-    pub steps: usize,
 }
 
-impl<const N: usize> WordEdges<N> {
-    /// Finds `count` edges of the `clock` lane in `steps`, which follow the levels `before`.
+impl<'a, const N: usize> WordEdges<'a, N> {
+    /// Finds the edges of the `clock` lane in `steps`, which follow the levels `before`. A word `lacks_first_edge` if
+    /// the clock is ready for a sampling edge already.
     ///
-    /// `interrupts` gets the lanes that a step changes, and the step's levels. The result is `None` if it holds for any
-    /// step up to the last edge, or if the steps end too soon.
+    /// `upsets` gets the levels before and after a step. The result is `None` if it gives one of the `guarded` lanes
+    /// for a step up to the last edge, or if few steps are left.
     #[inline(always)]
     pub fn find(
-        count: usize,
         clock: u64,
+        lacks_first_edge: bool,
         before: Levels,
-        steps: &[Step],
-        interrupts: impl Fn(u64, Levels) -> bool,
+        steps: &'a [Step],
+        guarded: u64,
+        upsets: impl Fn(u64, u64) -> u64,
     ) -> Option<Self> {
-        let first = N - count;
-        let mut edges = [Step::default(); N];
+        let window: &[Step; MOST_STEPS] = steps.first_chunk()?;
+        // The end of a frame mostly shows at once.
+        if (upsets(before.0, window[0].levels.0) | upsets(window[0].levels.0, window[1].levels.0)) & guarded != 0 {
+            return None;
+        }
+        let first = usize::from(lacks_first_edge);
+        let mut positions = [0; SLOTS];
         let mut next = first;
         let mut before = before.0;
-        for (position, step) in steps.iter().take(MOST_STEPS).enumerate() {
-            let changed = before ^ step.levels.0;
-            if interrupts(changed, step.levels) {
-                return None;
-            }
-            // A step that is no clock edge is overwritten by the next one.
-            *edges.get_mut(next)? = *step;
-            next += usize::from(changed & clock != 0);
-            before = step.levels.0;
-            if next == N {
-                return Some(WordEdges { edges, first, steps: position + 1 });
-            }
+        let mut upset = 0;
+        let mut take = |position: usize| {
+            let now = window[position].levels.0;
+            upset |= upsets(before, now);
+            // The next step overwrites one that is no clock edge.
+            positions[next % SLOTS] = position as u8;
+            next += usize::from((before ^ now) & clock != 0);
+            before = now;
+            next == N
+        };
+        // Fewer steps than this cannot hold the word, so they need no test for its end.
+        for position in 0..N - 2 {
+            take(position);
         }
-        None
+        let is_whole = (N - 2..MOST_STEPS).any(take);
+        (is_whole && upset & guarded == 0).then_some(WordEdges { window, positions, first })
     }
 
     #[inline(always)]
-    pub fn all(&self) -> &[Step] {
-        &self.edges[self.first..]
+    fn position(&self, edge: usize) -> usize {
+        usize::from(self.positions[edge % SLOTS]) % MOST_STEPS
     }
 
-    /// The edges that take the data: the last one, and every second one before it.
+    /// The steps up to the last edge.
+    #[inline(always)]
+    pub fn steps(&self) -> &'a [Step] {
+        &self.window[..=self.position(N - 1)]
+    }
+
+    /// The time of an edge, counted as if the word had all `N`.
+    #[inline(always)]
+    pub fn tick(&self, edge: usize) -> Tick {
+        self.window[self.position(edge)].tick
+    }
+
+    /// The times of all its edges.
+    #[inline(always)]
+    pub fn ticks(&self) -> impl ExactSizeIterator<Item = Tick> + DoubleEndedIterator {
+        (self.first..N).map(|edge| self.tick(edge))
+    }
+
+    /// The edge that takes a bit.
     #[inline(always)]
     pub fn sampling(&self, bit: usize) -> Step {
-        self.edges[2 * bit + 1]
+        self.window[self.position(2 * bit + 1)]
+    }
+
+    /// How many bits have been taken once the step at `position` has come.
+    #[inline(always)]
+    pub fn bits_until(&self, position: usize) -> usize {
+        (0..N / 2).filter(|bit| self.position(2 * bit + 1) <= position).count()
     }
 
     /// The levels of a `data` lane at the first eight sampling edges, the earliest in the highest bit.
     #[inline(always)]
     pub fn byte(&self, data: u64) -> u8 {
-        (0..8).fold(0, |byte, bit| byte << 1 | u8::from(self.sampling(bit).levels.0 & data != 0))
+        // Any lane fits, since a rotation loses no bit.
+        let mut gathered = 0u64;
+        for bit in 0..8 {
+            gathered = gathered.rotate_left(1) | self.sampling(bit).levels.0 & data;
+        }
+        gathered.rotate_right(data.trailing_zeros()) as u8
     }
 
     /// The shortest and the longest clock pulse between the edges.
     #[inline(always)]
     pub fn pulses(&self) -> Pulses {
-        let widths = self.all().windows(2).map(|pair| pair[1].tick - pair[0].tick);
-        widths.fold(Pulses { shortest: Ticks(i64::MAX), longest: Ticks(0) }, Pulses::with)
+        let width = |edge: usize| self.tick(edge).0 - self.tick(edge - 1).0;
+        let mut shortest = width(self.first + 1);
+        let mut longest = shortest;
+        for edge in 2..N {
+            shortest = shortest.min(width(edge));
+            longest = longest.max(width(edge));
+        }
+        Pulses { shortest: Ticks(shortest), longest: Ticks(longest) }
     }
 }
 
@@ -77,13 +122,6 @@ impl<const N: usize> WordEdges<N> {
 pub struct Pulses {
     pub shortest: Ticks,
     pub longest: Ticks,
-}
-
-impl Pulses {
-    #[inline(always)]
-    pub fn with(self, width: Ticks) -> Pulses {
-        Pulses { shortest: Ticks(self.shortest.0.min(width.0)), longest: Ticks(self.longest.0.max(width.0)) }
-    }
 }
 
 /// Each step with the levels before it.
@@ -99,7 +137,6 @@ mod tests {
 
     use super::*;
     use crate::bus::testing::decode_steps;
-    use crate::units::Tick;
 
     /// For each step, the lanes that flip and the ticks before it. Lane 0 is a clock, lane 1 is data, and lane 2 is rare.
     fn flips() -> impl Strategy<Value = Vec<(u64, i64)>> {

@@ -4,8 +4,9 @@ use std::io::{ErrorKind, Read};
 
 use super::input::Input;
 use super::live::Lull;
-use super::samples::{Scanner, WordScanner};
+use super::samples::Scanner;
 use super::track::{BATCH, Track, Tracks};
+use super::words::WordScanner;
 use super::{BinaryFormat, Channel, Header, Lane, Levels, OpenOptions, Opened, Probe, Progress, Reader, Step};
 use crate::error::{Error, Result};
 use crate::units::{Hertz, Tick};

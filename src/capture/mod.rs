@@ -37,6 +37,7 @@ mod track;
 mod vcd;
 mod vector;
 mod window;
+mod words;
 
 pub use binary_format::BinaryFormat;
 pub use clip::Clip;

@@ -3,8 +3,9 @@
 use super::analog::{self, Profile, Slicer};
 use super::archive::{Archive, Series};
 use super::ini::Settings;
-use super::samples::{SampleTrack, WordScanner};
+use super::samples::SampleTrack;
 use super::track::Tracks;
+use super::words::WordScanner;
 use super::{
     Channel, ChannelId, Header, Lane, Levels, OnProgress, OpenOptions, Opened, Probe, Progress, Reader, limits,
 };

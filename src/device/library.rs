@@ -1,7 +1,7 @@
 //! Finding a description: built in, or in a user's file.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::description::Description;
 use super::generic::{self, generic_chip};
@@ -12,24 +12,29 @@ use crate::text::list;
 
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/decoders.rs"));
 
-fn parse_built_in((name, text): &(&str, &str)) -> Result<Arc<Description>> {
-    Description::parse(&format!("decoders/{name}.toml"), text).map(Arc::new)
+/// Each built-in description is parsed once, however many captures need it.
+static PARSED: [OnceLock<Result<Arc<Description>>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
+
+fn parse_built_in(position: usize) -> Result<Arc<Description>> {
+    let (name, text) = BUILT_IN[position];
+    PARSED[position].get_or_init(|| Description::parse(&format!("decoders/{name}.toml"), text).map(Arc::new)).clone()
 }
 
 pub fn built_in() -> Result<Vec<Arc<Description>>> {
-    BUILT_IN.iter().map(parse_built_in).collect()
+    (0..BUILT_IN.len()).map(parse_built_in).collect()
 }
 
-/// The chips that have this bus. The others are not even parsed, which a quick `decode` would notice.
-pub fn built_in_on(bus: BusKind) -> Result<Vec<Arc<Description>>> {
+/// The chips that have this bus and whose name is wanted. The others are not even parsed.
+pub fn built_in_on(bus: BusKind, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<Arc<Description>>> {
     let heading = format!("[bus.{}]", bus.name());
-    BUILT_IN.iter().filter(|(_, text)| text.contains(&heading)).map(parse_built_in).collect()
+    let chosen = BUILT_IN.iter().enumerate().filter(|(_, (name, text))| is_wanted(name) && text.contains(&heading));
+    chosen.map(|(position, _)| parse_built_in(position)).collect()
 }
 
 impl Description {
     /// A built-in chip by its name, or else a file, which a relative path seeks in `folder`.
     pub fn find(name: &str, folder: &Path) -> Result<Arc<Description>> {
-        if let Some(found) = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+        if let Some(found) = BUILT_IN.iter().position(|(known, _)| known.eq_ignore_ascii_case(name)) {
             return parse_built_in(found);
         }
         let path = folder.join(name);
@@ -56,7 +61,10 @@ mod tests {
         for bus in BusKind::all() {
             let expected: Vec<&str> =
                 all.iter().filter(|chip| chip.on(bus).is_some()).map(|chip| &*chip.name).collect();
-            assert_eq!(built_in_on(bus).unwrap().iter().map(|chip| &*chip.name).collect::<Vec<_>>(), expected);
+            assert_eq!(
+                built_in_on(bus, |_| true).unwrap().iter().map(|chip| &*chip.name).collect::<Vec<_>>(),
+                expected
+            );
         }
     }
 

@@ -20,6 +20,7 @@ impl Tick {
 impl Sub for Tick {
     type Output = Ticks;
 
+    #[inline]
     fn sub(self, earlier: Tick) -> Ticks {
         Ticks(self.0 - earlier.0)
     }

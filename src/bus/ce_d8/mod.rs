@@ -7,7 +7,7 @@ use super::spec::BusSpec;
 use super::{frame_text, json, sp, spi};
 
 impl BusKind {
-    pub const CE_D8: BusKind = BusKind("ce-d8");
+    pub const CE_D8: BusKind = BusKind::named("ce-d8");
 }
 
 pub static BUS: Bus = Bus {

@@ -7,7 +7,7 @@ use crate::bus::parameter::Parameter;
 use crate::bus::uart::Framing;
 use crate::units::Seconds;
 
-pub const KIND: BusKind = BusKind("dmx512");
+pub const KIND: BusKind = BusKind::named("dmx512");
 pub const INVERT: ChoiceOption<bool> = ChoiceOption("invert", NO_OR_YES);
 
 pub const BIT_TIME: Seconds = Seconds(4e-6);

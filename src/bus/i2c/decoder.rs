@@ -248,15 +248,16 @@ impl I2c {
 
     /// The next word, unless a START, a STOP, a stall or a third wire plays a part in it.
     #[inline(always)]
-    fn find_plain_word(&self, before: Levels, steps: &[Step]) -> Option<WordEdges<WORD_EDGES>> {
+    fn find_plain_word<'a>(&self, before: Levels, steps: &'a [Step]) -> Option<WordEdges<'a, WORD_EDGES>> {
         let scl = self.wiring.mask(Wire::Clock);
         let sda = self.wiring.mask(Wire::Data);
         if self.wiring.lanes().0 != scl | sda {
             return None;
         }
-        // Of SDA's change, SCL's change and a low SCL, only the first is so. One comparison has no branch to mispredict.
-        let is_condition = |changed: u64, levels: Levels| (changed & (scl | sda)) | (!levels.0 & scl) == sda;
-        let word = WordEdges::find(WORD_EDGES, scl, before, steps, is_condition)?;
+        // The turn brings SCL's bit to SDA's place. What is left there is a change of SDA while SCL stays high.
+        let turn = sda.trailing_zeros().wrapping_sub(scl.trailing_zeros());
+        let conditions = |before: u64, after: u64| (before ^ after) & (before & after).rotate_left(turn);
+        let word = WordEdges::find(scl, false, before, steps, sda, conditions)?;
         (!self.stalls.may_stall_before(word.sampling(8).tick)).then_some(word)
     }
 
@@ -267,21 +268,21 @@ impl I2c {
         self.levels = Levels(acknowledge.levels.0 & self.wiring.lanes().0);
         self.stalls.moved(acknowledge.tick);
         if self.last_condition.take().is_some() {
-            self.early_data.clock_fell(word.all()[0].tick, self.runts.last_edge());
+            self.early_data.clock_fell(word.tick(0), self.runts.last_edge());
         }
         if S::TIMED {
-            for (before, step) in with_levels_before(before, &steps[..word.steps]) {
+            for (before, step) in with_levels_before(before, word.steps()) {
                 self.time(self.wiring.edge::<S>(Wire::Data, before, step), before, step, sink);
             }
         }
         let pulses = word.pulses();
-        self.runts.clock_edges(word.all().try_into().ok()?, pulses, sink);
-        self.clock_watch.edges(word.all(), || pulses.shortest, sink);
+        self.runts.word(&word, pulses, sink);
+        self.clock_watch.word(&word, || pulses.shortest, sink);
         self.bits = word.byte(self.wiring.mask(Wire::Data));
         let span = Span::new(word.sampling(0).tick, acknowledge.tick);
         self.push_byte(span);
         self.take_acknowledge(span, acknowledge.levels, sink);
-        Some(word.steps)
+        Some(word.steps().len())
     }
 
     /// Judges the time from the last edges to `end`.

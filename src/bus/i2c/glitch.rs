@@ -9,7 +9,7 @@ use crate::bus::protocol::Protocol;
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
 use crate::bus::wiring::Wiring;
-use crate::bus::word_edges::Pulses;
+use crate::bus::word_edges::{Pulses, WordEdges};
 use crate::capture::{Levels, Step};
 use crate::error::Result;
 use crate::finding::Finding;
@@ -144,17 +144,31 @@ impl RuntWatch {
         }
     }
 
-    /// As [`RuntWatch::clock_edge`] for each of `edges`, between which lie the `pulses`.
+    /// As [`RuntWatch::clock_edge`] for each edge of a word, between which lie the `pulses`.
     #[inline(always)]
-    pub fn clock_edges<S: Output>(&mut self, edges: &[Step; WORD_EDGES], pulses: Pulses, sink: &mut S) {
-        let [first, second, third, .., a, b, c, d, e, last] = edges;
-        // These three can still end a runt that came before the word.
-        [first, second, third].iter().for_each(|edge| self.clock_edge(edge.tick, sink));
-        if pulses.shortest.0.saturating_add(self.doubt).saturating_mul(FAR) < pulses.longest.0 {
-            return edges[3..].iter().for_each(|edge| self.clock_edge(edge.tick, sink));
+    pub fn word<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, pulses: Pulses, sink: &mut S) {
+        let first = self.last_edge.map_or(0, |last| (word.tick(0) - last).0);
+        // The word's first edges can still end a runt that came before it.
+        let shortest = pulses.shortest.0.min(first).min(self.widths[3]).min(self.widths[4]);
+        let can_end_a_runt = self.is_far_shorter(shortest, pulses.longest.0.max(first));
+        let can_hold_a_runt = self.is_far_shorter(pulses.shortest.0, pulses.longest.0);
+        if can_end_a_runt {
+            self.first_edges(word, if can_hold_a_runt { WORD_EDGES } else { 3 }, sink);
         }
-        self.widths = [(a, b), (b, c), (c, d), (d, e), (e, last)].map(|(from, to)| (to.tick - from.tick).0);
-        self.last_edge = Some(last.tick);
+        for (edge, width) in (WORD_EDGES - 5..).zip(&mut self.widths) {
+            *width = (word.tick(edge) - word.tick(edge - 1)).0;
+        }
+        self.last_edge = Some(word.tick(WORD_EDGES - 1));
+    }
+
+    #[inline(always)]
+    fn is_far_shorter(&self, width: i64, other: i64) -> bool {
+        width.saturating_add(self.doubt).saturating_mul(FAR) < other
+    }
+
+    #[inline(never)]
+    fn first_edges<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, count: usize, sink: &mut S) {
+        word.ticks().take(count).for_each(|tick| self.clock_edge(tick, sink));
     }
 
     pub fn last_edge(&self) -> Option<Tick> {

@@ -9,7 +9,7 @@ use crate::bus::parameter::Parameter;
 pub const WORD_EDGES: usize = 18;
 
 impl BusKind {
-    pub const I2C: BusKind = BusKind("i2c");
+    pub const I2C: BusKind = BusKind::named("i2c");
 }
 
 /// Pulses surely shorter than this are filtered out.

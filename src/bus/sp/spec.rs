@@ -5,8 +5,8 @@ use crate::bus::kind::{BusKind, Wire};
 use crate::bus::parameter::Parameter;
 
 impl BusKind {
-    pub const SP_D8: BusKind = BusKind("sp-d8");
-    pub const SP_D7: BusKind = BusKind("sp-d7");
+    pub const SP_D8: BusKind = BusKind::named("sp-d8");
+    pub const SP_D7: BusKind = BusKind::named("sp-d7");
 }
 
 pub const WIRES: &[(Wire, &str)] =

@@ -302,19 +302,17 @@ impl Spi {
 
     /// Shows the data changes of one word to the phase watch, until it has seen enough.
     #[inline(always)]
-    fn watch_phase(&mut self, before: Levels, steps: &[Step]) {
-        let mut cadence = self.cadence;
-        for (before, step) in with_levels_before(before, steps) {
-            let has_sampled = self.has_sampled(step.levels);
-            if has_sampled && self.wiring.moves(Wire::Clock, before, step) {
-                cadence = cadence.after_sample(step.tick);
-            }
-            if self.wiring.moves(Wire::Data, before, step) {
-                self.data_moved = true;
-                self.phase.data_changed(step.tick, cadence, has_sampled);
-                if self.phase.is_settled() {
-                    break;
-                }
+    fn watch_phase(&mut self, before: Levels, word: &WordEdges<BYTE_EDGES>) {
+        let steps = with_levels_before(before, word.steps()).enumerate();
+        let mosi = self.wiring.mask(Wire::Data);
+        for (position, (_, step)) in steps.filter(|(_, (before, step))| (before.0 ^ step.levels.0) & mosi != 0) {
+            let taken = word.bits_until(position);
+            let latest_samples = (taken.saturating_sub(2)..taken).map(|bit| word.sampling(bit).tick);
+            self.data_moved = true;
+            let cadence = latest_samples.fold(self.cadence, Cadence::after_sample);
+            self.phase.data_changed(step.tick, cadence, self.has_sampled(step.levels));
+            if self.phase.is_settled() {
+                break;
             }
         }
     }
@@ -322,31 +320,34 @@ impl Spi {
     /// Takes the next byte, if only the clock and the data wires move during it.
     #[inline(never)]
     fn take_byte<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
-        let [clock, mosi, miso] = [Wire::Clock, Wire::Data, Wire::Miso].map(|wire| self.wiring.mask(wire));
+        let clock = self.wiring.mask(Wire::Clock);
+        let mosi = self.wiring.mask(Wire::Data);
+        let miso = self.wiring.mask(Wire::Miso);
         let others = self.wiring.lanes().0 & !(clock | mosi | miso);
-        let edges = BYTE_EDGES - usize::from(!self.has_sampled(before));
-        let word = WordEdges::<BYTE_EDGES>::find(edges, clock, before, steps, |changed, _| changed & others != 0)?;
-        let steps = &steps[..word.steps];
+        let word: WordEdges<BYTE_EDGES> =
+            WordEdges::find(clock, !self.has_sampled(before), before, steps, others, |before, after| before ^ after)?;
         let span = Span::new(word.sampling(0).tick, word.sampling(7).tick);
         if self.first_sample.is_none() {
             self.first_bit(span.start, sink);
         }
         if S::TIMED {
-            with_levels_before(before, steps).for_each(|(before, step)| self.time(before, step, sink));
+            with_levels_before(before, word.steps()).for_each(|(before, step)| self.time(before, step, sink));
         }
         if !self.phase.is_settled() {
-            self.watch_phase(before, steps);
+            self.watch_phase(before, &word);
         }
-        self.clock_watch.edges(word.all(), || word.pulses().shortest, sink);
+        self.clock_watch.word(&word, || word.pulses().shortest, sink);
         self.cadence = Cadence { last_sample: span.end, period: span.end - word.sampling(6).tick };
         let is_reversed = self.frame.bit_order == BitOrder::LsbFirst;
-        for (lane, bytes) in [(mosi, &mut self.frame.data), (miso, &mut self.frame.miso)] {
-            if lane != 0 {
-                bytes.push(if is_reversed { word.byte(lane).reverse_bits() } else { word.byte(lane) });
-            }
+        let byte = |lane: u64| if is_reversed { word.byte(lane).reverse_bits() } else { word.byte(lane) };
+        if mosi != 0 {
+            self.frame.data.push(byte(mosi));
+        }
+        if miso != 0 {
+            self.frame.miso.push(byte(miso));
         }
         self.push_word(span, word.sampling(7).levels, sink);
-        Some(word.steps)
+        Some(word.steps().len())
     }
 }
 

@@ -6,7 +6,7 @@ use crate::bus::options::{BusOptions, ChoiceOption, WholeOption};
 use crate::bus::parameter::Parameter;
 
 impl BusKind {
-    pub const SPI: BusKind = BusKind("spi");
+    pub const SPI: BusKind = BusKind::named("spi");
 }
 
 const BIT: &[(&str, bool)] = &[("0", false), ("1", true)];

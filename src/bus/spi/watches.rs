@@ -104,6 +104,7 @@ impl OverrunWatch {
 /// Notices a pulse on the select that is far too short to be meant.
 pub struct SpikeWatch {
     scale: Scale,
+    doubt: Ticks,
     longest_spike: Ticks,
     last_edge: Option<Tick>,
 }
@@ -111,23 +112,28 @@ pub struct SpikeWatch {
 impl SpikeWatch {
     pub fn new(scale: Scale) -> SpikeWatch {
         let longest_spike = Ticks(scale.timebase.map_or(0.0, |timebase| timebase.ticks_in(Seconds(50e-9))) as i64);
-        SpikeWatch { scale, longest_spike, last_edge: None }
+        SpikeWatch { scale, doubt: Ticks(scale.doubt as i64), longest_spike, last_edge: None }
     }
 
     /// `period` is the latest clock period. `cuts_a_word` says that this edge ends a pulse that came inside a word.
     #[inline]
     pub fn select_edge<S: Output>(&mut self, tick: Tick, period: Ticks, cuts_a_word: bool, sink: &mut S) {
         let Some(pulse) = self.last_edge.replace(tick).map(|start| Span::new(start, tick)) else { return };
-        let length = pulse.length().0.saturating_add(self.scale.doubt as i64);
+        let length = pulse.length().0.saturating_add(self.doubt.0);
         // Firmware can toggle a select much faster than its slow clock, so a short pulse alone proves nothing.
         if length.saturating_mul(8) < period.0 && (cuts_a_word || length <= self.longest_spike.0) {
-            let message = format!(
-                "A {} pulse on CS is far shorter than a clock period, and a device may take it for the end of a frame. \
-                 Look for crosstalk or ringing on CS.",
-                self.scale.show(pulse.length())
-            );
-            sink.finding(Finding::warning("glitch", pulse, message));
+            self.report(pulse, sink);
         }
+    }
+
+    #[cold]
+    fn report<S: Output>(&self, pulse: Span, sink: &mut S) {
+        let message = format!(
+            "A {} pulse on CS is far shorter than a clock period, and a device may take it for the end of a frame. \
+             Look for crosstalk or ringing on CS.",
+            self.scale.show(pulse.length())
+        );
+        sink.finding(Finding::warning("glitch", pulse, message));
     }
 }
 

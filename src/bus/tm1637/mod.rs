@@ -7,5 +7,5 @@ mod detect;
 pub use descriptor::BUS;
 
 impl crate::bus::kind::BusKind {
-    pub const TM1637: Self = Self("tm1637");
+    pub const TM1637: Self = Self::named("tm1637");
 }

@@ -6,7 +6,7 @@ use crate::bus::options::{BusOptions, ChoiceOption, NO_OR_YES, WholeOption};
 use crate::bus::parameter::Parameter;
 
 impl BusKind {
-    pub const UART: BusKind = BusKind("uart");
+    pub const UART: BusKind = BusKind::named("uart");
 }
 
 pub const KIND: BusKind = BusKind::UART;

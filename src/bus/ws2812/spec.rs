@@ -7,7 +7,7 @@ use crate::bus::parameter::Parameter;
 use crate::units::Seconds;
 
 impl BusKind {
-    pub const WS2812: BusKind = BusKind("ws2812");
+    pub const WS2812: BusKind = BusKind::named("ws2812");
 }
 
 /// A high pulse at least this long is a 1.

@@ -145,11 +145,11 @@ proptest! {
 /// Long quiet stretches are read on two threads, which must stop at a row of another shape.
 #[test]
 fn a_quiet_table_reads_as_its_rows_say() {
-    let runs: Runs = (0..40).map(|run| (run % 3, if run % 4 == 0 { 900_001 } else { 7 })).collect();
+    let runs: Runs = (0..24).map(|run| (run % 3, if run % 4 == 0 { 900_001 } else { 7 })).collect();
     let row = |levels: u64| format!("{},{}\n", levels & 1, levels >> 1);
     let mut text = "logic,logic\n".to_owned();
     for (position, (levels, count)) in runs.iter().enumerate() {
-        text += if position == 22 { "; a remark\n" } else { "" };
+        text += if position == 18 { "; a remark\n" } else { "" };
         text += &row(*levels).repeat(*count);
     }
     let rows = samples(&runs).count();

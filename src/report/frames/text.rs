@@ -15,6 +15,29 @@ const INDENT: &str = "                   ";
 /// Values of a stream are short, so this many share a line: whole pixels, whether of three colours or four.
 const STREAM_VALUES: usize = 12;
 
+/// `000001002…999`
+const DIGIT_GROUPS: &str = {
+    const TEXT: [u8; 3000] = {
+        let mut text = [b'0'; 3000];
+        let mut number = 0;
+        while number < 1000 {
+            text[3 * number] += (number / 100) as u8;
+            text[3 * number + 1] += (number / 10 % 10) as u8;
+            text[3 * number + 2] += (number % 10) as u8;
+            number += 1;
+        }
+        text
+    };
+    let Ok(text) = std::str::from_utf8(&TEXT) else { panic!("digits are ASCII") };
+    text
+};
+
+/// The last three digits of `number`. Text of a fixed length is copied with no call.
+#[inline(always)]
+fn push_digit_group(out: &mut String, number: u64) {
+    out.push_str(&DIGIT_GROUPS[3 * (number % 1000) as usize..][..3]);
+}
+
 /// Milliseconds to the nanosecond, or the sample's number.
 fn push_time(out: &mut String, plan: &Plan, tick: Tick) {
     let mut digits = itoa::Buffer::new();
@@ -22,10 +45,17 @@ fn push_time(out: &mut String, plan: &Plan, tick: Tick) {
         return out.push_str(&format!("{:>TIME_WIDTH$}", format!("#{}", tick.0)));
     };
     let nanoseconds = (time.0.abs() * 1e9 + 0.5) as u64;
-    let (sign, whole) = (if time.0 < 0.0 { "-" } else { "" }, digits.format(nanoseconds / 1_000_000));
-    out.push_str(&INDENT[..(TIME_WIDTH - ".000000 ms".len()).saturating_sub(sign.len() + whole.len())]);
-    out.extend([sign, whole, "."]);
-    out.extend([&digits.format(1_000_000 + nanoseconds % 1_000_000)[1..], " ms"]);
+    let whole = digits.format(nanoseconds / 1_000_000);
+    let is_negative = time.0 < 0.0;
+    (usize::from(is_negative) + whole.len()..TIME_WIDTH - ".000000 ms".len()).for_each(|_| out.push(' '));
+    if is_negative {
+        out.push('-');
+    }
+    out.push_str(whole);
+    out.push('.');
+    push_digit_group(out, nanoseconds / 1000);
+    push_digit_group(out, nanoseconds);
+    out.push_str(" ms");
 }
 
 /// `run` holds accesses of one chip, and either all or none of them have an address.
@@ -64,12 +94,15 @@ pub fn push(
     let accesses = &event.effects.accesses;
     push_time(out, plan, frame.span.start);
     let mut digits = itoa::Buffer::new();
-    out.extend(["  #", digits.format(event.number.frame)]);
+    out.push_str("  #");
+    out.push_str(digits.format(event.number.frame));
     if frame.marks.has_ack_clocks {
-        out.extend([" T", digits.format(event.number.transaction)]);
+        out.push_str(" T");
+        out.push_str(digits.format(event.number.transaction));
     }
-    out.extend([" ", frame.kind.name()]);
-    if plan.buses.iter().filter(|other| other.kind == frame.kind).count() > 1 {
+    out.push(' ');
+    out.push_str(frame.kind.name());
+    if plan.buses.len() > 1 && plan.buses.iter().filter(|other| other.kind == frame.kind).count() > 1 {
         out.extend(["#", digits.format(bus)]);
     }
     frame
