@@ -82,6 +82,14 @@ fn it_saves_nothing_if_the_stream_ends_first(#[case] traffic: &str, #[case] unti
 }
 
 #[test]
+fn a_stream_that_falls_silent_before_its_time_says_so() {
+    let bench = Bench::new();
+    let mut live = bench.live(&format!("{WATCH} {WIRES} --until nack --for 500ms"));
+    live.send(&bench.samples_of(I2C));
+    live.ended().exits(0).says("of the 500 ms that --for asks for");
+}
+
+#[test]
 fn a_damaged_stream_is_no_pass() {
     let bench = Bench::new();
     let damaged = bench.text_of("a.vcd", I2C) + "#1 0!\n";

@@ -109,6 +109,15 @@ fn stopped_too_early(cause: &Error) -> Error {
     Error::new(format!("the watch was stopped with 0 frames and 0 findings: {}", cause.one_line()))
 }
 
+/// Exit status 0 must not read as if all of `--for` had been watched.
+fn note_short_stream(watched: &Watched, asked: Option<Seconds>) {
+    const ROUNDING: f64 = 0.99;
+    let is_short = |asked: &Seconds| matches!(watched.end, End::StreamEnded) && watched.duration.0 < asked.0 * ROUNDING;
+    if let Some(asked) = asked.filter(is_short) {
+        console::note(&format!("the stream gave only {} of the {asked} that --for asks for", watched.duration));
+    }
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
     let settings = args.settings()?;
     let conditions = args.conditions(&settings)?;
@@ -123,6 +132,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let report = WatchReport { conditions: &conditions, watched: &watched, file };
     console::print(if args.format == TextOrJson::Text { report.text(console::palette()) } else { report.json() })?;
     saved?;
+    note_short_stream(&watched, settings.setup.open.duration);
     match watched.end {
         End::Fired(_) => Ok(Exit::Negative),
         End::StreamEnded | End::Interrupted => Ok(Exit::Done),
