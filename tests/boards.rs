@@ -301,3 +301,14 @@ fn the_library_gives_pixels_and_text() {
     assert_eq!((boards[0].text.as_deref(), boards[0].assumed), (Some("12:3.4"), false));
     assert_eq!(boards[0].pixels, [[[255, 0, 0]; 4]]);
 }
+
+#[test]
+fn a_long_row_of_digits_with_colons_is_folded() {
+    let bench = Bench::with(CLOCK);
+    let colons: String = (1..=30).map(|after| format!("{{ after = {after}, output = {{ number = 1 }} }},")).collect();
+    let row = "[[digits]]\nsegments = 'B'\noutput = { number = 1 }";
+    let rows = format!("{row}\ncount = 30\ncolons = [{colons}]\n{row}\ncount = 50\nat = [0, 1]");
+    bench.write("b.toml", format!("version = 1\nname = 'b'\nchips = 'ht16k33'\n{rows}"));
+    let shown = bench.run("replay a.vcd --board b.toml").exits(0).stdout;
+    assert_eq!((shown.matches('┃').count(), shown.matches('•').count()), (80, 60));
+}

@@ -1,6 +1,7 @@
 //! Fitting layouts into the room that there is: folding a long one, and placing several side by side.
 
-use super::layout::{Layout, Light};
+use super::layout::{COLON_WIDTH, Layout, Light, Place};
+use super::segment::Segment;
 
 /// A layout whose rows are each broken into several lines.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,8 +20,7 @@ impl Folding {
         let columns = columns.min(layout.columns).max(1);
         let folds = layout.columns.div_ceil(columns);
         let (width, height) = layout.extent;
-        let overhang = width - layout.columns as f32;
-        let width = if folds > 1 { columns as f32 + overhang.max(0.0) } else { width };
+        let width = if folds > 1 { columns as f32 + overhang(layout) } else { width };
         Folding { columns, folds, extent: (width, height * folds as f32) }
     }
 
@@ -40,6 +40,14 @@ impl Folding {
         let (x, y) = self.position(light);
         ((x * pitch.0 as f32).round() as usize, (y * pitch.1 as f32).round() as usize)
     }
+}
+
+/// How far a light reaches past its own pixel, in cells. Colons push the digits after them to the right.
+fn overhang(layout: &Layout) -> f32 {
+    let reach = |Place { x, pixel, segment, .. }: Place| {
+        x - pixel.x as f32 + if segment == Some(Segment::Colon) { COLON_WIDTH } else { 0.0 }
+    };
+    layout.lights.iter().map(|light| reach(light.place)).fold(0.0, f32::max)
 }
 
 /// The room that one layout takes, in any unit.

@@ -68,7 +68,7 @@ pub fn meaning(frame: &Entry, plan: &Plan, states: &mut States, width: usize) ->
         if named.replace(access.device) != Some(access.device) {
             text += &chip_prefix(plan, access.device);
         }
-        text += &access.meaning(&plan.devices[access.device], states.at(access.device, access.tick));
+        text += &states.meaning_of(access, &plan.devices[access.device]);
     }
     text
 }

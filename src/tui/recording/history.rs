@@ -1,6 +1,6 @@
 //! A chip's state at any moment, from its changes and a checkpoint every so often.
 
-use crate::device::{Change, Slot, State};
+use crate::device::{Access, Change, Device, Scope, Slot, State, Variables};
 use crate::units::Tick;
 
 pub struct History {
@@ -36,6 +36,20 @@ impl History {
     }
 }
 
+/// False only if the access has the same meaning in every state. Any `state` of the chip will do.
+fn meaning_reads_state(access: &Access, device: &Device, state: &State) -> bool {
+    let Some(place) = access.place else { return false };
+    let trace = std::cell::RefCell::new(Vec::new());
+    for field in device.description.map.fields_of(place.register) {
+        let variables = Variables { value: field.extract(access.value), index: place.index, ..Variables::default() };
+        let scope = Scope { trace: Some(&trace), ..device.scope(state, Tick(0)).with(variables) };
+        field.label(&scope);
+        field.meaning(&scope);
+    }
+    // A trace does not show that an expression asked whether a pin was captured.
+    !trace.take().is_empty() || !device.description.pins.is_empty()
+}
+
 /// Every chip's state at one moment after another. Going forward a little is cheap.
 pub struct States<'a> {
     histories: &'a [History],
@@ -46,6 +60,14 @@ pub struct States<'a> {
 impl<'a> States<'a> {
     pub(super) fn new(histories: &'a [History]) -> States<'a> {
         States { histories, held: vec![None; histories.len()] }
+    }
+
+    /// Most meanings are the same in every state. A list of a long strip's frames is slow unless it uses that.
+    pub fn meaning_of(&mut self, access: &Access, device: &Device) -> String {
+        let latest = &self.histories[access.device].latest;
+        let state =
+            if meaning_reads_state(access, device, latest) { self.at(access.device, access.tick) } else { latest };
+        access.meaning(device, state)
     }
 
     /// With the changes at `tick` applied.
