@@ -20,8 +20,14 @@ const TM1637: &str = "-b tm1637:clk=CLK:dio=DIO -d tm1637";
 fn tm1637_addresses(#[case] script: &str, #[case] segments: Vec<(usize, usize)>, #[values("yes", "no")] ack: &str) {
     let bench = Bench::with(&format!("bus tm1637 ack={ack}; {script}; write 0x8F; read 0x42 -> 0xFF"));
     assert_eq!(lit(&bench, TM1637), segments);
-    assert!(bench.faults(TM1637).is_empty());
+    assert_eq!(bench.faults(TM1637), if ack == "no" { vec!["warning nack"] } else { vec![] });
     bench.run(&format!("decode a.vcd {TM1637}")).prints("read 42h KEY=255 (no key)");
+}
+
+#[test]
+fn a_tm1637_is_assumed_on_its_bus_and_reads_from_the_left() {
+    let bench = Bench::with("bus tm1637; write 0x40; write 0xC0 0x06 0xDB 0x4F 0x66; write 0x8F");
+    bench.run("replay a.vcd").exits(0).prints("reading \"12.34");
 }
 
 #[test]
@@ -67,6 +73,14 @@ fn ssd1306_inverts_and_lights_everything(#[case] script: &str, #[case] count: us
     assert_eq!(lit(&Bench::with(&format!("{OLED}; write 0x40 1; {script}")), "-d ssd1306:height=32").len(), count);
 }
 
+#[test]
+fn a_reset_switches_an_ssd1306_off_and_keeps_its_memory() {
+    let reset = "pin RES 0; wait 10us; pin RES 1; wait 10us";
+    let bench = Bench::with(&format!("pin RES 1; {OLED}; write 0x40 1; {reset}; wait 10ms; write 0 0xC8 0xAF"));
+    assert_eq!(lit(&bench, "-d ssd1306:res=RES --at 5ms"), []);
+    assert_eq!(lit(&bench, "-d ssd1306:res=RES"), [(0, 0)]);
+}
+
 #[rstest]
 fn ssd1306_on_spi_follows_its_dc_pin(#[values("CS", "none")] select: &str) {
     let script = format!("pin DC 0; bus spi miso=none cs={select}; write 0xA1 0xC8 0xAF 0xB1; pin DC 1; write 0 0x80");
@@ -108,6 +122,7 @@ register = [{ name = 'on', address = 0, fields.ON.bits = 0 }, { name = 'r', addr
 leds = { rows = 1, columns = 1, full = 1, factors = [{ name = 'on', value = 'ON' }] }";
     bench.write("mine.toml", description);
     assert_eq!(lit(&bench, "-d mine.toml").len(), count);
+    assert_eq!(bench.faults("-d mine.toml").is_empty(), count == 0);
 }
 
 #[rstest]

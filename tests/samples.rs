@@ -72,7 +72,7 @@ fn every_chip_and_every_bus_has_a_sample() {
     let settings: String = files_in("captures", "toml").iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     let descriptions = files_in("decoders", "toml");
     let chips = descriptions.iter().map(|path| path.file_stem().unwrap().to_str().unwrap());
-    for name in chips.chain(["i2c:", "spi:", "sp-d8:", "sp-d7:", "ce-d8:", "ws2812:", "uart:", "dmx512:"]) {
+    for name in chips.chain(["i2c:", "spi:", "sp-d8:", "sp-d7:", "ce-d8:", "ws2812:", "uart:", "dmx512:", "tm1637:"]) {
         assert!(settings.contains(&format!("\"{name}")), "no sample uses {name}");
     }
 }

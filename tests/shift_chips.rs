@@ -76,6 +76,7 @@ fn apa102_faults(#[case] script: &str, #[case] fault: &str) {
 #[rstest]
 #[case("write 0 * 4 { 0xFF 1 2 3 } * 4 0xFF", true)]
 #[case("write 0 * 4 0xFF * 32", false)]
+#[case::a_ws2801_picture("write 0 * 6 { 255 0 255 } * 6 { 0 255 0 } * 3", false)]
 #[case("write 3 0 * 4 { 0x81 0x42 0x17 } * 12", false)]
 fn an_apa102_is_suggested_only_for_its_own_words(#[case] script: &str, #[case] is_suggested: bool) {
     let run = bench(script).run(&format!("decode a.vcd {BUS}"));
@@ -123,6 +124,28 @@ fn a_74hc595_chain_takes_any_number_of_bits() {
     assert_eq!(chips, [[1.0, 0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0], [0.0; 8]]);
     assert_eq!(duties(&bench, "74hc595:latch=LAT:chain=2 --at 1.03ms")[1][7], 1.0);
     assert!(faults(&bench, "74hc595:latch=LAT:chain=2").is_empty());
+}
+
+#[test]
+fn two_shift_registers_share_a_clock_and_have_a_latch_each() {
+    let other = "pin OTHER 1; wait 2us; pin OTHER 0";
+    let bench = latched(&format!("write 0x01; LATCH; write 0x80; {other}; wait 10us"));
+    let devices = "74hc595:latch=LAT -d 74hc595:latch=OTHER";
+    let chips = duties(&bench, devices);
+    assert_eq!([chips[0][0], chips[0][7], chips[1][0], chips[1][7]], [1.0, 0.0, 0.0, 1.0]);
+    assert!(faults(&bench, devices).is_empty());
+}
+
+#[test]
+fn a_bus_that_ends_frames_in_another_way_is_refused() {
+    let bench = latched("write 0x01; LATCH");
+    bench.run(&format!("check a.vcd {BUS}:frame_end=1ms -d 74hc595:latch=LAT")).exits(2).prints("frame_end");
+}
+
+#[test]
+fn a_strip_needs_no_select_to_be_detected() {
+    let run = bench("write 0 * 4 { 0xFF 1 2 3 } * 4 0xFF").run("replay a.vcd -d apa102");
+    run.exits(0).says("detected --bus spi:clk=SCK:mosi=MOSI");
 }
 
 #[test]

@@ -133,7 +133,7 @@ fn record(release: &Path, stored: &Path, copy: &Path) {
 }
 
 #[rstest::rstest]
-fn stored_files_keep_their_meaning(#[values("v1", "v1-traffic", "v1-boards")] version: &str) {
+fn stored_files_keep_their_meaning(#[values("v1", "v1-chips", "v1-traffic", "v1-boards")] version: &str) {
     let stored = Path::new("tests/stored").join(version);
     let bench = Bench::new();
     let copy = bench.path(version);

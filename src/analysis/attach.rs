@@ -7,6 +7,7 @@ use super::lookahead::{Lookahead, STAGES};
 use super::spi_chips;
 use super::suggest::{Sample, implied_chips};
 use super::{Plan, Setup};
+use crate::bus::spi::NO_SELECT;
 use crate::bus::{BusKind, BusOptions, i2c};
 use crate::capture::ChannelId;
 use crate::device::{Device, DeviceRequest};
@@ -57,9 +58,12 @@ impl Plan {
         let bus = &mut self.buses[device.bus];
         spi_chips::check_wires(device, bus)?;
         let stated = setup.buses.get(device.bus).map_or_else(BusOptions::default, |request| request.options.clone());
-        let detected = self.detection.chosen.iter_mut().find(|chosen| chosen.spec.wires == bus.wires);
+        let detected = self.detection.chosen.iter_mut().find(|chosen| spi_chips::was_found_as(bus, &chosen.spec));
         self.mismatches.extend(spi_chips::reconcile(device, bus, &stated).into_iter().map(|cause| (position, cause)));
-        detected.into_iter().for_each(|chosen| chosen.spec = bus.clone());
+        if let Some(detected) = detected {
+            detected.spec = bus.clone();
+            detected.doubts.retain(|doubt| doubt != NO_SELECT || device.description.shift.is_none());
+        }
         Ok(())
     }
 

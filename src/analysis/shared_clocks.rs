@@ -1,5 +1,6 @@
 //! Notices two SPI selects on one clock that are active for the same transfer.
 
+use crate::bus::spi::FRAME_END;
 use crate::bus::{BusKind, BusSpec, Frame, Wire};
 use crate::capture::Header;
 use crate::finding::Finding;
@@ -24,7 +25,9 @@ impl SharedClocks {
             )
         };
         let all = (0..buses.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-        let sharing = all.filter(|&(a, b)| buses[a].kind == BusKind::SPI && buses[a].shares_a_clock_with(&buses[b]));
+        // A shift register takes every clock, and its latch selects nothing.
+        let has_select = |bus: usize| buses[bus].kind == BusKind::SPI && buses[bus].options.get(&FRAME_END).is_none();
+        let sharing = all.filter(|&(a, b)| has_select(a) && has_select(b) && buses[a].shares_a_clock_with(&buses[b]));
         let pairs = sharing.map(|(first, second)| ([first, second], message(first, second))).collect();
         SharedClocks { pairs, latest: vec![None; buses.len()] }
     }

@@ -1,6 +1,6 @@
 //! Makes an SPI bus suit its chip, and notices where the two do not agree.
 
-use crate::bus::spi::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, samples_rising};
+use crate::bus::spi::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, FRAME_END, FrameEnd, samples_rising};
 use crate::bus::{BusOptions, BusSpec, Polarity, Wire};
 use crate::device::{DataMark, Device, PinRole, PinSource};
 use crate::error::{Error, Result};
@@ -21,6 +21,11 @@ pub fn check_wires(device: &Device, bus: &BusSpec) -> Result<()> {
     if let Some(latch) = pins.iter().find(|pin| pin.role == PinRole::Latch && lacks(Wire::Select)) {
         return needs_pin(&latch.name);
     }
+    let has_latch = |options: &BusOptions| options.get(&FRAME_END).map(|end| end == FrameEnd::Latch);
+    if has_latch(&attachment.defaults).is_some_and(|own| has_latch(&bus.options) != Some(own)) {
+        let help = "remove frame_end from --bus, or give the chip a --bus of its own".to_owned();
+        return needs("frames that end at its own latch or pause", help);
+    }
     match attachment.data_mark {
         DataMark::Pin(pin) if device.pins[pin] == PinSource::Absent => needs_pin(&pins[pin].name),
         DataMark::None if device.description.commands.is_some() && lacks(Wire::Select) => {
@@ -28,6 +33,13 @@ pub fn check_wires(device: &Device, bus: &BusSpec) -> Result<()> {
         }
         DataMark::Pin(_) | DataMark::ControlByte | DataMark::None => Ok(()),
     }
+}
+
+/// Whether `bus` is the `detected` one, perhaps with a chip's latch wire added.
+pub fn was_found_as(bus: &BusSpec, detected: &BusSpec) -> bool {
+    let has_no_other_select = detected.channel(Wire::Select).is_none_or(|own| Some(own) == bus.channel(Wire::Select));
+    let has_same = |wire| detected.channel(wire) == bus.channel(wire);
+    detected.kind == bus.kind && has_same(Wire::Clock) && has_same(Wire::Data) && has_no_other_select
 }
 
 /// A detected mode gives way to the chip's, so that the frames are the ones that the chip sees. One that the user

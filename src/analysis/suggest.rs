@@ -117,10 +117,10 @@ impl Fit {
             [] => self.written.len() >= 3,
             typical => typical.iter().any(|registers| registers.iter().all(is_written)),
         };
-        // A wire that is low and then stays high looks like a start frame and white pixels.
-        let is_varied = description.shift.is_none() || self.values.len() > 1;
+        // A header is little proof, so every word must have it. A wire that goes high for good looks like white pixels.
+        let has_clear_words = description.shift.is_none() || self.misfits == 0 && self.values.len() > 1;
         is_typical
-            && is_varied
+            && has_clear_words
             && self.misfits * ACCESSES_PER_MISFIT <= self.accesses
             && self.kinds_of_misfit.len() <= (self.registers.len() / REGISTERS_PER_KIND_OF_MISFIT).max(1)
     }

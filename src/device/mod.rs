@@ -26,7 +26,7 @@ pub use access::{Access, Effects, FieldValue, Outcome};
 pub use chip::Chip;
 pub use delivery::{Delivery, deliver};
 pub use description::{
-    Action, ChipOption, Colour, DataMark, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Register,
+    Action, ChipOption, Colour, DataMark, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Register, Side,
 };
 pub use expr::{Formula, Scope, Source, Value, Variables};
 pub use generic::generic_chip;

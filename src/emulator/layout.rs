@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::picture::{LedId, Picture};
 use super::segment::Segment;
 use super::turn::Turn;
-use crate::device::Colour;
+use crate::device::{Colour, Side};
 
 /// The room that a colon takes, as a share of a digit's width.
 pub const COLON_WIDTH: f32 = 0.32;
@@ -109,7 +109,7 @@ impl Layout {
         Layout { is_board: true, shape, ..Layout::default() }
     }
 
-    /// A chip with no board: its own rows and columns, or its digits with the last one on the left.
+    /// A chip with no board: its own rows and columns, or its digits side by side.
     pub fn of_chip(picture: &Picture) -> Layout {
         let mut layout = Layout::default();
         let colours = &picture.colours;
@@ -119,7 +119,8 @@ impl Layout {
                 |column| Output { chip: 0, led: LedId { row, column }, colour: colours[column % colours.len()] };
             let place = match picture.digits {
                 true => {
-                    Place { segment: Some(Segment::SEVEN[column]), ..Place::dot((picture.rows - 1 - row) as f32, 0.0) }
+                    let x = if picture.first_digit == Side::Left { row } else { picture.rows - 1 - row };
+                    Place { segment: Some(Segment::SEVEN[column]), ..Place::dot(x as f32, 0.0) }
                 }
                 false => Place::dot((column / per_light) as f32, row as f32),
             };

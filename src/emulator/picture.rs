@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::colour::perceived;
-use crate::device::{Colour, Device, DeviceRequest, Leds, MOST_LEDS, Scope, Source, State, Variables};
+use crate::device::{Colour, Device, DeviceRequest, Leds, MOST_LEDS, Scope, Side, Source, State, Variables};
 use crate::units::{Milliamps, Tick, Volts};
 
 const STARTED_EARLIER: &str = "The capture does not show the chip being switched on, so it is taken to be off. \
@@ -75,6 +75,8 @@ pub struct Picture {
     pub colours: Vec<Colour>,
     /// Each row is a seven-segment digit, whose columns are the point and then segments A to G.
     pub digits: bool,
+    /// Where the digit of row 0 stands.
+    pub first_digit: Side,
     pub rails: Vec<Rail>,
     pub readings: Vec<Reading>,
     /// Some LED changes with time alone.
@@ -175,6 +177,7 @@ impl Picture {
         picture.full = Milliamps(scope.eval(&leds.full).number * 1e3);
         picture.colours = pixel_colours(leds, &scope);
         picture.digits = picture.columns == 8 && leds.digits.as_ref().is_some_and(|digits| scope.holds(digits));
+        picture.first_digit = leds.first_digit;
         picture.readings = picture.readings_of(leds, &scope);
         picture.assumptions.extend(device.running_assumption(state));
         if picture.is_dark_for_lack_of_start_up(device, leds, &scope) {

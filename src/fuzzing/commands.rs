@@ -21,7 +21,7 @@ const TRAFFIC: [&[u8]; 3] = [
 ];
 
 /// Buses on the wires of [`traffic`], each with a chip. An empty bus is detected.
-const BOARDS: [(&str, &str); 14] = [
+const BOARDS: [(&str, &str); 22] = [
     ("", ""),
     ("i2c:scl=A:sda=B", "bu16501ks2:resetb=C:sync=D"),
     ("i2c:scl=A:sda=B", "bu26507gul"),
@@ -36,6 +36,14 @@ const BOARDS: [(&str, &str); 14] = [
     ("sp-d7:scl=A:sda=B:ce=C", ""),
     ("ce-d8:scl=A:sda=B:ce=C:sdo=D", ""),
     ("ws2812:din=A", ""),
+    ("i2c:scl=A:sda=B", "ssd1306:res=C"),
+    ("spi:clk=A:mosi=B:cs=C:wordsize=5", "ssd1306:dc=D"),
+    ("spi:clk=A:mosi=B", "apa102"),
+    ("spi:clk=A:mosi=B:cs=C:wordsize=5", "apa102:pixels=3"),
+    ("spi:clk=A:mosi=B", "ws2801"),
+    ("spi:clk=A:mosi=B", "tlc5947:latch=C:blank=D"),
+    ("spi:clk=A:mosi=B:wordsize=5", "74hc595:latch=C:chain=3"),
+    ("tm1637:clk=A:dio=B", "tm1637"),
 ];
 
 fn assert_is_text(text: &str) {

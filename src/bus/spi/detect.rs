@@ -9,6 +9,8 @@ use crate::bus::kind::{BusKind, Polarity, Wire};
 use crate::bus::spec::BusSpec;
 use crate::units::Tick;
 
+/// A doubt that a chip with no select removes.
+pub const NO_SELECT: &str = "no wire looks like a select";
 const FEWEST_CLOCK_EDGES: usize = 12;
 /// Quad SPI with a data/command wire has this many wires that follow the clock. A parallel bus has more.
 const MOST_DATA_WIRES: usize = 5;
@@ -240,7 +242,7 @@ impl<'a> Wires<'a> {
         self.require_structure(evidence, &mut best);
         best.doubt_if(self.are_directions_unclear(), "no name tells MOSI from MISO");
         best.doubt_if(self.is_phase_unclear(evidence), "the data does not clearly show the clock phase");
-        best.doubt_if(self.select.is_none(), "no wire looks like a select");
+        best.doubt_if(self.select.is_none(), NO_SELECT);
         best.doubt_if(self.select.is_some() && selected < 0.9, "the clock also runs while the select is inactive");
         best.doubt_if(ragged * 2 > frames, "most frames do not hold whole bytes");
         let is_real = best.support > Support::Weak;

@@ -15,6 +15,7 @@ mod watches;
 
 pub(super) use decoder::new as new_decoder;
 pub use descriptor::BUS;
+pub use detect::NO_SELECT;
 pub(super) use detect::candidates;
 pub use frame_end::{FRAME_END, FrameEnd};
 pub use spec::{ALWAYS_SHIFTS, CPHA, CPOL, CS_POLARITY, WORD_SIZE, samples_rising};

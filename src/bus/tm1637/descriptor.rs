@@ -1,4 +1,4 @@
-use super::{decoder, detect};
+use super::{decoder, detect, rules};
 use crate::bus::descriptor::{Bus, Content};
 use crate::bus::interval::Interval;
 use crate::bus::kind::{BusKind, Wire};
@@ -24,7 +24,7 @@ pub static BUS: Bus = Bus {
     content: Content::Words,
     implies_chip: true,
     decoder: decoder::new,
-    frame_rules: None,
+    frame_rules: Some(rules::new),
     detect: detect::candidates,
     measure_options: None,
     silence: |_| "No START is followed by a whole byte. Check the probe and the pull-up of DIO.".to_owned(),

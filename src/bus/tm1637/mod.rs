@@ -3,6 +3,7 @@
 mod decoder;
 mod descriptor;
 mod detect;
+mod rules;
 
 pub use descriptor::BUS;
 

@@ -10,7 +10,7 @@ mod shift;
 
 pub use attachment::{Attachment, SpiLayout};
 pub use commands::{Commands, DataMark};
-pub use model::{Colour, Description, Leds, MOST_LEDS, PinRole, PinSpec, Rule, Stream, StreamKind};
+pub use model::{Colour, Description, Leds, MOST_LEDS, PinRole, PinSpec, Rule, Side, Stream, StreamKind};
 pub use option::{ChipOption, OptionKind};
 pub use register_map::{Action, Assignment, Field, Register, RegisterMap};
 pub use shift::{Arrival, Latch, Shift, WordPart};

@@ -11,7 +11,7 @@ use super::register_map::{Assignment, RegisterMap};
 use super::shift::Shift;
 use crate::bus::{BusKind, Wire};
 use crate::device::expr::{Formula, Scope, Template};
-use crate::device::ids::RegisterId;
+use crate::device::ids::{Place, RegisterId};
 use crate::device::state::State;
 use crate::finding::Severity;
 use crate::units::{Seconds, Tick, Unit};
@@ -72,6 +72,13 @@ impl Description {
             }
         }
         found
+    }
+
+    /// False for a register of a pixel beyond the `extent` that the traffic has reached.
+    pub fn is_in_use(&self, place: Place, extent: u32) -> bool {
+        let mut parts = self.shift.iter().flat_map(|shift| &shift.parts);
+        let per_entry = parts.find(|part| part.register == place.register).map_or(1, |part| part.per_pixel);
+        self.map.register(place.register).address.is_some() || extent == 0 || place.index / per_entry < extent
     }
 
     pub fn default_options(&self) -> Vec<f64> {
@@ -177,9 +184,19 @@ pub struct Leds {
     pub pixel: Formula,
     /// Whether each row is a seven-segment digit.
     pub digits: Option<Formula>,
+    /// Where the digit of row 0 stands.
+    pub first_digit: Side,
     pub needs: Vec<Need>,
     pub factors: Vec<Factor>,
     pub reading: Option<Reading>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    Left,
+    #[default]
+    Right,
 }
 
 /// What an output does besides its current, such as the width of a servo's pulse.

@@ -29,6 +29,8 @@ pub struct Register {
     /// A write of this value resets the chip.
     pub reset_code: Option<u16>,
     pub read_resets: bool,
+    /// Only power-on gives it its reset value.
+    pub survives_reset: bool,
     /// Positions in [`RegisterMap::fields`], highest bits first.
     pub fields: std::ops::Range<usize>,
 }

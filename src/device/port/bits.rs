@@ -15,13 +15,25 @@ pub struct Bit {
     pub span: Span,
 }
 
-/// The frame's bits from number `first` on, as they were sent.
-pub fn bits_of(frame: &Frame, first: usize) -> impl Iterator<Item = Bit> + '_ {
-    let stray_span = Span::new(frame.words.last().map_or(frame.span.start, |word| word.span.end), frame.span.end);
-    (first..frame.bit_count() as usize).map(move |position| Bit {
-        is_high: frame.bits(Wire::Data, position, 1) == 1,
-        span: frame.words.get(position / frame.word_bits as usize).map_or(stray_span, |word| word.span),
-    })
+/// The levels of the frame's bits from number `first` on, as they were sent.
+pub fn levels_of(frame: &Frame, first: usize) -> impl Iterator<Item = bool> + '_ {
+    let end = frame.bit_count() as usize;
+    // Whole bytes are much faster to take than single bits.
+    let byte = move |start: usize| {
+        let bits = frame.bits(Wire::Data, start, 8);
+        (start.max(first)..end.min(start + 8)).map(move |position| bits >> (start + 7 - position) & 1 == 1)
+    };
+    (first / 8 * 8..end).step_by(8).flat_map(byte)
+}
+
+/// The span of the bus word that carried the frame's bit number `position`.
+pub fn span_of(frame: &Frame, position: usize) -> Span {
+    let of_stray_bits = || Span::new(frame.words.last().map_or(frame.span.start, |word| word.span.end), frame.span.end);
+    frame.words.get(position / frame.word_bits as usize).map_or_else(of_stray_bits, |word| word.span)
+}
+
+pub fn bits_of(frame: &Frame) -> impl Iterator<Item = Bit> + '_ {
+    levels_of(frame, 0).enumerate().map(|(position, is_high)| Bit { is_high, span: span_of(frame, position) })
 }
 
 /// A whole word that a shift register or one pixel takes over.

@@ -35,7 +35,7 @@ impl LatchedPixelsPort {
         }
         let pixels = length.unwrap_or(u32::MAX).min(self.shift.most_pixels + 1);
         let room = (pixels as usize * self.shift.width).saturating_sub(self.held.len());
-        self.held.extend(bits_of(frame, 0).take(room));
+        self.held.extend(bits_of(frame).take(room));
         // The end of a frame that began before the capture belongs to pixels that cannot be told.
         let is_out_of_step = frame.alignment_unknown && !frame.stray.is_empty() && !frame.unfinished;
         if !frame.continues && !is_out_of_step && !frame.marks.clock_rests_wrong {

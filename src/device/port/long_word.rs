@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::bits::{Bit, Latched, bits_of};
+use super::bits::{Bit, Latched, levels_of, span_of};
 use crate::bus::Frame;
 use crate::bus::spi::FrameEnd;
 use crate::device::access::Effects;
@@ -20,7 +20,7 @@ pub struct LongWordPort {
     /// The bits that fill the chain from the controller up to this chip.
     capacity: usize,
     /// The latest of them, the oldest first.
-    held: VecDeque<Bit>,
+    held: VecDeque<bool>,
     /// Bits since the latest latch.
     received: usize,
     has_latched: bool,
@@ -36,7 +36,7 @@ impl LongWordPort {
     pub fn receive(&mut self, frame: &Frame, chip: &mut Hardware, out: &mut Effects) {
         let sent = frame.bit_count() as usize;
         self.received = sent + if frame.continued { self.received } else { 0 };
-        self.held.extend(bits_of(frame, sent.saturating_sub(self.capacity)));
+        self.held.extend(levels_of(frame, sent.saturating_sub(self.capacity)));
         self.held.drain(..self.held.len().saturating_sub(self.capacity));
         if frame.continues {
             return;
@@ -94,10 +94,13 @@ impl LongWordPort {
         if unseen >= self.shift.width {
             return;
         }
-        let is_in_frame = |bit: &Bit| bit.span.start >= frame.span.start;
-        let older = |is_high| Bit { is_high, span: Span::at(frame.span.start) };
-        let seen = self.held.iter().map(|bit| if is_in_frame(bit) { *bit } else { older(bit.is_high) });
-        let bits: Vec<Bit> = std::iter::repeat_n(older(false), unseen).chain(seen).take(self.shift.width).collect();
+        let sent = frame.bit_count() as usize;
+        let bit = |(offset, is_high): (usize, bool)| {
+            let position = (sent + offset).checked_sub(self.capacity);
+            Bit { is_high, span: position.map_or(Span::at(frame.span.start), |position| span_of(frame, position)) }
+        };
+        let levels = std::iter::repeat_n(false, unseen).chain(self.held.iter().copied());
+        let bits: Vec<Bit> = levels.take(self.shift.width).enumerate().map(bit).collect();
         let lost = chip.lost_in_reset(frame.span, out);
         Latched { bits: &bits, pixel: 0, tick: frame.span.end, assumed, unseen, lost }.write(&self.shift, chip, out);
     }

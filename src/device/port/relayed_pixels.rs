@@ -86,7 +86,7 @@ impl RelayedPixelsPort {
         if let (Some(picture), Some(traffic)) = (&mut self.picture, self.traffic) {
             picture.longest_pause = picture.longest_pause.max(frame.span.start - traffic.end);
         }
-        for bit in bits_of(frame, 0) {
+        for bit in bits_of(frame) {
             if bit.is_high && self.zeros >= self.arrival.start_zeros.into() {
                 self.end_picture(self.clocks - u64::from(self.arrival.start_zeros), bit.span.end, chip, out);
                 self.picture = Some(Picture::default());

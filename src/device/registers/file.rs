@@ -353,7 +353,9 @@ impl Registers {
     pub fn reset(&mut self, span: Span, tick: Tick, assumed: Option<Assumed>, out: &mut Effects) {
         self.pending.clear();
         self.check_rules(|rule| rule.on_reset, 0, Transfer { span, tick, value: 0, assumed, lost: None }, out);
-        for field in &self.device.clone().description.map.fields {
+        let device = self.device.clone();
+        let map = &device.description.map;
+        for field in map.fields.iter().filter(|field| !map.register(field.register).survives_reset) {
             // Also where nothing changes, so that every reset can be seen.
             let kind = ChangeKind::Set {
                 slots: field.slots,

@@ -34,8 +34,9 @@ impl Miss {
 
 pub fn reserved_bits(device: &Device, place: Place, target: Target, transfer: Transfer) -> Option<Finding> {
     let value = transfer.value;
-    let allowed = value & !device.description.map.register(place.register).reserved;
-    (allowed != value).then(|| {
+    let register = device.description.map.register(place.register);
+    let allowed = value & !register.reserved;
+    (allowed != value && register.reset_code != Some(value)).then(|| {
         let name = device.place_name(place);
         let message =
             format!("{name} was written as {value:02X}h, which sets reserved bits; write {allowed:02X}h instead");

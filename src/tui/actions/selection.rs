@@ -1,6 +1,5 @@
 //! Choosing the focused panel, the chip and the LED.
 
-use crate::device::Place;
 use crate::emulator::{Layout, LedId, Light};
 use crate::tui::state::{App, Direction, Panel, cycled, moved};
 
@@ -28,9 +27,7 @@ impl App {
         let Some(device) = self.recording.plan.devices.get(chip) else { return };
         let map = &device.description.map;
         let extent = self.recording.histories[chip].latest().extent();
-        let in_use =
-            |place: &Place| map.register(place.register).address.is_some() || extent == 0 || place.index < extent;
-        self.places = map.places().filter(in_use).collect();
+        self.places = map.places().filter(|place| device.description.is_in_use(*place, extent)).collect();
         self.places.sort_by_key(|place| {
             let register = map.register(place.register);
             (register.address.is_none(), register.page_of(place.index).unwrap_or(0), register.address_of(place.index))

@@ -29,6 +29,7 @@ pub fn load(loader: &Loader, raw: &raw::Leds) -> Result<Leds> {
         pixel: loader.formula_or(&raw.pixel, &colours.len().to_string())?,
         colours,
         digits: loader.optional(&raw.digits)?,
+        first_digit: raw.first_digit,
         needs: raw.needs.iter().map(need).collect::<Result<_>>()?,
         factors: raw.factors.iter().map(factor).collect::<Result<_>>()?,
         reading: raw.reading.as_ref().map(reading).transpose()?,

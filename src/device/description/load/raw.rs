@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::device::description::model::{Colour, PinRole, StreamKind};
+use crate::device::description::model::{Colour, PinRole, Side, StreamKind};
 use crate::document::{Named, Text, Texts};
 use crate::finding::Severity;
 
@@ -194,6 +194,8 @@ pub struct Register {
     #[serde(default)]
     pub read_resets: bool,
     #[serde(default)]
+    pub survives_reset: bool,
+    #[serde(default)]
     pub fields: Named<Field>,
 }
 
@@ -274,6 +276,8 @@ pub struct Leds {
     pub colours: Vec<Colour>,
     pub pixel: Option<Text>,
     pub digits: Option<Text>,
+    #[serde(default)]
+    pub first_digit: Side,
     #[serde(default)]
     pub needs: Vec<Need>,
     pub factors: Vec<Factor>,

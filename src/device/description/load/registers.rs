@@ -1,5 +1,7 @@
 //! Reads the `[[register]]` tables of a description into a map.
 
+use std::collections::HashSet;
+
 use toml::Spanned;
 
 use super::loader::{Loader, shown};
@@ -11,6 +13,8 @@ use crate::document::Text;
 use crate::error::Result;
 
 const MOST_SLOTS: u64 = 1 << 16;
+/// Entries of one `then`.
+const MOST_ARGUMENTS: usize = 16;
 const MOST_PAGES: usize = 256;
 
 /// Lays out the registers and gives their names to expressions.
@@ -34,24 +38,27 @@ pub fn declare(loader: &mut Loader, raw: &raw::Description) -> Result<RegisterMa
         is_increment_assumed: false,
         addresses: Addresses::default(),
     };
+    let named = named_registers(raw);
     for register in &raw.register {
-        check_address(loader, raw, register.get_ref())?;
+        check_address(loader, raw, register.get_ref(), named.contains(&**register.get_ref().name.get_ref()))?;
         declare_register(loader, register.get_ref(), &mut map)?;
     }
     Ok(map)
 }
 
-/// A register is reached either by its address or because another table names it.
-fn check_address(loader: &Loader, description: &raw::Description, raw: &raw::Register) -> Result<()> {
-    let is_it = |name: &Text| **name.get_ref() == **raw.name.get_ref();
-    let is_in_word = |shift: &raw::Shift| {
-        shift.word.0.iter().any(|entry| shift::register_name(entry.get_ref()) == &**raw.name.get_ref())
-    };
-    let is_named = description.stream.as_ref().is_some_and(|stream| is_it(&stream.register))
-        || description.commands.as_ref().is_some_and(|commands| is_it(&commands.memory))
-        || description.register.iter().any(|other| other.get_ref().then.0.iter().any(is_it));
+/// The registers that are reached because another table names them.
+fn named_registers(description: &raw::Description) -> HashSet<&str> {
+    let streamed = description.stream.iter().map(|stream| &stream.register);
+    let memory = description.commands.iter().map(|commands| &commands.memory);
+    let arguments = description.register.iter().flat_map(|register| &register.get_ref().then.0);
+    let word = description.shift.iter().flat_map(|shift| &shift.word.0);
+    streamed.chain(memory).chain(arguments).chain(word).map(|entry| shift::register_name(entry.get_ref())).collect()
+}
+
+/// A register either has an address or `is_named` by another table.
+fn check_address(loader: &Loader, description: &raw::Description, raw: &raw::Register, is_named: bool) -> Result<()> {
     let cause = match &description.shift {
-        Some(shift) if raw.address.is_some() || !is_in_word(shift) => {
+        Some(_) if raw.address.is_some() || !is_named => {
             "with [shift], a register has no `address`, and `word` lists it"
         }
         None if raw.width.is_some() => "`width` is for the registers of a [shift] word",
@@ -101,6 +108,7 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
         sets: Vec::new(),
         reset_code: raw.reset_code,
         read_resets: raw.read_resets,
+        survives_reset: raw.survives_reset,
         fields: map.fields.len()..map.fields.len() + raw.fields.0.len(),
     };
     if loader.names.registers.insert(register.name.clone(), id).is_some() {
@@ -213,6 +221,9 @@ pub fn complete(loader: &Loader, raw: &raw::Description, map: &mut RegisterMap) 
     map.select = raw.pages.as_ref().map(|pages| loader.formula(&pages.select)).transpose()?;
     map.next = loader.optional(&raw.pointer.next)?;
     for (position, register) in raw.register.iter().map(Spanned::get_ref).enumerate() {
+        if let Some(excess) = register.then.0.get(MOST_ARGUMENTS) {
+            return Err(loader.document.fault(excess, format!("`then` lists at most {MOST_ARGUMENTS} registers")));
+        }
         let then = register.then.0.iter().map(|name| loader.register(name, name.get_ref()));
         map.registers[position].then = then.collect::<Result<_>>()?;
         map.registers[position].sets = loader.assignments(&register.sets, map)?;
