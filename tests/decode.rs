@@ -78,7 +78,7 @@ fn an_empty_result_explains_itself(#[case] script: &str, #[case] bus: &str, #[ca
 #[case("decode a.vcd --bus i2c:scl=CLK:sda=SDA", "the channels are SCL (0), SDA (1)")]
 #[case("decode a.vcd --bus i2c:clk=SCL", "it takes scl, sda")]
 #[case("decode a.vcd --bus can", "the buses are i2c, spi")]
-#[case("decode a.vcd -d bu99", "or one of bd6085gul")]
+#[case("decode a.vcd -d bu99", "or one of 74hc595, apa102, bd6085gul")]
 #[case("decode a.vcd -d bu16501ks2:address=0x20", "from 0x74 to 0x75")]
 #[case("decode a.vcd -b sp-d8:scl=0:sda=1 -d bd6085gul", "its buses are i2c")]
 #[case("replay a.vcd -d bd6085gul --at -1s", "before the first sample")]

@@ -139,7 +139,7 @@ fn two_shift_registers_share_a_clock_and_have_a_latch_each() {
 #[test]
 fn a_bus_that_ends_frames_in_another_way_is_refused() {
     let bench = latched("write 0x01; LATCH");
-    bench.run(&format!("check a.vcd {BUS}:frame_end=1ms -d 74hc595:latch=LAT")).exits(2).prints("frame_end");
+    bench.run(&format!("check a.vcd {BUS}:frame_end=1ms -d 74hc595:latch=LAT")).exits(2).says("frame_end");
 }
 
 #[test]

@@ -1,10 +1,9 @@
 //! The SPI state machine, which CE-D8 uses too.
 
-mod continuous;
+pub mod continuous;
 
 use std::collections::VecDeque;
 
-use super::frame_end::{FRAME_END, FrameEnd};
 use super::shifter::Shifter;
 use super::spec::{ALWAYS_SHIFTS, BIT_ORDER, CPOL, CS_POLARITY, WORD_SIZE, samples_rising};
 use super::watches::{Cadence, IdleWatch, OverrunWatch, PhaseWatch, SpikeWatch};
@@ -20,7 +19,7 @@ use crate::bus::stopwatch::{SelectWatch, Stopwatch, measure, measure_open};
 use crate::bus::wiring::Wiring;
 use crate::bus::word_edges::{WordEdges, with_levels_before};
 use crate::capture::{Levels, Step};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::units::{Span, Tick, Ticks};
 
 /// With no select, a wait of this many clock periods ends a frame.
@@ -70,9 +69,13 @@ struct Spi {
 }
 
 pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
+    Ok(Decoder::of(state_machine(spec, wiring, scale), wiring))
+}
+
+fn state_machine(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Spi {
     let options = &spec.options;
     let word_bits = options.get(&WORD_SIZE).unwrap_or(8);
-    let spi = Spi {
+    Spi {
         wiring,
         samples_rising: samples_rising(options),
         select_high: options.get(&CS_POLARITY) == Some(Polarity::ActiveHigh),
@@ -101,14 +104,7 @@ pub fn new(spec: &BusSpec, wiring: Wiring, scale: Scale) -> Result<Decoder> {
         overrun: OverrunWatch::default(),
         spikes: SpikeWatch::new(scale),
         idle: IdleWatch::new(options.get(&CPOL)),
-    };
-    Ok(match options.get(&FRAME_END) {
-        Some(FrameEnd::Latch) if !wiring.has(Wire::Select) => {
-            return Err(Error::new("frame_end=latch needs a latch wire").help("give it as cs= in --bus"));
-        }
-        Some(end) => continuous::new(spi, end, scale),
-        None => Decoder::of(spi, wiring),
-    })
+    }
 }
 
 impl Spi {

@@ -22,7 +22,10 @@ pub static BUS: Bus = Bus {
     rules: &["clock-after-deselect", "clock-idle-level", "data-stuck", "select-overlap"],
     content: Content::Words,
     implies_chip: false,
-    decoder: decoder::new,
+    decoder: |spec, wiring, scale| match spec.options.get(&FRAME_END) {
+        Some(end) => decoder::continuous::new(spec, end, wiring, scale),
+        None => decoder::new(spec, wiring, scale),
+    },
     frame_rules: Some(rules::new),
     detect: detect::candidates,
     measure_options: None,

@@ -1,13 +1,16 @@
 //! SPI for chips that shift at every clock. A frame holds the bits from one latch or pause to the next.
 
-use super::Spi;
+use super::{Spi, state_machine};
 use crate::bus::kind::Wire;
 use crate::bus::protocol::{Decoder, Protocol};
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
+use crate::bus::spec::BusSpec;
 use crate::bus::spi::frame_end::FrameEnd;
 use crate::bus::stopwatch::{SelectWatch, Stopwatch};
+use crate::bus::wiring::Wiring;
 use crate::capture::{Levels, Step};
+use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::units::{Seconds, Span, Tick, Ticks};
 
@@ -29,14 +32,16 @@ struct Continuous {
     last_sample: Option<Tick>,
 }
 
-pub fn new(spi: Spi, end: FrameEnd, scale: Scale) -> Decoder {
+pub fn new(spec: &BusSpec, end: FrameEnd, wiring: Wiring, scale: Scale) -> Result<Decoder> {
+    if end == FrameEnd::Latch && !wiring.has(Wire::Select) {
+        return Err(Error::new("frame_end=latch needs a latch wire").help("give it as cs= in --bus"));
+    }
     let shortest_rest = match end {
         FrameEnd::Rest(time) => scale.ticks_or_never(Seconds(time.0 * CLOCK_TOLERANCE)).0 - scale.doubt.ceil() as i64,
         FrameEnd::Latch | FrameEnd::Clocks(_) => 0,
     };
-    let wiring = spi.wiring;
     let bus = Continuous {
-        spi: Spi { splits_at_pauses: false, ..spi },
+        spi: Spi { splits_at_pauses: false, ..state_machine(spec, wiring, scale) },
         end,
         shortest_rest: Ticks(shortest_rest.max(1)),
         capture_start: None,
@@ -45,7 +50,7 @@ pub fn new(spi: Spi, end: FrameEnd, scale: Scale) -> Decoder {
         period: None,
         last_sample: None,
     };
-    Decoder::of(bus, wiring)
+    Ok(Decoder::of(bus, wiring))
 }
 
 impl Continuous {
