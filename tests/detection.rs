@@ -173,3 +173,14 @@ fn a_fast_simulation_keeps_its_clock() {
         bench.run(&format!("decode a.vcd {bus}")).says("glitch=0s").prints("0x50 W 13 5C A5");
     }
 }
+
+#[test]
+fn a_lone_frame_is_found_although_its_select_ends_before_the_last_clock_edge() {
+    let clock =
+        |bit: usize| ["0", "0", "1", "1"].map(|level| format!("{level},{},0\n", 0x0500 >> (15 - bit) & 1)).concat();
+    let frame: String = (0..16).map(clock).collect();
+    let rows = format!("CLK,MOSI,CS#\n{}{frame}1,0,1\n{}", "0,0,1\n".repeat(4), "0,0,1\n".repeat(4));
+    let bench = Bench::new();
+    bench.write("a.csv", rows);
+    bench.run("decode a.csv --samplerate 40MHz").exits(0).says("--bus ").prints("mosi 05 00");
+}

@@ -26,6 +26,7 @@ fn text(Shape { pointer_bytes, value_bytes, .. }: Shape) -> String {
 version = 1
 name = "{NAME}"
 title = "Any I2C part with a register pointer"
+sources = ["The usual convention of I2C parts: a write sets the pointer, and values follow from there"]
 
 [options]
 address = {{ range = [0x08, 0x7F], default = {NO_ADDRESS}, help = "the 7-bit I2C address; you must give it" }}

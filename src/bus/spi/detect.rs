@@ -200,7 +200,10 @@ impl<'a> Wires<'a> {
         let is_foreign = self.roles().any(|(_, wire)| wire.name.is_of_another_protocol());
         candidate.require(!is_foreign, "the channel names are those of another bus");
         candidate.require(candidate.trial.bits >= 8, "it holds no whole byte");
-        let runs_freely = evidence.runs_freely(self.clock) && self.select.is_none_or(|select| select.encloses < 1.0);
+        // A select may end just before the clock returns to rest, so one that is named as such may miss a few edges.
+        let bounds_the_clock =
+            |select: Select| select.encloses >= if select.activity.name.is_from(Dialect::Spi) { 0.9 } else { 1.0 };
+        let runs_freely = evidence.runs_freely(self.clock) && !self.select.is_some_and(bounds_the_clock);
         if self.data().any(|wire| wire.activity.name.is_from(Dialect::Spi)) {
             candidate.require(is_steady || self.clock.name.is(Wire::Clock), "the clock is not steady");
             return candidate.require(!runs_freely || self.clock.name.is_telling(), "the clock never pauses");

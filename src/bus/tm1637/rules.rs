@@ -25,7 +25,7 @@ impl FrameRules for Rules {
         }
     }
 
-    fn finish(&mut self, out: &mut Vec<Finding>) {
+    fn report_pending(&self, out: &mut Vec<Finding>) {
         let message = "No byte is acknowledged. Either the driver holds DIO high during the ninth clock, or no chip \
                        is connected. The bytes are taken to reach the chip.";
         let unanswered = self.unanswered.filter(|_| !self.was_answered);
