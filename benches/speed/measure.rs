@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use crate::Result;
 
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 15;
 
 pub fn busglow(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_busglow"));
