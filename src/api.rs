@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::analysis::{ChipReplay, Depth, DisplayReplay, Event, Observer, Pipeline, Plan, Replay};
 use crate::error::Error;
 use crate::finding::Severity;
-use crate::gate::{self, Overrides, Settings, check};
+use crate::gate::{self, CaptureCheck, Overrides, Settings, check};
 use crate::units::{Milliamps, Seconds};
 
 /// A capture and what is in it. As on the command line, the settings files beside the capture are read, a bus that is
@@ -109,6 +109,37 @@ pub struct Board {
     pub text: Option<String>,
     /// Some pixel rests on a register that the capture has not shown.
     pub assumed: bool,
+}
+
+impl Report {
+    pub(crate) fn of(checked: &CaptureCheck) -> Report {
+        let findings = checked.findings.iter().map(|entry| &entry.finding).map(|finding| Finding {
+            rule: finding.rule.to_string(),
+            severity: checked.policy.severity(finding),
+            time: checked.plan.scale.time(finding.span.start),
+            count: finding.count,
+            message: finding.message.clone(),
+        });
+        let rows = checked.outcome.timing.iter().flat_map(|report| &report.rows);
+        let timing = rows.map(|row| (row.limit.parameter.name, row.verdict.name())).collect();
+        let expectations = checked.expectations.iter().map(|result| Expectation {
+            expected: result.expected.clone(),
+            met: result.met,
+            actual: result.explanation(),
+            time: result.time,
+        });
+        Report { passed: checked.passed(), findings: findings.collect(), timing, expectations: expectations.collect() }
+    }
+}
+
+impl Leds {
+    pub(crate) fn of(chip: &ChipReplay) -> Leds {
+        Leds {
+            chip: chip.device.description.name.clone(),
+            currents: chip.picture.currents(),
+            assumed: chip.picture.leds.iter().any(|led| led.assumed),
+        }
+    }
 }
 
 impl Board {
@@ -234,28 +265,7 @@ impl Analyzer {
     /// # Errors
     /// If the capture or an option cannot be read, or the capture has no sample rate.
     pub fn check(&self) -> Result<Report, Error> {
-        let checked = check(&self.path, &self.settings()?, &mut |_| {})?;
-        let findings = checked.findings.iter().map(|entry| &entry.finding).map(|finding| Finding {
-            rule: finding.rule.to_string(),
-            severity: checked.policy.severity(finding),
-            time: checked.plan.scale.time(finding.span.start),
-            count: finding.count,
-            message: finding.message.clone(),
-        });
-        let rows = checked.outcome.timing.iter().flat_map(|report| &report.rows);
-        let timing = rows.map(|row| (row.limit.parameter.name, row.verdict.name())).collect();
-        let expectations = checked.expectations.iter().map(|result| Expectation {
-            expected: result.expected.clone(),
-            met: result.met,
-            actual: result.explanation(),
-            time: result.time,
-        });
-        Ok(Report {
-            passed: checked.passed(),
-            findings: findings.collect(),
-            timing,
-            expectations: expectations.collect(),
-        })
+        Ok(Report::of(&check(&self.path, &self.settings()?, &mut |_| {})?))
     }
 
     /// Every chip's LEDs at a time, which may lie past the end, or with `None` at the end.
@@ -263,12 +273,7 @@ impl Analyzer {
     /// # Errors
     /// If the capture or an option cannot be read, the file is damaged, or `at` lies before its first sample.
     pub fn leds(&self, at: Option<Seconds>) -> Result<Vec<Leds>, Error> {
-        let chips = self.replay(at)?.into_iter().map(|chip| Leds {
-            chip: chip.device.description.name.clone(),
-            currents: chip.picture.currents(),
-            assumed: chip.picture.leds.iter().any(|led| led.assumed),
-        });
-        Ok(chips.collect())
+        Ok(self.replay(at)?.iter().map(Leds::of).collect())
     }
 
     /// What each board shows at a time, which may lie past the end, or with `None` at the end.
@@ -286,10 +291,13 @@ impl Analyzer {
     }
 
     fn replay(&self, at: Option<Seconds>) -> Result<Vec<ChipReplay>, Error> {
-        let pipeline = Pipeline::open(&self.path, &self.settings()?.setup, Depth::Frames)?;
-        let plan = pipeline.plan().clone();
-        let mut replay = Replay::new(&plan, at)?;
-        let outcome = pipeline.run(&mut replay)?.intact(&plan)?;
-        replay.chips(outcome.ending.span)
+        replay(Pipeline::open(&self.path, &self.settings()?.setup, Depth::Frames)?, at)
     }
+}
+
+pub(crate) fn replay(pipeline: Pipeline, at: Option<Seconds>) -> Result<Vec<ChipReplay>, Error> {
+    let plan = pipeline.plan().clone();
+    let mut replay = Replay::new(&plan, at)?;
+    let outcome = pipeline.run(&mut replay)?.intact(&plan)?;
+    replay.chips(outcome.ending.span)
 }

@@ -9,10 +9,10 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a job could not be done. Its `Display` names the file, the place, the cause and the remedy, and is safe to
 /// print on a terminal.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error(Box<Details>);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 struct Details {
     cause: String,
     file: Option<String>,
@@ -22,7 +22,7 @@ struct Details {
 }
 
 /// The line at fault, cut around the part to underline.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Excerpt {
     line: usize,
     before: String,
@@ -97,6 +97,13 @@ impl fmt::Display for Error {
             write!(f, "\n{line:>5} | {shown}\n      | {indent}{carets}")?;
         }
         help.iter().try_for_each(|help| write!(f, "\n  help: {}", printable(help)))
+    }
+}
+
+/// `unwrap` and a test that returns the error print this, so it reads as the message does.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

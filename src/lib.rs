@@ -2,7 +2,7 @@
 //! LEDs that result. Most people want the `busglow` command; this library gives a program the same results.
 //!
 //! ```
-//! use busglow::{Analyzer, Board, Seconds};
+//! use busglow::{Analyzer, Seconds};
 //!
 //! let analyzer = Analyzer::new("captures/heartbeat.sr").bus("i2c:scl=SCL:sda=SDA").device("bu16501ks2");
 //!
@@ -16,6 +16,8 @@
 //! println!("the top left LED draws {}", chips[0].currents[0][0]);
 //! # Ok::<(), busglow::Error>(())
 //! ```
+//!
+//! With the feature `embedded-hal`, `Bench` runs a Rust driver against the emulated chips.
 
 // The stages also hold what only the command uses. The default build finds code that nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -23,6 +25,8 @@
 mod analysis;
 mod api;
 mod arithmetic;
+#[cfg(feature = "embedded-hal")]
+pub mod bench;
 mod board;
 mod bus;
 mod capture;
@@ -48,7 +52,9 @@ mod timing;
 mod tui;
 mod units;
 
-pub use api::{Analyzer, Expectation, Finding, Frame, Leds, Report};
+pub use api::{Analyzer, Board, Expectation, Finding, Frame, Leds, Report};
+#[cfg(feature = "embedded-hal")]
+pub use bench::Bench;
 /// The binary's entry point. It is not part of the API, and may change in any release.
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -49,6 +49,13 @@ impl OptionString {
     }
 }
 
+impl std::fmt::Display for OptionString {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)?;
+        self.pairs.iter().try_for_each(|(key, value)| write!(f, ":{key}={value}"))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

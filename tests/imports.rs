@@ -7,9 +7,9 @@ use std::fs;
 use std::path::Path;
 
 /// Each may import those before it. A module that is not listed serves every stage, and may import none.
-const STAGES: [&str; 14] = [
+const STAGES: [&str; 15] = [
     "capture", "synth", "bus", "timing", "device", "emulator", "board", "analysis", "gate", "report", "tui", "api",
-    "cli", "fuzzing",
+    "bench", "cli", "fuzzing",
 ];
 
 /// Such as `["tui", "state", "app"]`; empty for the crate's root.

@@ -176,6 +176,11 @@ impl Pipeline {
         &self.plan
     }
 
+    #[cfg(feature = "embedded-hal")]
+    pub fn chips(&self) -> &[Chip] {
+        &self.chips
+    }
+
     pub fn progress(&self) -> Progress {
         self.stream.source.progress()
     }

@@ -62,10 +62,6 @@ impl ChipEntry<'_> {
     }
 }
 
-fn spelled(name: &str, pairs: &[(String, String)]) -> String {
-    pairs.iter().fold(name.to_owned(), |text, (key, value)| format!("{text}:{key}={value}"))
-}
-
 impl Board {
     /// A board file with a relative path is sought in `folder`.
     pub fn parse(text: &str, folder: &Path) -> Result<Board> {
@@ -99,9 +95,7 @@ impl Board {
         for (key, value) in &given.pairs {
             pass_option(&description, &mut entries, key, value)?;
         }
-        let chips = entries
-            .iter()
-            .map(|entry| DeviceRequest::parse(&spelled(&entry.spelled.name, &entry.spelled.pairs), folder));
+        let chips = entries.iter().map(|entry| DeviceRequest::parse(&entry.spelled.to_string(), folder));
         let chips: Vec<DeviceRequest> = chips.collect::<Result<_>>()?;
         let layout = lay_out(&scope, &description.file, &grids(&description, &chips)?)?;
         let layout = mounted(layout, turn, colour)
@@ -124,7 +118,7 @@ impl Board {
         let source = self.files.first().map_or_else(|| self.description.name.clone(), |file| name_file(file));
         let unbound = self.chips.first().filter(|chip| bus_count > 1 && chip.bus.is_none());
         let bus = unbound.and_then(|chip| chip.follows_bus).map(|bus| format!(":bus={bus}"));
-        spelled(&source, &self.options) + &bus.unwrap_or_default()
+        OptionString { name: source, pairs: self.options.clone() }.to_string() + &bus.unwrap_or_default()
     }
 
     /// Its `--board` value, safe to print.

@@ -10,11 +10,11 @@ use super::reader::{Opened, Reader, Survey};
 use super::refusal::no_channels;
 use super::track::Merge;
 use super::{
-    ChannelId, Clip, Ending, Header, Lane, OnProgress, OpenOptions, Probe, Step, StepSource, analog, limits, memory,
-    recognise,
+    Channel, ChannelId, Clip, Ending, Header, Lane, OnProgress, OpenOptions, Probe, Sampling, Step, StepSource, analog,
+    limits, memory, recognise,
 };
 use crate::error::Result;
-use crate::units::{Tick, Volts};
+use crate::units::{Hertz, Tick, Timebase, Volts};
 
 /// An open capture whose header has been read.
 pub struct Capture {
@@ -62,6 +62,14 @@ impl Capture {
     /// last one the end.
     pub fn from_steps(header: Header, steps: Vec<Step>) -> Capture {
         Capture { header, reader: Box::new(memory::Memory::new(steps)), reads_a_file: false, bounds: Bounds::default() }
+    }
+
+    /// The signals of a clip, which messages call `source`.
+    pub fn from_clip(clip: Clip, source: String) -> Capture {
+        let channels = clip.wires.iter().enumerate().map(|(number, name)| Channel::new(name, number)).collect();
+        let timebase = clip.rate.and_then(|rate| Timebase::new(1, rate));
+        let sampling = clip.rate.map_or(Sampling::Unknown, |rate| Sampling::Stated(Hertz(rate as f64)));
+        Capture::from_steps(Header { source, ..Header::new("synth", channels, timebase, sampling) }, clip.steps)
     }
 
     /// A capture that `start` streams, with a lane for each probe that it is given.

@@ -5,7 +5,7 @@ use super::instance::Device;
 use super::registers::Assumed;
 use crate::bus::{BusKind, Frame, I2cAddress};
 
-const GENERAL_CALL_RESET: u8 = 0x06;
+pub const GENERAL_CALL_RESET: u8 = 0x06;
 
 /// Which of a chip's addresses a frame has.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +57,9 @@ pub fn arrival(device: &Device, scope: Scope, frame: &Frame) -> Result<Arrival, 
 fn by_address(device: &Device, scope: Scope, frame: &Frame) -> Option<Arrival> {
     let attachment = device.attachment();
     let surely = |route| Some(Arrival { route, assumed: None });
-    let Some(own) = &attachment.address else { return surely(Route::Own) };
+    if attachment.address.is_none() {
+        return surely(Route::Own);
+    }
     if attachment.general_call_reset && is_general_call_reset(frame) {
         return surely(Route::GeneralCallReset);
     }
@@ -65,9 +67,15 @@ fn by_address(device: &Device, scope: Scope, frame: &Frame) -> Option<Arrival> {
     if frame.head.is_some_and(|head| matches!(head.address, I2cAddress::Ten(..0x80))) {
         return None;
     }
-    let target = f64::from(frame.target()?);
-    let is_target = |address: &Formula| scope.eval(address).number == target;
-    if is_target(own) {
+    by_target(device, scope, frame.target()?)
+}
+
+/// Which of the chip's addresses `target` is.
+pub fn by_target(device: &Device, scope: Scope, target: u16) -> Option<Arrival> {
+    let attachment = device.attachment();
+    let surely = |route| Some(Arrival { route, assumed: None });
+    let is_target = |address: &Formula| scope.eval(address).number == f64::from(target);
+    if attachment.address.as_ref().is_some_and(is_target) {
         return surely(Route::Own);
     }
     if attachment.also.iter().any(is_target) {

@@ -1,5 +1,8 @@
 //! A running chip: takes frames and pin edges in order of time, and drives its registers.
 
+#[cfg(feature = "embedded-hal")]
+pub mod answer;
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 

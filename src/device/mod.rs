@@ -24,7 +24,11 @@ mod state;
 
 pub use access::{Access, Effects, FieldValue, Outcome};
 pub use chip::Chip;
+#[cfg(feature = "embedded-hal")]
+pub use chip::answer::{I2cAnswer, I2cCall};
 pub use delivery::{Delivery, deliver};
+#[cfg(feature = "embedded-hal")]
+pub use description::Attachment;
 pub use description::{
     Action, ChipOption, Colour, DataMark, Description, Field, Leds, MOST_LEDS, OptionKind, PinRole, Register, Side,
 };

@@ -48,7 +48,7 @@ impl fmt::Display for MultiplexerPort {
 pub struct Multiplexer {
     address: u8,
     /// A setting that waits for the STOP.
-    written: Option<u8>,
+    pub written: Option<u8>,
 }
 
 impl Multiplexer {

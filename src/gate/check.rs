@@ -111,6 +111,13 @@ fn settings_notes(path: &Path, plan: &Plan, settings: &Settings) -> Vec<String> 
 
 pub fn check(path: &Path, settings: &Settings, progress: OnProgress) -> Result<CaptureCheck> {
     let pipeline = Pipeline::open_reporting(path, &settings.setup, Depth::Timing, progress)?;
+    let mut checked = check_pipeline(pipeline, settings, progress)?;
+    checked.settings_notes = settings_notes(path, &checked.plan, settings);
+    Ok(checked)
+}
+
+/// `pipeline` was started with the setup of `settings`, at [`Depth::Timing`].
+pub fn check_pipeline(pipeline: Pipeline, settings: &Settings, progress: OnProgress) -> Result<CaptureCheck> {
     let plan = pipeline.plan().clone();
     let timebase = plan.scale.timebase_for("timing").map_err(|error| error.in_file(&plan.header.source))?;
     let policy = settings.policy.for_capture(timebase);
@@ -130,7 +137,7 @@ pub fn check(path: &Path, settings: &Settings, progress: OnProgress) -> Result<C
         unmeasurable: unmeasurable_limits(&plan, &settings.setup.limits),
         policy,
         settings_files: settings.files.iter().map(|path| path.display().to_string()).collect(),
-        settings_notes: settings_notes(path, &plan, settings),
+        settings_notes: Vec::new(),
         notes: reading_notes(&plan, &outcome),
         plan,
         outcome,

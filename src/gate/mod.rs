@@ -14,6 +14,8 @@ mod unmeasurable;
 mod waiver;
 mod watch;
 
+#[cfg(feature = "embedded-hal")]
+pub use check::check_pipeline;
 pub use check::{CaptureCheck, check};
 pub use details::Details;
 pub use diff::{Diff, Difference, Side, diff};

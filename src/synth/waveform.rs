@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use crate::capture::{Capture, Channel, Clip, Header, Sampling, Step};
+use crate::capture::{Capture, Clip, Step};
 use crate::error::Result;
-use crate::units::{Hertz, Seconds, Tick, Ticks, Timebase};
+use crate::units::{Hertz, Seconds, Tick};
+
+const WRITER: &str = "busglow synth";
 
 pub struct Waveform {
     pub(super) source: String,
@@ -40,22 +42,12 @@ impl Waveform {
     /// Writes the format that the extension of `path` names.
     pub fn save(&self, path: &Path, inputs: &[&Path]) -> Result<()> {
         let wires = self.wires.clone();
-        Clip { rate: Some(self.rate), wires, steps: self.steps.clone(), writer: "busglow synth" }.save(path, inputs)
+        Clip { rate: Some(self.rate), wires, steps: self.steps.clone(), writer: WRITER }.save(path, inputs)
     }
 
     pub fn into_capture(self) -> Capture {
-        let header = Header {
-            digit: Ticks(1),
-            format: "synth",
-            channels: self.wires.iter().enumerate().map(|(number, name)| Channel::new(name, number)).collect(),
-            timebase: Timebase::new(1, self.rate),
-            sampling: Sampling::Stated(self.samplerate()),
-            analyzers: Vec::new(),
-            notes: Vec::new(),
-            is_live: false,
-            source: self.source,
-        };
-        Capture::from_steps(header, self.steps)
+        let clip = Clip { rate: Some(self.rate), wires: self.wires, steps: self.steps, writer: WRITER };
+        Capture::from_clip(clip, self.source)
     }
 
     pub(super) fn last_sample(&self) -> Tick {

@@ -70,6 +70,8 @@ pub struct Field {
     /// What each value means.
     pub values: Vec<String>,
     pub show: Option<Template>,
+    /// What a read gives, where that is not the value that it holds.
+    pub reads: Option<Formula>,
     /// The chip changes it by itself, so a read is not compared.
     pub volatile: bool,
     /// It returns to 0 at once.

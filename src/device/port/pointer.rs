@@ -13,7 +13,7 @@ use crate::units::Span;
 #[derive(Default)]
 pub struct PointerPort {
     /// The register that the next value belongs to, if the capture has shown it.
-    pointer: Option<u16>,
+    pub pointer: Option<u16>,
     /// Why the frame that last moved the pointer may not have reached the chip.
     pointer_assumed: Option<Assumed>,
     /// The pointer as the latest write set it.

@@ -206,6 +206,7 @@ pub struct Field {
     pub label: Option<Text>,
     pub values: Option<Spanned<Vec<String>>>,
     pub show: Option<Text>,
+    pub reads: Option<Text>,
     #[serde(default)]
     pub volatile: bool,
     #[serde(default)]

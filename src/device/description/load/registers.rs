@@ -174,7 +174,8 @@ fn declare_field(
         label: None,
         values: raw.values.iter().flat_map(|values| values.get_ref()).map(|value| shown(value)).collect(),
         show: None,
-        volatile: raw.volatile || register.read_only,
+        reads: None,
+        volatile: raw.volatile || raw.reads.is_some() || register.read_only,
         pulse: raw.pulse || raw.resets || raw.clears.is_some(),
         action: None,
     };
@@ -249,6 +250,7 @@ pub fn complete(loader: &Loader, raw: &raw::Description, map: &mut RegisterMap) 
         let declared = &mut map.fields[position];
         declared.label = loader.template(&field.label)?;
         declared.show = loader.template(&field.show)?;
+        declared.reads = loader.optional(&field.reads)?;
         declared.action = action;
     }
     Ok(())
