@@ -140,11 +140,72 @@ fn measure(name: &str, script: &str, chip: &str) {
     println!("| {name} | {edges} | {loading:.1} s | {median:.1} ms | {slowest:.1} ms | {memory} MB |");
 }
 
+/// One write a frame with no rest, as bare samples at 24 MHz: about 5 million edges a second.
+fn busy_samples(folder: &Path) -> Vec<u8> {
+    let script = "samplerate 24MHz\nbus spi clock=2MHz miso=none cs_polarity=active-high\nwrite 0x7F 0\nwrite 1 8\n\
+                  write 0x11 0xFF\nwrite 0x30 1\nwrite 0x7F 1\nrepeat 1000 as i {\nwrite (1 + i % 64) (i * 37 % 256)\n}";
+    std::fs::write(folder.join("a.synth"), script).unwrap();
+    let synth = Command::new(BUSGLOW).current_dir(folder).args(["synth", "a.synth", "-o", "a.csv"]).output().unwrap();
+    assert!(synth.status.success(), "{}", String::from_utf8_lossy(&synth.stderr));
+    let rows = std::fs::read_to_string(folder.join("a.csv")).unwrap();
+    let sample = |row: &str| row.bytes().step_by(2).enumerate().map(|(bit, level)| (level & 1) << bit).sum();
+    rows.lines().filter(|row| row.starts_with(['0', '1'])).map(sample).collect()
+}
+
+/// Repeats `samples` at 24 MS/s until the reader is gone.
+fn feed(pipe: &Path, samples: &[u8]) {
+    let mut pipe = std::fs::File::options().write(true).open(pipe).unwrap();
+    let mut due = Instant::now();
+    while pipe.write_all(samples).is_ok() {
+        due += Duration::from_secs_f64(samples.len() as f64 / 24e6);
+        std::thread::sleep(due.saturating_duration_since(Instant::now()));
+    }
+}
+
+/// The screen changes all the time, so each key is timed until a word appears that only this key draws.
+fn measure_stream() {
+    const LENGTH: Duration = Duration::from_secs(20);
+    let folder = tempfile::tempdir().unwrap();
+    let samples = busy_samples(folder.path());
+    let pipe = folder.path().join("pipe");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let pty = native_pty_system().openpty(PtySize { rows: 60, cols: 200, ..PtySize::default() }).unwrap();
+    let mut command = CommandBuilder::new(BUSGLOW);
+    command.args(["view", "--input", "binary", "--samplerate", "24MHz", "--device", "bu16501ks2"]);
+    command.arg(&pipe);
+    command.env("TERM", "xterm-256color");
+    let mut child = pty.slave.spawn_command(command).unwrap();
+    drop(pty.slave);
+    std::thread::spawn(move || feed(&pipe, &samples));
+    let mut view = View { keyboard: pty.master.take_writer().unwrap(), screen: pty.master.try_clone_reader().unwrap() };
+    view.read_until(&[b"live"]);
+
+    let started = Instant::now();
+    let mut keys = Vec::new();
+    for (key, word) in [("t", "12.5ms"), ("\r", "quit")].iter().cycle().take_while(|_| started.elapsed() < LENGTH) {
+        std::thread::sleep(Duration::from_millis(7));
+        let pressed = Instant::now();
+        view.keyboard.write_all(key.as_bytes()).unwrap();
+        view.read_until(&[word.as_bytes()]);
+        keys.push(pressed.elapsed().as_secs_f64() * 1e3);
+    }
+    let memory = child.process_id().and_then(peak_megabytes).map_or("?".to_owned(), |peak| peak.to_string());
+    child.kill().unwrap();
+    keys.sort_by(f64::total_cmp);
+    let [median, high, slowest] = [keys.len() / 2, keys.len() * 99 / 100, keys.len() - 1].map(|rank| keys[rank]);
+    println!(
+        "| SPI stream at 24 MS/s | 20 s of them | | {median:.1} ms | {slowest:.1} ms (99 % within {high:.1} ms) | {memory} MB |"
+    );
+}
+
 fn main() {
     // `cargo test --all-targets` runs this too, without the flag and unoptimised.
     if std::env::args().any(|argument| argument == "--bench") {
         println!("| Capture | Edges | Opens in | Median key | Slowest key | Peak memory |");
         println!("|---|---|---|---|---|---|");
         CAPTURES.iter().for_each(|(name, script, chip)| measure(name, script, chip));
+        if cfg!(unix) {
+            measure_stream();
+        }
     }
 }

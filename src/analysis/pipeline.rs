@@ -266,6 +266,13 @@ impl Pipeline {
         self.plan.mismatches.iter().map(mismatch).collect()
     }
 
+    /// As [`Outcome::suggestions`], up to now.
+    pub fn suggestions_so_far(&self) -> Result<Vec<String>> {
+        let per_bus: Vec<Vec<String>> =
+            self.runs.iter().map(|run| run.suggestions(&self.plan)).collect::<Result<_>>()?;
+        Ok(per_bus.concat())
+    }
+
     /// As [`Outcome::timing`], up to now.
     pub fn timing_so_far(&self) -> Vec<TimingReport> {
         let ending = self.stream.source.ending_so_far().unwrap_or_else(|| self.plain_ending(Span::default()));
@@ -364,14 +371,12 @@ impl Pipeline {
         let damaged = |damage: &Error| Finding::error("damaged-capture", Span::at(ending.span.end), damage.one_line());
         findings.extend(ending.damage.iter().map(damaged));
         self.flush(observer);
-        let suggestions: Vec<Vec<String>> =
-            self.runs.iter().map(|run| run.suggestions(&plan)).collect::<Result<_>>()?;
         Ok(Outcome {
             frames: self.runs.iter().map(|run| run.number.frame).collect(),
             summaries: self.runs.iter().map(|run| run.summary.clone()).collect(),
             states: self.chips.iter().map(|chip| chip.state().clone()).collect(),
             addressed: self.chips.iter().map(Chip::was_addressed).collect(),
-            suggestions: suggestions.concat(),
+            suggestions: self.suggestions_so_far()?,
             ending,
             timing,
         })

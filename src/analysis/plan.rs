@@ -80,6 +80,12 @@ impl Plan {
         Ok((plan, stream))
     }
 
+    /// What to record of a stream so that it can be decoded with this setup, or later with another.
+    pub fn probes_to_keep(header: &Header, setup: &Setup) -> Result<Vec<Probe>> {
+        let given: Vec<BusSpec> = setup.buses.iter().map(|bus| bus.resolve(header)).collect::<Result<_>>()?;
+        Ok(choose_probes(header, &given, setup, true))
+    }
+
     /// What the signals show gives way to what the user stated, and outweighs a chip's defaults.
     fn settle_options(&mut self, setup: &Setup, stream: &mut Lookahead) -> Result<()> {
         for (position, bus) in self.buses.iter_mut().enumerate() {

@@ -100,7 +100,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         (Some(Command::Completions { shell }), _) => manual::completions(shell, Cli::command()),
         (Some(Command::Man), _) => manual::man_page(Cli::command()),
         (None, Some(capture)) if console::is_terminal() => {
-            view::run(&view::Args { capture, flags: cli.flags, at: None })
+            view::run(&view::Args { capture, flags: cli.flags, at: None, history: None })
         }
         (None, Some(capture)) => {
             decode::run(&decode::Args { capture, flags: cli.flags, format: crate::report::frames::Format::Text })

@@ -1,102 +1,77 @@
-//! Loads the capture in the background, then answers keys and redraws until the user quits.
+//! Opens the capture in the background, then answers keys and redraws until the user quits.
 
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::actions::Action;
-use super::panels::{self, Stage};
-use super::recording::{MEMORY_BUDGET, Recording};
+use super::panels;
+use super::session::{Job, Opened, Session, Source, Stage, Work};
 use super::state::{App, Mode};
 use super::terminal::{Message, Screen};
 use super::theme::Theme;
-use crate::analysis::{Depth, Pipeline, Setup};
 use crate::capture::Progress;
 use crate::error::{Error, Result};
+use crate::gate::Settings;
 use crate::report::Palette;
-use crate::units::Seconds;
 
-/// How often progress and playback are drawn.
+/// How often playback and a stream are drawn.
 const REDRAW: Duration = Duration::from_millis(33);
-/// A search runs this long before keys get their turn.
-const SEARCH_SLICE: Duration = Duration::from_millis(4);
+/// A search, or taking in a stream, runs this long before keys get their turn.
+const SLICE: Duration = Duration::from_millis(3);
+/// A stream that ends this soon is opened as a file would be.
+const SHORT_STREAM: Duration = Duration::from_millis(300);
 
-/// What the loading thread reports.
-enum Loading {
-    Progress(Stage, Progress),
-    Done(Box<Result<Recording>>),
-}
+type Messages = Receiver<Message<Work>>;
 
-/// Shows the capture at `path` until the user quits. The cursor starts `at` that time, or where the LEDs are busiest.
-pub fn run(path: &Path, setup: &Setup, at: Option<Seconds>) -> Result<()> {
+/// Shows the capture until the user quits. `settings` are what the source's `read_settings` has just given.
+pub fn run(source: Source, settings: Settings) -> Result<()> {
     let (sender, messages) = mpsc::channel();
     let mut screen = Screen::take(&sender).map_err(|error| Error::from(error).in_file("the terminal"))?;
     let theme = Theme(Palette::of_terminal());
-    let cancelled = start_loading(path, setup, sender);
-    let Some(recording) = await_recording(&mut screen, &messages, &cancelled, path, theme)? else { return Ok(()) };
-    let app = App::open(recording, at, screen.size(), theme)?;
-    interact(&mut screen, &messages, app)
+    let Source { path, at, .. } = source;
+    let mut session = Session::new(source, settings, sender);
+    let recording = match await_opening(&mut screen, &messages, &session.open(), path, theme)? {
+        Some(Opened::Whole(recording)) => *recording,
+        Some(Opened::Live(capture)) => session.start_stream(*capture)?,
+        None => return Ok(()),
+    };
+    let mut app = App::open(recording, session.origin(), at, screen.size(), theme)?;
+    session.follow_unseen(&mut app, Instant::now() + SHORT_STREAM)?;
+    let mut view = View { session, app, played: Instant::now(), ticked: Instant::now() };
+    view.interact(&mut screen, &messages)?;
+    drop(screen);
+    view.session.close()
 }
 
 fn panicked() -> Error {
     Error::new("the view stopped on an internal error")
 }
 
-/// Returns the flag that stops it early.
-fn start_loading(path: &Path, setup: &Setup, messages: Sender<Message<Loading>>) -> Arc<AtomicBool> {
-    let cancelled = Arc::new(AtomicBool::new(false));
-    let path = path.to_owned();
-    let setup = setup.clone();
-    let stop = cancelled.clone();
-    thread::spawn(move || {
-        let mut last_report = (Stage::Opening, Instant::now());
-        let mut tell = |stage, progress| {
-            if stage != last_report.0 || last_report.1.elapsed() > REDRAW {
-                last_report = (stage, Instant::now());
-                let _ = messages.send(Message::Work(Loading::Progress(stage, progress)));
-            }
-        };
-        let mut first_pass = |progress| tell(Stage::FindingLevels, progress);
-        let recording =
-            Pipeline::open_reporting(&path, &setup, Depth::Everything, &mut first_pass).and_then(|pipeline| {
-                Recording::read(pipeline, MEMORY_BUDGET, &mut |progress| {
-                    tell(Stage::Reading, progress);
-                    !stop.load(Ordering::Relaxed)
-                })
-            });
-        let _ = messages.send(Message::Work(Loading::Done(Box::new(recording))));
-    });
-    cancelled
-}
-
 /// `None` if the user quit meanwhile.
-fn await_recording(
+fn await_opening(
     screen: &mut Screen,
-    messages: &Receiver<Message<Loading>>,
-    cancelled: &AtomicBool,
+    messages: &Messages,
+    job: &Job,
     path: &Path,
     theme: Theme,
-) -> Result<Option<Recording>> {
+) -> Result<Option<Opened>> {
     let mut stage = Stage::Opening;
     let mut progress = Progress::default();
     while screen.draw(|frame| panels::loading(frame, path, stage, progress, theme)) {
         match messages.recv() {
-            Ok(Message::Work(Loading::Done(recording))) => return recording.map(Some),
-            Ok(Message::Work(_)) if stage == Stage::Stopping => {}
-            Ok(Message::Work(Loading::Progress(now, latest))) => {
+            Ok(Message::Work(Work::Opened(_, opened))) => return opened.map(Some),
+            Ok(Message::Work(Work::Progress(_, now, latest))) if stage != Stage::Stopping => {
                 stage = now;
                 progress = latest;
             }
+            Ok(Message::Work(_)) => {}
             Ok(Message::Input(event)) => match Action::of(&event, &Mode::Browse) {
-                Some(Action::Quit) => break,
-                Some(Action::Dismiss) if matches!(stage, Stage::Opening | Stage::FindingLevels) => break,
-                Some(Action::Dismiss) => {
-                    cancelled.store(true, Ordering::Relaxed);
+                Some(Action::Dismiss) if matches!(stage, Stage::Reading | Stage::Stopping) => {
+                    job.stop();
                     stage = Stage::Stopping;
                 }
+                Some(Action::Quit | Action::Dismiss) => break,
                 _ => {}
             },
             Ok(Message::Panicked) => return Err(panicked()),
@@ -106,46 +81,93 @@ fn await_recording(
     Ok(None)
 }
 
-fn interact(screen: &mut Screen, messages: &Receiver<Message<Loading>>, mut app: App) -> Result<()> {
-    let mut drawn = Instant::now();
-    let mut stale = true;
-    loop {
-        if stale || (app.is_busy() && drawn.elapsed() >= REDRAW) {
-            app.play(std::mem::replace(&mut drawn, Instant::now()).elapsed());
-            app.update_chips();
-            if !screen.draw(|frame| app.drawn = panels::draw(frame, &app)) {
+/// What a message calls for.
+#[derive(PartialEq, Eq)]
+enum Response {
+    Nothing,
+    Redraw,
+    Quit,
+}
+
+struct View<'a> {
+    session: Session<'a>,
+    app: App,
+    /// When playback last moved the cursor.
+    played: Instant,
+    /// When the screen was last brought up to the playback, the search or the stream.
+    ticked: Instant,
+}
+
+impl View<'_> {
+    fn interact(&mut self, screen: &mut Screen, messages: &Messages) -> Result<()> {
+        let mut stale = true;
+        loop {
+            if stale && !self.draw(screen) {
                 return Ok(());
             }
-        }
-        let first = match (app.is_searching(), app.is_busy()) {
-            (true, _) => messages.recv_timeout(Duration::ZERO),
-            (false, true) => messages.recv_timeout(REDRAW.saturating_sub(drawn.elapsed())),
-            (false, false) => messages.recv().map_err(RecvTimeoutError::from),
-        };
-        stale = false;
-        // Everything that has piled up is taken before drawing, so a slow link never lags behind the keys.
-        for message in first.into_iter().chain(messages.try_iter()) {
-            let action = match message {
-                Message::Input(event) => Action::of(&event, &app.mode),
-                Message::Quit => Some(Action::Quit),
-                Message::Panicked => return Err(panicked()),
-                Message::Work(_) => None,
+            let (has_changed, wait) = self.work();
+            stale = has_changed;
+            let first = match if stale { Some(Duration::ZERO) } else { wait } {
+                Some(wait) => messages.recv_timeout(wait),
+                None => messages.recv().map_err(RecvTimeoutError::from),
             };
-            match action {
-                None => continue,
-                Some(Action::Quit) => return Ok(()),
-                Some(action) => {
-                    if !app.is_busy() {
-                        drawn = Instant::now();
-                    }
-                    app.act(action);
+            // Everything that has piled up is taken before drawing, so a slow link never lags behind the keys.
+            for message in first.into_iter().chain(messages.try_iter()) {
+                match self.respond(message)? {
+                    Response::Quit => return Ok(()),
+                    response => stale |= response == Response::Redraw,
                 }
             }
-            stale = true;
         }
-        if !stale && app.is_searching() {
-            app.search_until(Instant::now() + SEARCH_SLICE);
-            stale = !app.is_searching();
+    }
+
+    /// Returns false once the terminal is gone.
+    fn draw(&mut self, screen: &mut Screen) -> bool {
+        let app = &mut self.app;
+        app.play(std::mem::replace(&mut self.played, Instant::now()).elapsed());
+        app.update_chips();
+        screen.draw(|frame| app.drawn = panels::draw(frame, app))
+    }
+
+    /// Does one slice of what goes on with no key pressed. Returns whether the screen has changed, and how soon there
+    /// is more to do.
+    fn work(&mut self) -> (bool, Option<Duration>) {
+        let View { session, app, ticked, .. } = self;
+        let mut has_changed = session.look_at_files(app);
+        let has_more = session.receive(app, Instant::now() + SLICE);
+        if (app.is_busy() || session.is_streaming(app)) && ticked.elapsed() >= REDRAW {
+            has_changed |= session.show_stream(app) || app.is_busy();
+            *ticked = Instant::now();
         }
+        if app.is_searching() {
+            app.search_until(Instant::now() + SLICE);
+            has_changed |= !app.is_searching();
+        }
+        let is_moving = app.is_busy() || session.is_streaming(app);
+        let next_tick = is_moving.then(|| REDRAW.saturating_sub(ticked.elapsed()));
+        let at_once = (has_more || app.is_searching()).then_some(Duration::ZERO);
+        (has_changed, [at_once, next_tick, session.time_to_next_look()].into_iter().flatten().min())
+    }
+
+    fn respond(&mut self, message: Message<Work>) -> Result<Response> {
+        match message {
+            Message::Input(event) => match Action::of(&event, &self.app.mode) {
+                None => return Ok(Response::Nothing),
+                Some(Action::Quit) => return Ok(Response::Quit),
+                Some(action) => self.act(action),
+            },
+            Message::Work(work) => self.session.take_work(&mut self.app, work),
+            Message::Quit => return Ok(Response::Quit),
+            Message::Panicked => return Err(panicked()),
+        }
+        Ok(Response::Redraw)
+    }
+
+    fn act(&mut self, action: Action) {
+        if !self.app.playback.is_playing() {
+            self.played = Instant::now();
+        }
+        self.app.act(action);
+        self.session.serve_requests(&mut self.app);
     }
 }

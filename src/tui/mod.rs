@@ -1,12 +1,14 @@
 //! The terminal UI: waveforms, meaning and LEDs on one time cursor.
 //!
 //! Each part imports only those before it: the [`recording`] holds the capture, the [`state`] says what is shown of
-//! it, [`actions`] change the state, [`panels`] draw it, and the [`event_loop`] runs them.
+//! it, [`actions`] change the state, the [`session`] reads and writes files and streams for it, [`panels`] draw it,
+//! and the [`event_loop`] runs them.
 
 mod actions;
 mod event_loop;
 mod panels;
 mod recording;
+mod session;
 mod state;
 mod terminal;
 #[cfg(test)]
@@ -14,3 +16,4 @@ mod tests;
 mod theme;
 
 pub use event_loop::run;
+pub use session::Source;

@@ -4,6 +4,7 @@ mod demands;
 mod file;
 mod layers;
 mod locate;
+mod update;
 mod write;
 
 pub use file::{TomlKind, expected_failures};

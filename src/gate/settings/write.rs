@@ -24,7 +24,7 @@ pub fn new_settings_path(capture: &Path) -> Result<PathBuf> {
 }
 
 /// How the settings file at `settings` should name `file`, so that the two can be moved together.
-fn path_from(settings: &Path, file: &Path) -> String {
+pub(super) fn path_from(settings: &Path, file: &Path) -> String {
     let settings = real_location(settings);
     let real = real_location(file);
     let folder = folder_of(&settings);
@@ -45,7 +45,7 @@ fn quoted(text: &str) -> String {
     toml::Value::from(text).to_string()
 }
 
-fn line<T: AsRef<str>>(key: &str, values: impl IntoIterator<Item = T>) -> String {
+pub(super) fn line<T: AsRef<str>>(key: &str, values: impl IntoIterator<Item = T>) -> String {
     let values: Vec<String> = values.into_iter().map(|value| quoted(value.as_ref())).collect();
     match &values[..] {
         [] => String::new(),

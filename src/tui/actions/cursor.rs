@@ -8,6 +8,8 @@ use crate::units::{Span, Tick, Ticks};
 /// With this many columns for a bit, every clock edge has its own.
 const COLUMNS_PER_BIT: usize = 3;
 
+pub(super) const DROPPED: &str = "That happened in the part of the history that was dropped.";
+
 impl App {
     /// The user's own move, which ends playback.
     pub(super) fn seek(&mut self, tick: Tick) {
@@ -56,6 +58,13 @@ impl App {
         let accesses = self.recording.frame(frame).accesses;
         let chosen = accesses[access];
         self.select(if accesses.len() == 1 { chosen.tick } else { chosen.span.end }, frame, Some(access));
+    }
+
+    pub(super) fn select_word(&mut self, frame: usize, word: usize) {
+        let entry = self.recording.frame(frame);
+        let tick = entry.words[word].span.start;
+        let begun = entry.accesses.partition_point(|access| access.span.start <= tick);
+        self.select(tick, frame, (!entry.accesses.is_empty()).then(|| begun.saturating_sub(1)));
     }
 
     /// Shows the selected frame, or as many of its words near the cursor as can be read bit by bit.
@@ -130,12 +139,19 @@ impl App {
             trace.edge_before(self.cursor)
         } {
             Some(edge) => self.seek(edge),
-            None => self.notify(format!("no more edges on {}", channel.name)),
+            None => self.notify(format!("{} has no more edges in that direction.", channel.name)),
         }
+    }
+
+    pub(super) fn is_dropped(&self, tick: Tick) -> bool {
+        self.recording.edges.has_dropped && tick < self.recording.span().start
     }
 
     /// Puts the cursor at its start and the markers on its ends.
     pub(super) fn show_interval(&mut self, span: Span) {
+        if self.is_dropped(span.start) {
+            return self.notify(DROPPED);
+        }
         self.seek(span.start);
         self.markers = if span.length() > Ticks(0) { [Some(span.start), Some(span.end)] } else { [None; 2] };
         if span.length() > Ticks(0) && span != self.recording.span() {
@@ -147,31 +163,35 @@ impl App {
     }
 
     pub(super) fn show_mark(&mut self, mark: Mark) {
+        if self.is_dropped(mark.span.start) {
+            return self.notify(DROPPED);
+        }
         self.show_interval(mark.span);
         let marks = &self.recording.marks;
         let finding = &marks.kinds[mark.kind].finding;
         self.notice =
             Some(format!("{} {}: {}", self.theme.severity(finding.severity).0, finding.rule, finding.message));
-        if mark.kind < marks.listed().len() {
-            self.finding = mark.kind;
-        }
+        self.finding = marks.row_of(mark.kind).unwrap_or(self.finding);
     }
 
     pub(super) fn next_mark(&mut self, direction: Direction) {
-        let all = &self.recording.marks.all;
-        // Several findings can start in one tick; the selected one is_listed which of them is being shown.
-        let here = (self.cursor, self.finding);
+        let marks = &self.recording.marks;
+        let all = &marks.all;
+        // Several findings can start in one tick. The selected row tells which of them is being shown.
+        let here = (self.cursor, marks.kind_in_row(self.finding).unwrap_or(usize::MAX));
+        let is_reachable = |mark: &&Mark| mark.span.start != here.0 || marks.row_of(mark.kind).is_some();
         let next = match direction {
             Direction::Forward => {
-                let is_listed =
-                    |mark: &&Mark| mark.span.start > here.0 || mark.kind < self.recording.marks.listed().len();
-                all[all.partition_point(|mark| (mark.span.start, mark.kind) <= here)..].iter().find(is_listed)
+                all.range(all.partition_point(|mark| (mark.span.start, mark.kind) <= here)..).find(is_reachable)
             }
-            Direction::Back => all[..all.partition_point(|mark| (mark.span.start, mark.kind) < here)].last(),
+            Direction::Back => {
+                all.range(..all.partition_point(|mark| (mark.span.start, mark.kind) < here)).rfind(is_reachable)
+            }
         };
-        match next.or(if direction == Direction::Forward { all.first() } else { all.last() }) {
+        match next.or(if direction == Direction::Forward { all.front() } else { all.back() }) {
             Some(mark) => self.show_mark(*mark),
-            None => self.notify("no findings"),
+            None if marks.listed().len() > 0 => self.notify(DROPPED),
+            None => self.notify("There are no findings."),
         }
     }
 }

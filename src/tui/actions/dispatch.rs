@@ -3,7 +3,7 @@
 use ratatui::layout::Size;
 
 use super::keys::Action;
-use crate::tui::state::{App, Mode, Panel, Zoom, cycled};
+use crate::tui::state::{App, Mode, Panel, Request, Zoom, cycled};
 
 impl App {
     pub fn act(&mut self, action: Action) {
@@ -17,6 +17,7 @@ impl App {
             }
             (_, Mode::Help) => self.mode = Mode::Browse,
             (_, Mode::Prompt { .. }) => self.edit_prompt(action),
+            (_, Mode::Setup(_)) => self.edit_setup(action),
             (_, Mode::Browse) => {
                 self.notice = None;
                 self.update_chips();
@@ -26,6 +27,7 @@ impl App {
     }
 
     fn resize(&mut self, size: Size) {
+        self.screen = size;
         self.viewport.resize(self.rows.plot_width(size.width));
         self.viewport.reveal(self.cursor);
     }
@@ -65,14 +67,25 @@ impl App {
                 let marker = &mut self.markers[marker as usize];
                 *marker = (*marker != Some(self.cursor)).then_some(self.cursor);
             }
-            Action::Play => self.toggle_playback(),
+            Action::Pause if self.origin.can_follow() && !self.playback.is_playing() => self.toggle_following(),
+            Action::Play | Action::Pause => self.toggle_playback(),
+            Action::Follow => self.follow(),
+            Action::StopStream => self.stop_stream(),
+            Action::Reload => self.requests.push(Request::Reload),
+            Action::Setup => self.open_setup(),
+            Action::Export => self.ask_for_capture_name(),
+            Action::ToggleVoltages if self.recording.voltages.is_empty() => {
+                self.notify("The view holds no voltages of this capture.")
+            }
+            Action::ToggleVoltages => self.shows_voltages = !self.shows_voltages,
             Action::Speed(direction) => self.playback.change_speed(direction),
             Action::Step(direction) => self.step(direction),
             Action::Press(button, at) => self.press(button, at),
             Action::Drag(at) => self.drag(at),
             Action::Release => self.release(),
             Action::Wheel(direction, at) => self.wheel(direction, at),
-            Action::Quit | Action::Resize(_) | Action::Type(_) | Action::Erase | Action::EraseAll => {}
+            Action::Quit | Action::Resize(_) => {}
+            Action::Type(_) | Action::Erase(_) | Action::EraseAll | Action::Complete(_) => {}
         }
     }
 

@@ -37,11 +37,20 @@ pub enum Action {
     NextHit(Direction),
     Mark(Marker),
     Play,
+    /// Pauses or follows a running stream; otherwise the same as `Play`.
+    Pause,
+    Follow,
+    StopStream,
+    Reload,
+    Setup,
+    Export,
+    ToggleVoltages,
     Speed(Direction),
     Step(Direction),
     Ask(Question),
     Type(char),
-    Erase,
+    Erase(Direction),
+    Complete(Direction),
     EraseAll,
     Press(MouseButton, Position),
     Drag(Position),
@@ -67,16 +76,12 @@ fn of_key(key: KeyEvent, mode: &Mode) -> Option<Action> {
     // AltGr arrives as Ctrl and Alt together, and types a character.
     let control = key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
     let shift = key.modifiers.contains(KeyModifiers::SHIFT);
-    let typing = matches!(mode, Mode::Prompt { .. });
+    let typing = matches!(mode, Mode::Prompt { .. } | Mode::Setup(_));
     Some(match key.code {
         Char('c') if control => Quit,
         KeyCode::Esc => Dismiss,
         KeyCode::Enter => Enter,
-        Char('u') if control && typing => EraseAll,
-        Char('h') if control && typing => Erase,
-        KeyCode::Backspace if typing => Erase,
-        Char(letter) if typing && !control => Type(letter),
-        _ if typing => return None,
+        code if typing => return while_typing(code, control),
         Char('u' | 'b') if control => Page(Back),
         Char('d' | 'f') if control => Page(Forward),
         Char(_) if control => return None,
@@ -111,7 +116,15 @@ fn of_key(key: KeyEvent, mode: &Mode) -> Option<Action> {
         Char('N') => NextHit(Back),
         Char('a') => Mark(Marker::A),
         Char('b') => Mark(Marker::B),
-        Char(' ') => Play,
+        Char(' ') => Pause,
+        Char('p') => Play,
+        Char('F') => Follow,
+        Char('x') => StopStream,
+        Char('r') => Reload,
+        Char('s') => Setup,
+        Char('S') => Ask(Question::SettingsName),
+        Char('w') => Export,
+        Char('v') => ToggleVoltages,
         Char('>') => Speed(Forward),
         Char('<') => Speed(Back),
         Char('.') => Step(Forward),
@@ -119,6 +132,27 @@ fn of_key(key: KeyEvent, mode: &Mode) -> Option<Action> {
         Char('/') => Ask(Question::Search),
         Char('f') => Ask(Question::Filter),
         Char('t' | ':') => Ask(Question::Time),
+        _ => return None,
+    })
+}
+
+fn while_typing(code: KeyCode, control: bool) -> Option<Action> {
+    use Action::*;
+    use Direction::{Back, Forward};
+    use KeyCode::Char;
+    Some(match (code, control) {
+        (Char('u'), true) => EraseAll,
+        (Char('h'), true) | (KeyCode::Backspace, _) => Erase(Back),
+        (KeyCode::Delete, _) => Erase(Forward),
+        (Char('a'), true) | (KeyCode::Home, _) => Extreme(Back),
+        (Char('e'), true) | (KeyCode::End, _) => Extreme(Forward),
+        (KeyCode::Left, _) => Horizontal(Back),
+        (KeyCode::Right, _) => Horizontal(Forward),
+        (KeyCode::Up, _) => Vertical(Back),
+        (KeyCode::Down, _) => Vertical(Forward),
+        (KeyCode::Tab, _) => Complete(Forward),
+        (KeyCode::BackTab, _) => Complete(Back),
+        (Char(letter), false) => Type(letter),
         _ => return None,
     })
 }

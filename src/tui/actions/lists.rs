@@ -1,8 +1,11 @@
 //! What the arrows and Enter do in each panel.
 
+use std::collections::VecDeque;
+
+use super::cursor::DROPPED;
 use crate::device::Place;
 use crate::emulator::Explanation;
-use crate::tui::recording::Mark;
+use crate::tui::recording::{Kind, Mark};
 use crate::tui::state::{App, Direction, Panel, TimingLine, moved};
 use crate::units::{Span, Tick, Ticks};
 
@@ -78,26 +81,31 @@ impl App {
     /// The next or previous instance of the selected finding or limit; with no `direction`, the first or the worst.
     fn show_instance(&mut self, direction: Option<Direction>) {
         let cursor = self.cursor;
-        let pick = |spans: &[Span]| match direction? {
+        let pick = |spans: &VecDeque<Span>| match direction? {
             Direction::Forward => {
-                spans.get(spans.partition_point(|span| span.start <= cursor)).or(spans.first()).copied()
+                spans.get(spans.partition_point(|span| span.start <= cursor)).or(spans.front()).copied()
             }
             Direction::Back => {
-                spans[..spans.partition_point(|span| span.start < cursor)].last().or(spans.last()).copied()
+                spans.range(..spans.partition_point(|span| span.start < cursor)).next_back().or(spans.back()).copied()
             }
         };
         if self.focus() == Panel::Findings {
-            if let Some(kind) = self.recording.marks.listed().get(self.finding) {
-                self.show_mark(Mark { span: pick(&kind.spans).unwrap_or(kind.finding.span), kind: self.finding });
+            if let Some(kind) = self.recording.marks.kind_in_row(self.finding) {
+                let Kind { finding, spans } = &self.recording.marks.kinds[kind];
+                let held = Some(finding.span).filter(|span| !self.is_dropped(span.start)).or(spans.front().copied());
+                self.show_mark(Mark { span: pick(spans).or(held).unwrap_or(finding.span), kind });
             }
             return;
         }
+        let held = |spans: &[Span]| spans.iter().copied().filter(|span| !self.is_dropped(span.start)).collect();
         match self.timing_lines().get(self.parameter) {
-            Some((_, TimingLine::Limited(row))) => match pick(&row.marks).or(row.worst.map(|worst| worst.span)) {
-                Some(span) => self.show_interval(span),
-                None => self.notify(format!("the capture has no {}", row.limit.parameter.name)),
-            },
-            _ => self.notify("instances are kept only for parameters with a limit; give one with --limit"),
+            Some((_, TimingLine::Limited(row))) => {
+                match pick(&held(&row.marks)).or(row.worst.map(|worst| worst.span)) {
+                    Some(span) => self.show_interval(span),
+                    None => self.notify(format!("The capture has no instance of {}.", row.limit.parameter.name)),
+                }
+            }
+            _ => self.notify("This parameter has no limit, so its instances were not kept. Give it one with --limit."),
         }
     }
 
@@ -123,8 +131,11 @@ impl App {
     fn go_to_change(&mut self, changed: fn(&App, Tick) -> Option<Changed>) {
         let latest = changed(self, self.cursor).filter(|change| !self.is_at(*change));
         let Some(change) = latest.or_else(|| changed(self, self.cursor + Ticks(-1))) else {
-            return self.notify("nothing earlier in the capture changed it");
+            return self.notify("Nothing earlier in the capture changed it.");
         };
+        if self.is_dropped(change.0) {
+            return self.notify(DROPPED);
+        }
         self.seek(change.0);
         if let Some((frame, access)) = self.write_causing(change) {
             self.frame = Some(frame);

@@ -1,7 +1,9 @@
 //! What the user can ask for, and how each request changes the state.
 
+mod completion;
 mod cursor;
 mod dispatch;
+mod follow;
 mod keys;
 mod lists;
 mod mouse;
@@ -9,5 +11,6 @@ mod opening;
 mod playback;
 mod prompt;
 mod selection;
+mod setup;
 
 pub use keys::Action;

@@ -29,6 +29,7 @@ impl App {
                 };
             }
             Target::Plot | Target::Ruler if button == MouseButton::Right => {
+                self.playback.is_following = false;
                 self.markers = [Some(self.tick_in(column)), None];
                 GestureKind::Measure
             }
@@ -51,7 +52,10 @@ impl App {
                 self.gesture = Some(Gesture { left, kind: GestureKind::Pan(self.viewport.first_tick_of(pressed)) });
                 self.drag(at);
             }
-            GestureKind::Pan(held) => self.viewport.place(held, column as f64),
+            GestureKind::Pan(held) => {
+                self.playback.is_following = false;
+                self.viewport.place(held, column as f64);
+            }
             GestureKind::Scrub => self.seek(self.tick_in(column)),
             GestureKind::ScrubOverview => {
                 let span = self.recording.span();

@@ -6,7 +6,7 @@ use crate::emulator::Picture;
 use crate::error::Result;
 use crate::timing::Verdict;
 use crate::tui::recording::Recording;
-use crate::tui::state::{App, TimingLine};
+use crate::tui::state::{App, Origin, TimingLine};
 use crate::tui::theme::Theme;
 use crate::units::{Seconds, Span, Tick, Ticks};
 
@@ -25,19 +25,31 @@ fn picture_score(picture: &Picture) -> f64 {
 
 impl App {
     /// The cursor starts `at` that time, or else where the LEDs show the most.
-    pub fn open(recording: Recording, at: Option<Seconds>, screen: Size, theme: Theme) -> Result<App> {
-        let at =
-            at.map(|at| recording.plan.scale.timebase_for("--at").map(|timebase| timebase.tick_at(at))).transpose();
-        let at = at.map_err(|error| error.in_file(&recording.plan.header.source))?;
+    pub fn open(recording: Recording, origin: Origin, at: Option<Seconds>, screen: Size, theme: Theme) -> Result<App> {
         let mut app = App::new(recording, screen, theme);
-        app.place_first_cursor(at);
-        app.select_brightest_led();
-        app.select_first_failing_limit();
+        app.origin = origin;
+        app.refresh();
+        app.notice = app.main_note();
+        app.show_first_moment(app.tick_for_option(at)?);
         Ok(app)
     }
 
-    fn place_first_cursor(&mut self, at: Option<Tick>) {
-        let first_finding = self.recording.marks.all.first().and_then(|mark| self.recording.frame_at(mark.span.start));
+    /// For the value of `--at`.
+    pub fn tick_for_option(&self, at: Option<Seconds>) -> Result<Option<Tick>> {
+        let plan = &self.recording.plan;
+        let tick = at.map(|at| plan.scale.timebase_for("--at").map(|timebase| timebase.tick_at(at))).transpose();
+        tick.map_err(|error| error.in_file(&plan.header.source))
+    }
+
+    pub fn show_first_moment(&mut self, at: Option<Tick>) {
+        self.viewport.show(self.recording.span(), 0.0);
+        self.place_first_cursor(at);
+        self.select_brightest_led();
+        self.select_first_failing_limit();
+    }
+
+    pub(super) fn place_first_cursor(&mut self, at: Option<Tick>) {
+        let first_finding = self.recording.marks.all.front().and_then(|mark| self.recording.frame_at(mark.span.start));
         match (at, self.best_picture()) {
             (Some(tick), _) | (None, Some((None, tick))) => {
                 let capture = self.recording.span();
@@ -55,7 +67,7 @@ impl App {
         }
     }
 
-    fn select_brightest_led(&mut self) {
+    pub(super) fn select_brightest_led(&mut self) {
         self.update_chips();
         let is_lit = |chip: &usize| self.chips.get(*chip).is_some_and(|chip| chip.picture.lit() > 0);
         let chip = [self.chip].into_iter().chain(0..self.chips.len()).find(is_lit).unwrap_or(self.chip);

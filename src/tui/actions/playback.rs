@@ -25,6 +25,7 @@ impl App {
         if self.cursor >= self.recording.span().end && !self.is_animated() {
             self.seek(self.recording.span().start);
         }
+        self.playback.is_following = false;
         self.playback.tick_fraction = Some(0.0);
     }
 

@@ -4,7 +4,7 @@ use crate::emulator::{Layout, LedId, Light};
 use crate::tui::state::{App, Direction, Panel, cycled, moved};
 
 impl App {
-    pub(super) fn notify(&mut self, notice: impl Into<String>) {
+    pub fn notify(&mut self, notice: impl Into<String>) {
         self.notice = Some(notice.into());
     }
 
@@ -12,8 +12,8 @@ impl App {
         self.register = self.shown_register();
         match self.recent.iter().position(|other| *other == panel) {
             Some(position) if self.has(panel) => self.recent[..=position].rotate_right(1),
-            _ if self.recording.plan.buses.is_empty() => self.notify("no bus is known; name one with --bus"),
-            _ => self.notify("no chip is declared; name one with --device"),
+            _ if self.recording.plan.buses.is_empty() => self.notify("No bus is known. Press s to choose one."),
+            _ => self.notify("No chip is known. Press s to choose a chip or a board."),
         }
     }
 

@@ -25,7 +25,7 @@ struct Described {
 
 pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     let Some(frame) = app.entry() else {
-        painter.line(area, Line::styled(" no frame has begun by the cursor", app.theme.quiet()));
+        painter.line(area, Line::styled(" The cursor is before the first frame.", app.theme.quiet()));
         return Line::default();
     };
     let area = findings(painter, app, &frame, area);
@@ -53,7 +53,7 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
 fn findings(painter: &mut Painter, app: &App, frame: &Entry, area: Rect) -> Rect {
     const MOST_LOOKED_AT: usize = 256;
     let marks = &app.recording.marks;
-    let mut kinds: Vec<usize> = marks.within(frame.span).iter().take(MOST_LOOKED_AT).map(|mark| mark.kind).collect();
+    let mut kinds: Vec<usize> = marks.within(frame.span).take(MOST_LOOKED_AT).map(|mark| mark.kind).collect();
     kinds.sort_unstable();
     kinds.dedup();
     let room = usize::from(area.height / 2);

@@ -10,11 +10,11 @@ use crate::text::printable;
 use crate::tui::state::{App, Panel};
 
 pub fn draw(painter: &mut Painter, app: &App, mut area: Rect) -> Line<'static> {
-    let kinds = app.recording.marks.listed();
+    let kinds: Vec<_> = app.recording.marks.listed().collect();
     let plan = &app.recording.plan;
     let theme = app.theme;
     if kinds.is_empty() && !plan.buses.is_empty() {
-        area = painter.lines(area, [Line::styled(" no findings", theme.quiet())]);
+        area = painter.lines(area, [Line::styled(" There are no findings.", theme.quiet())]);
     }
     let note = |row: usize| app.notes.get(row - kinds.len()).map(|note| printable(note).into_owned());
     let whole =

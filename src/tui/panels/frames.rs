@@ -24,7 +24,7 @@ fn time(app: &App, tick: Tick) -> String {
     format!("{:>1$}", show(tick), show(span.start).width().max(show(span.end).width()))
 }
 
-/// What is_listed a chip from the others, with a space after it; nothing if it is alone.
+/// What tells a chip from the others, with a space after it; nothing if it is alone.
 pub fn chip_prefix(plan: &Plan, device: usize) -> String {
     let label = &plan.devices[device].label;
     let numbered = |(name, _): &(&str, &str)| plan.devices.iter().all(|other| other.label.starts_with(name));
@@ -35,7 +35,7 @@ pub fn chip_prefix(plan: &Plan, device: usize) -> String {
     }
 }
 
-/// What the frame's accesses mean, as far as `width` goes. Of a burst of writes, it is_listed those that
+/// What the frame's accesses mean, as far as `width` goes. Of a burst of writes, it lists those that
 /// are lost, or else those that change something.
 pub fn meaning(frame: &Entry, plan: &Plan, states: &mut States, width: usize) -> String {
     let mut text = String::new();
@@ -80,12 +80,12 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     let (count, selected) = app.listed_frames();
     let mut states = recording.states();
     if count == 0 {
-        let silence = recording.marks.listed().iter().find(|kind| kind.finding.rule == "no-traffic");
+        let silence = recording.marks.listed().find(|kind| kind.finding.rule == "no-traffic");
         let why = match (&app.filter, silence) {
             (None, Some(silence)) => &silence.finding.message,
-            _ if app.is_searching() => "filtering…",
-            (Some(_), _) => "no frame matches the filter; esc drops it",
-            (None, None) => "no frames",
+            _ if app.is_searching() => "The filter is running…",
+            (Some(_), _) => "No frame matches the filter. Press esc to remove it.",
+            (None, None) => "There are no frames.",
         };
         painter.lines(area, wrapped(why, area.width, theme.quiet()));
         return Line::default();
@@ -94,7 +94,9 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     // The bytes get a column of their own only where the meaning has room too.
     let bytes_width = if width >= 76 { (width / 4 + 6).min(48) } else { 0 };
     let bus_width = plan.buses.iter().map(|bus| bus.kind.name().len()).max().unwrap_or(0);
-    let digits = recording.frame_count().to_string().len();
+    // The numbers go on counting after frames are dropped.
+    let newest = recording.frame(recording.frame_count() - 1).number().frame;
+    let digits = newest.max(recording.frame_count() as u64).to_string().len();
     let shows_transactions = bytes_width > 0 && recording.has_transactions();
     let gap = if width >= 52 { " " } else { "" };
     painter.list(area, (Panel::Frames, app.focus()), (count, selected), |row| {

@@ -11,43 +11,50 @@ use super::painter::{Painter, padded, right_of};
 const KEYS: [&[(&str, &str)]; 2] = [
     &[
         ("", "Move"),
-        ("↑ ↓ k j", "row, channel or LED"),
-        ("← → h l", "cursor, LED or instance"),
-        ("home end", "first, last (also g G)"),
-        ("pgup pgdn", "a page"),
-        ("enter", "show it; its last write"),
+        ("↑ ↓ k j", "select a row or an LED"),
+        ("← → h l", "move the cursor"),
+        ("home end", "go to the first or last"),
+        ("pgup pgdn", "move by a page"),
+        ("enter", "show the selected item"),
         ("t", "go to a time"),
-        ("] [", "next, previous finding"),
+        ("] [", "next or previous finding"),
         ("", "Waves"),
-        ("+ - 0", "zoom in, out, to all"),
-        ("H L", "half a screen"),
-        ("e E", "next, previous edge"),
-        ("a b", "set or lift a marker"),
-        ("", "Play"),
-        ("space", "play, pause"),
-        ("> <", "faster, slower"),
-        (". ,", "a frame on, back"),
+        ("+ - 0", "zoom in, out, or show all"),
+        ("H L", "move by half a screen"),
+        ("e E", "next or previous edge"),
+        ("a b", "set or remove a marker"),
+        ("v", "show voltages or logic"),
+        ("", "Play and follow"),
+        ("space", "play, pause or follow"),
+        ("p F", "play; follow the stream"),
+        ("x", "stop the stream"),
+        ("> <", "play faster or slower"),
+        (". ,", "step forward or back"),
     ],
     &[
         ("", "Find"),
-        ("/ n N", "search, next, previous"),
+        ("/", "search for text or bytes"),
+        ("n N", "next or previous match"),
         ("f", "filter the frames"),
-        ("  terms", "text FIELD=3 reg=0x20"),
-        (" ", "value=0xFF addr=0x74"),
+        ("", "Setup and files"),
+        ("s", "choose bus, chip or board"),
+        ("S", "save them as settings"),
+        ("w", "save the marked range"),
+        ("r", "read the file again"),
         ("", "Panels"),
-        ("1-7 tab", "focus a panel"),
-        ("z", "maximise it"),
-        ("c C", "next, previous chip"),
-        ("esc", "drop markers, search…"),
+        ("1-7 tab", "select a panel"),
+        ("z", "give it the whole screen"),
+        ("c C", "next or previous chip"),
+        ("esc", "remove markers or search"),
         ("q ctrl-c", "quit"),
         ("", "Mouse"),
-        ("click", "cursor, row, LED, panel"),
-        ("drag", "pan; on the ruler, scrub"),
-        ("right drag", "measure"),
-        ("wheel", "zoom, scroll"),
+        ("click", "select, or set the cursor"),
+        ("drag", "move the waveform"),
+        ("right drag", "measure a time"),
+        ("wheel", "zoom or scroll"),
     ],
 ];
-const COLUMN_WIDTH: u16 = 37;
+const COLUMN_WIDTH: u16 = 38;
 
 pub fn draw(painter: &mut Painter, body: Rect) {
     let theme = painter.theme;
@@ -60,7 +67,7 @@ pub fn draw(painter: &mut Painter, body: Rect) {
     let scroll = painter.drawn.help_scroll.min(lines.saturating_sub(inner.height.into()));
     painter.drawn.help_scroll = scroll;
     painter.fill(area, " ", Style::new());
-    let foot = if lines > inner.height.into() { " ↑↓ more, esc closes " } else { " esc closes " };
+    let foot = if lines > inner.height.into() { " ↑↓ scroll   esc close " } else { " esc close " };
     let border = Block::bordered().border_type(BorderType::Rounded).border_style(theme.accent());
     border.title(" Keys ").title_bottom(Line::from(foot).right_aligned()).render(area, painter.buffer);
     for (position, column) in (0..).zip(columns) {

@@ -81,7 +81,7 @@ fn usual_panes(app: &App, body: Rect) -> Vec<Pane> {
         return Vec::from_iter(pane(body, &Panel::ALL));
     }
     if !app.has(Frames) {
-        let (upper, lower) = split_rows(body, waves::wanted_height(app, body.height * 2 / 3));
+        let (upper, lower) = split_rows(body, waves::wanted_height(app, body.height * 3 / 4));
         return [pane(upper, &[Waves]), pane(lower, &[Findings])].into_iter().flatten().collect();
     }
     let most = if app.has(Leds) { body.height / 2 } else { body.height * 3 / 5 };

@@ -9,17 +9,9 @@ use ratatui::text::{Line, Span};
 use super::painter::Painter;
 use crate::capture::Progress;
 use crate::text::printable;
+use crate::tui::session::Stage;
 use crate::tui::state::Drawn;
 use crate::tui::theme::Theme;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Stage {
-    Opening,
-    /// The first pass over analog channels, which decodes nothing.
-    FindingLevels,
-    Reading,
-    Stopping,
-}
 
 pub fn loading(frame: &mut Frame, path: &Path, stage: Stage, progress: Progress, theme: Theme) {
     const BAR: usize = 50;
@@ -39,7 +31,8 @@ pub fn loading(frame: &mut Frame, path: &Path, stage: Stage, progress: Progress,
     let (doing, keys) = match stage {
         Stage::Opening => ("Opening", "esc or q quit"),
         Stage::FindingLevels => ("Finding the logic levels in", "esc or q quit"),
-        Stage::Reading => ("Reading", "esc show what is read so far   q quit"),
+        Stage::ReadingVoltages => ("Reading the voltages in", "esc or q quit"),
+        Stage::Reading => ("Reading", "esc stop and show what is read so far   q quit"),
         Stage::Stopping => ("Reading", "stopping…   q quit"),
     };
     let lines = [

@@ -13,9 +13,10 @@ mod loading;
 mod painter;
 mod registers;
 mod screen;
+mod setup;
 mod timing;
 mod waves;
 mod why;
 
-pub use loading::{Stage, loading};
+pub use loading::loading;
 pub use screen::draw;

@@ -1,12 +1,12 @@
 //! Drawing that is clipped to its area, and that notes what the mouse can hit.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::tui::state::{Drawn, Panel, Target};
+use crate::tui::state::{Drawn, Panel, Target, TextLine};
 use crate::tui::theme::Theme;
 
 /// Bars from one eighth of a line to a whole one.
@@ -97,6 +97,15 @@ impl Painter<'_> {
             self.buffer[(area.right() - 1, area.y)].set_symbol("…");
         }
         width
+    }
+
+    /// Scrolled sideways so that its caret is in view. Returns where the caret is.
+    pub fn text_line(&mut self, area: Rect, line: &TextLine) -> Option<Position> {
+        let before = line.before_caret();
+        let fits = |start: &usize| before[*start..].width() + 1 < area.width.into();
+        let start = before.char_indices().map(|(start, _)| start).find(fits).unwrap_or(before.len());
+        self.line(area, Line::raw(&line.text()[start..]));
+        (!area.is_empty()).then(|| Position::new(area.x + before[start..].width() as u16, area.y))
     }
 
     /// They end in an ellipsis if some do not fit. Returns what is left of `area` beneath them.

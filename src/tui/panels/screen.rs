@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::layout::{self, Pane};
 use super::painter::{Painter, below, right_of, row};
-use super::{bars, fields, findings, frames, help, leds, registers, timing, waves, why};
+use super::{bars, fields, findings, frames, help, leds, registers, setup, timing, waves, why};
 use crate::tui::state::{App, Drawn, Mode, Panel, Target};
 
 /// The chips must be at the cursor. Returns what is where on the screen.
@@ -19,9 +19,11 @@ pub fn draw(frame: &mut Frame, app: &App) -> Drawn {
         draw_pane(&mut painter, app, pane);
     }
     bars::header(&mut painter, app, row(screen, 0));
-    let caret = bars::footer(&mut painter, app, row(screen, screen.height.max(2) - 1));
-    if app.mode == Mode::Help {
-        help::draw(&mut painter, body);
+    let mut caret = bars::footer(&mut painter, app, below(screen, 1));
+    match &app.mode {
+        Mode::Help => help::draw(&mut painter, body),
+        Mode::Setup(form) => caret = setup::draw(&mut painter, form, body),
+        Mode::Browse | Mode::Prompt { .. } => {}
     }
     caret.into_iter().for_each(|caret| frame.set_cursor_position(caret));
     drawn

@@ -64,7 +64,7 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     let theme = app.theme;
     let Some(&(bus, selected)) = lines.get(app.parameter) else {
         let error = app.recording.plan.scale.timebase_for("timing").err();
-        let why = error.map_or("nothing was measured".to_owned(), |error| error.one_line());
+        let why = error.map_or("Nothing was measured.".to_owned(), |error| error.one_line());
         painter.lines(area, wrapped(&format!(" {why}"), area.width, theme.quiet()));
         return Line::default();
     };
@@ -106,7 +106,7 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
             let rest = painter.lines(detail, wrapped(&text, detail.width, Style::new()));
             painter.lines(
                 rest,
-                wrapped("--device or --limit gives it a limit and a histogram", detail.width, theme.quiet()),
+                wrapped("It has no limit. A chip or --limit can give it one.", detail.width, theme.quiet()),
             );
         }
     }

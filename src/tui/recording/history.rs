@@ -1,12 +1,14 @@
 //! A chip's state at any moment, from its changes and a checkpoint every so often.
 
+use std::collections::VecDeque;
+
 use crate::device::{Access, Change, Device, Scope, Slot, State, Variables};
 use crate::units::Tick;
 
 pub struct History {
-    changes: Vec<Change>,
+    changes: VecDeque<Change>,
     /// The nth is the state after `n * stride` changes.
-    checkpoints: Vec<State>,
+    checkpoints: VecDeque<State>,
     stride: usize,
     latest: State,
 }
@@ -15,15 +17,22 @@ impl History {
     pub(super) fn new(initial: State) -> History {
         // A large state is saved more rarely, so that checkpoints stay a fraction of the log.
         let stride = (4 * initial.slot_count()).max(512);
-        History { changes: Vec::new(), checkpoints: vec![initial.clone()], stride, latest: initial }
+        History { changes: VecDeque::new(), checkpoints: [initial.clone()].into(), stride, latest: initial }
     }
 
     pub(super) fn push(&mut self, change: Change) {
         self.latest.apply(&change);
-        self.changes.push(change);
+        self.changes.push_back(change);
         if self.changes.len().is_multiple_of(self.stride) {
-            self.checkpoints.push(self.latest.clone());
+            self.checkpoints.push_back(self.latest.clone());
         }
+    }
+
+    /// Drops the changes before the last checkpoint that `tick` still needs.
+    pub(super) fn drop_before(&mut self, tick: Tick) {
+        let checkpoints = self.changes.partition_point(|change| change.tick < tick) / self.stride;
+        self.changes.drain(..checkpoints * self.stride);
+        self.checkpoints.drain(..checkpoints);
     }
 
     /// After every change so far.
@@ -32,7 +41,7 @@ impl History {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.changes[..]) + self.checkpoints.len() * self.latest.slot_count() * size_of::<Slot>()
+        self.changes.len() * size_of::<Change>() + self.checkpoints.len() * self.latest.slot_count() * size_of::<Slot>()
     }
 }
 
@@ -79,7 +88,7 @@ impl<'a> States<'a> {
         self.held[device].take_if(|(_, applied)| !(saved..=wanted).contains(applied));
         let (state, applied) =
             self.held[device].get_or_insert_with(|| (history.checkpoints[checkpoint].clone(), saved));
-        history.changes[std::mem::replace(applied, wanted)..wanted].iter().for_each(|change| state.apply(change));
+        history.changes.range(std::mem::replace(applied, wanted)..wanted).for_each(|change| state.apply(change));
         state
     }
 }

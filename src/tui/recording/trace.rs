@@ -1,53 +1,100 @@
 //! One channel's edges, at four bytes each.
 
-use crate::units::Tick;
+use std::collections::VecDeque;
+use std::sync::Arc;
 
+use crate::units::{Span, Tick, Ticks};
+
+const EDGES_PER_RUN: usize = 1 << 14;
+
+/// Edges that follow each other, and whose ticks have the same upper 32 bits.
+#[derive(Clone, Default)]
+struct Run<Lows> {
+    /// The position of its first edge in the trace.
+    first: usize,
+    last: Tick,
+    /// The low 32 bits of each tick.
+    lows: Lows,
+}
+
+impl<Lows: AsRef<[u32]>> Run<Lows> {
+    fn borrowed(&self) -> Run<&[u32]> {
+        Run { first: self.first, last: self.last, lows: self.lows.as_ref() }
+    }
+
+    fn tick(&self, low: u32) -> Tick {
+        Tick(self.last.0 >> 32 << 32 | i64::from(low))
+    }
+}
+
+/// Positions count from the first edge that the channel ever had, also after the oldest edges are dropped.
 #[derive(Clone, Default)]
 pub struct Trace {
-    pub starts_high: bool,
-    /// The low 32 bits of each edge's tick.
-    lows: Vec<u32>,
-    /// Each value of the upper bits, with the first edge that has it.
-    runs: Vec<(i64, usize)>,
+    pub(super) starts_high: bool,
+    /// Clones share these, so a clone is cheap however long the trace is.
+    full: VecDeque<Run<Arc<[u32]>>>,
+    open: Run<Vec<u32>>,
+    dropped: usize,
 }
 
 impl Trace {
+    #[inline]
     pub(super) fn push(&mut self, tick: Tick) {
-        if self.runs.last().is_none_or(|(upper, _)| *upper != tick.0 >> 32) {
-            self.runs.push((tick.0 >> 32, self.lows.len()));
+        if self.open.lows.len() == EDGES_PER_RUN || self.open.last.0 >> 32 != tick.0 >> 32 {
+            self.close_run();
         }
-        self.lows.push(tick.0 as u32);
+        self.open.last = tick;
+        self.open.lows.push(tick.0 as u32);
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.lows[..]) + size_of_val(&self.runs[..])
+    #[cold]
+    fn close_run(&mut self) {
+        let Run { first, last, lows } = &mut self.open;
+        if !lows.is_empty() {
+            self.full.push_back(Run { first: *first, last: *last, lows: lows[..].into() });
+            *first += lows.len();
+            lows.clear();
+        }
+    }
+
+    /// Drops the edges up to `tick` and at it.
+    pub(super) fn drop_until(&mut self, tick: Tick) {
+        self.dropped = self.edges_before(tick + Ticks(1));
+        self.full.drain(..self.full.partition_point(|run| run.last <= tick));
+    }
+
+    pub(super) fn bytes_until(&self, tick: Tick) -> usize {
+        const BYTES_PER_RUN: usize = 64;
+        let runs = self.full.partition_point(|run| run.last <= tick);
+        (self.edges_before(tick + Ticks(1)) - self.dropped) * size_of::<u32>() + runs * BYTES_PER_RUN
     }
 
     pub fn edge_count(&self) -> usize {
-        self.lows.len()
+        self.open.first + self.open.lows.len()
+    }
+
+    fn run(&self, position: usize) -> Run<&[u32]> {
+        self.full.get(position).map_or(self.open.borrowed(), Run::borrowed)
     }
 
     pub fn edges_before(&self, tick: Tick) -> usize {
-        let run = self.runs.partition_point(|(upper, _)| *upper < tick.0 >> 32);
-        let first_of = |run: usize| self.runs.get(run).map_or(self.lows.len(), |(_, first)| *first);
-        let first = first_of(run);
-        let end = first_of(run + 1);
-        match self.runs.get(run) {
-            Some((upper, _)) if *upper == tick.0 >> 32 => {
-                first + self.lows[first..end].partition_point(|low| *low < tick.0 as u32)
-            }
-            _ => first,
-        }
+        let run = self.run(self.full.partition_point(|run| run.last < tick));
+        self.dropped.max(run.first + run.lows.partition_point(|low| run.tick(*low) < tick))
     }
 
     pub fn is_high_after(&self, edges: usize) -> bool {
         self.starts_high != (edges % 2 == 1)
     }
 
+    /// The edge at `position` and some of the next ones. It is empty only if no such edge is held.
+    pub(super) fn some_edges_from(&self, position: usize) -> impl Iterator<Item = Tick> {
+        let run = self.run(self.full.partition_point(|run| run.first + run.lows.len() <= position));
+        let lows = if position < self.dropped { None } else { run.lows.get(position - run.first..) };
+        lows.unwrap_or_default().iter().map(move |low| run.tick(*low))
+    }
+
     pub fn edge(&self, position: usize) -> Option<Tick> {
-        let low = *self.lows.get(position)?;
-        let (upper, _) = self.runs[self.runs.partition_point(|(_, first)| *first <= position) - 1];
-        Some(Tick(upper << 32 | i64::from(low)))
+        self.some_edges_from(position).next()
     }
 
     pub fn edge_after(&self, tick: Tick) -> Option<Tick> {
@@ -56,6 +103,11 @@ impl Trace {
 
     pub fn edge_before(&self, tick: Tick) -> Option<Tick> {
         self.edge(self.edges_before(tick).checked_sub(1)?)
+    }
+
+    /// The positions of the edges after the start of `span`, up to its end.
+    pub(super) fn positions_in(&self, span: Span) -> std::ops::Range<usize> {
+        self.edges_before(span.start + Ticks(1))..self.edges_before(Tick(span.end.0 + 1))
     }
 }
 
@@ -72,5 +124,17 @@ mod tests {
             assert_eq!(trace.edge_after(probe), ticks.iter().copied().find(|tick| *tick > probe));
             assert_eq!(trace.edge_before(probe), ticks.iter().copied().rfind(|tick| *tick < probe));
         }
+    }
+
+    #[test]
+    fn dropping_edges_changes_no_later_level() {
+        let mut trace = Trace::default();
+        (1..=50_000).for_each(|edge| trace.push(Tick(10 * edge)));
+        trace.drop_until(Tick(400_010));
+        assert_eq!(trace.edge_before(Tick(400_020)), None);
+        assert_eq!(trace.edge_after(Tick(0)), Some(Tick(400_020)));
+        assert!(trace.is_high_after(trace.edges_before(Tick(400_015))));
+        assert!(!trace.is_high_after(trace.edges_before(Tick(400_025))));
+        assert_eq!(trace.full.len(), 1);
     }
 }

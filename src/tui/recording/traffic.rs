@@ -1,5 +1,6 @@
-//! One bus's frames, packed into a few long lists.
+//! One bus's frames, packed into blocks of long lists.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::analysis::{FrameNumber, Plan};
@@ -10,7 +11,10 @@ use crate::units::{Span, Tick};
 /// In bytes. Levels and text up to this length are never cut.
 const LONGEST_WHOLE_SUMMARY: usize = 1024;
 
-/// Positions in the long lists.
+/// A block takes no more frames once it is this large.
+const BLOCK_BYTES: usize = 64 << 10;
+
+/// Positions in the lists of a block.
 #[derive(Clone, Copy, Default)]
 struct Offsets {
     words: u32,
@@ -33,7 +37,9 @@ pub struct Record {
     pub span: Span,
     pub number: FrameNumber,
     counts: Counts,
-    /// Where its parts end; they begin where the previous frame's end.
+    /// The number of its block, and where its parts are in it.
+    block: u32,
+    starts: Offsets,
     ends: Offsets,
     head: Option<I2cHead>,
     repeated: bool,
@@ -43,13 +49,51 @@ pub struct Record {
     marks: Marks,
 }
 
-pub struct Traffic {
-    bus: usize,
-    pub frames: Vec<Record>,
-    /// Its lists hold those of every frame, end to end. `None` until the first frame.
-    all: Option<Frame>,
+/// The parts of some frames.
+struct Block {
+    /// Its lists hold those of every frame, end to end.
+    all: Frame,
     /// In the order of the words that carried them.
     accesses: Vec<Access>,
+}
+
+impl Block {
+    fn ends(&self) -> Offsets {
+        let Block { all, accesses } = self;
+        let [words, data, miso, stray, accesses] =
+            [all.words.len(), all.data.len(), all.miso.len(), all.stray.len(), accesses.len()].map(|n| n as u32);
+        Offsets { words, data, miso, stray, accesses }
+    }
+
+    fn bytes(&self) -> usize {
+        let Block { all, accesses } = self;
+        size_of_val(&all.words[..]) + all.data.len() + all.miso.len() + all.stray.len() + size_of_val(&accesses[..])
+    }
+
+    fn push(&mut self, frame: &Frame, accesses: &[Access]) {
+        self.all.words.extend(&frame.words);
+        self.all.data.extend(&frame.data);
+        self.all.miso.extend(&frame.miso);
+        self.all.stray.extend(&frame.stray);
+        let first = self.accesses.len();
+        self.accesses.extend(accesses);
+        self.accesses[first..].sort_by_key(|access| access.span.start);
+    }
+
+    fn shrink_to_fit(&mut self) {
+        self.all.words.shrink_to_fit();
+        self.accesses.shrink_to_fit();
+    }
+}
+
+/// Frames and blocks have numbers that stay the same when earlier ones are dropped. The numbers may wrap around.
+pub struct Traffic {
+    bus: usize,
+    pub frames: VecDeque<Record>,
+    first_frame: u32,
+    blocks: VecDeque<Block>,
+    first_block: u32,
+    block_bytes: usize,
 }
 
 /// One frame of a [`Traffic`].
@@ -70,33 +114,47 @@ pub struct Entry<'a> {
 
 impl Traffic {
     pub(super) fn new(bus: usize) -> Traffic {
-        Traffic { bus, frames: Vec::new(), all: None, accesses: Vec::new() }
+        Traffic {
+            bus,
+            frames: VecDeque::new(),
+            first_frame: 0,
+            blocks: VecDeque::new(),
+            first_block: 0,
+            block_bytes: 0,
+        }
     }
 
-    pub(super) fn push(&mut self, frame: &Frame, number: FrameNumber, accesses: &[Access]) {
-        let all = self.all.get_or_insert_with(|| emptied(frame));
-        all.words.extend(&frame.words);
-        all.data.extend(&frame.data);
-        all.miso.extend(&frame.miso);
-        all.stray.extend(&frame.stray);
+    /// The position of a block that has room for `frame`.
+    fn block_for(&mut self, frame: &Frame) -> usize {
+        if self.blocks.back().is_none_or(|block| block.bytes() >= BLOCK_BYTES) {
+            self.blocks.back_mut().into_iter().for_each(Block::shrink_to_fit);
+            self.blocks.push_back(Block { all: emptied(frame), accesses: Vec::new() });
+        }
+        self.blocks.len() - 1
+    }
+
+    /// Returns the number by which [`Traffic::position_of`] finds it.
+    pub(super) fn push(&mut self, frame: &Frame, number: FrameNumber, accesses: &[Access]) -> u32 {
+        let position = self.block_for(frame);
+        let block = &mut self.blocks[position];
+        let starts = block.ends();
+        self.block_bytes -= block.bytes();
+        block.push(frame, accesses);
+        self.block_bytes += block.bytes();
         let count = |test: fn(&&Access) -> bool| accesses.iter().filter(test).count() as u32;
         let counts = Counts {
             new: count(|access| access.old != Some(access.value)),
             unknown_before: count(|access| access.old.is_none()),
             lost: count(|access| !access.has_effect()),
         };
-        let first = self.accesses.len();
-        self.accesses.extend(accesses);
-        self.accesses[first..].sort_by_key(|access| access.span.start);
-        let [words, data, miso, stray, accesses] =
-            [all.words.len(), all.data.len(), all.miso.len(), all.stray.len(), self.accesses.len()].map(|n| n as u32);
         let Frame { span, head, repeated, alignment_unknown, unfinished, continued, marks, .. } = *frame;
-        let ends = Offsets { words, data, miso, stray, accesses };
-        self.frames.push(Record {
+        self.frames.push_back(Record {
             span,
             number,
             counts,
-            ends,
+            block: self.first_block.wrapping_add(position as u32),
+            starts,
+            ends: block.ends(),
             head,
             repeated,
             alignment_unknown,
@@ -104,18 +162,35 @@ impl Traffic {
             continued,
             marks,
         });
+        self.first_frame.wrapping_add(self.frames.len() as u32 - 1)
+    }
+
+    pub(super) fn position_of(&self, number: u32) -> usize {
+        number.wrapping_sub(self.first_frame) as usize
+    }
+
+    fn block_of(&self, record: &Record) -> usize {
+        record.block.wrapping_sub(self.first_block) as usize
+    }
+
+    /// Drops the frames that start before `tick`.
+    pub(super) fn drop_before(&mut self, tick: Tick) {
+        let frames = self.frames.partition_point(|record| record.span.start < tick);
+        self.frames.drain(..frames);
+        self.first_frame = self.first_frame.wrapping_add(frames as u32);
+        let blocks = self.frames.front().map_or(self.blocks.len(), |record| self.block_of(record));
+        self.block_bytes -= self.blocks.drain(..blocks).map(|block| block.bytes()).sum::<usize>();
+        self.first_block = self.first_block.wrapping_add(blocks as u32);
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let lists = |all: &Frame| size_of_val(&all.words[..]) + all.data.len() + all.miso.len() + all.stray.len();
-        size_of_val(&self.frames[..]) + size_of_val(&self.accesses[..]) + self.all.as_ref().map_or(0, lists)
+        self.frames.len() * size_of::<Record>() + self.block_bytes
     }
 
     pub fn entry(&self, position: usize) -> Entry<'_> {
         let record = &self.frames[position];
-        let all = self.all.as_ref().expect("set by the first frame");
-        let starts = position.checked_sub(1).map(|previous| self.frames[previous].ends).unwrap_or_default();
-        let part = |of: fn(Offsets) -> u32| -> Range<usize> { of(starts) as usize..of(record.ends) as usize };
+        let Block { all, accesses } = &self.blocks[self.block_of(record)];
+        let part = |of: fn(Offsets) -> u32| -> Range<usize> { of(record.starts) as usize..of(record.ends) as usize };
         Entry {
             bus: self.bus,
             span: record.span,
@@ -124,7 +199,7 @@ impl Traffic {
             words: &all.words[part(|at| at.words)],
             data: &all.data[part(|at| at.data)],
             miso: &all.miso[part(|at| at.miso)],
-            accesses: &self.accesses[part(|at| at.accesses)],
+            accesses: &accesses[part(|at| at.accesses)],
             stray: &all.stray[part(|at| at.stray)],
             record,
             all,

@@ -5,23 +5,30 @@ use ratatui::layout::Size;
 use super::direction::Direction;
 use super::drawn::{Drawn, Gesture};
 use super::notes;
+use super::origin::{Origin, Request};
 use super::panel::Panel;
 use super::playback::Playback;
 use super::query::Search;
 use super::rows::Rows;
+use super::setup_form::SetupForm;
+use super::text_line::TextLine;
 use super::viewport::Viewport;
+use crate::capture::AnalogLevels;
 use crate::device::{Place, State};
 use crate::emulator::{Explanation, LedId, Picture};
 use crate::timing::{Measured, Row};
-use crate::tui::recording::{Entry, Recording};
+use crate::tui::recording::{AnalogTrace, Entry, Recording};
 use crate::tui::theme::Theme;
-use crate::units::Tick;
+use crate::units::{Span, Tick};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Question {
     Search,
     Filter,
     Time,
+    /// The name of the capture that takes this part.
+    CaptureName(Span),
+    SettingsName,
 }
 
 /// One line of the timing table.
@@ -35,7 +42,8 @@ pub enum TimingLine<'a> {
 pub enum Mode {
     Browse,
     Help,
-    Prompt { question: Question, text: String },
+    Prompt { question: Question, line: TextLine },
+    Setup(SetupForm),
 }
 
 /// Who chooses how much time the waveform shows.
@@ -54,6 +62,10 @@ pub struct Chip {
 
 pub struct App {
     pub recording: Recording,
+    pub origin: Origin,
+    /// The session takes them after each action.
+    pub requests: Vec<Request>,
+    pub screen: Size,
     pub theme: Theme,
     pub mode: Mode,
     /// Shown in place of the hints until the next action.
@@ -76,6 +88,8 @@ pub struct App {
     pub viewport: Viewport,
     pub zoom: Zoom,
     pub rows: Rows,
+    /// Analog channels are drawn as voltages, and not as logic levels.
+    pub shows_voltages: bool,
 
     /// Every panel, the one with the focus first and then by their last use.
     pub recent: [Panel; 7],
@@ -105,11 +119,15 @@ impl App {
         let plan = recording.plan.clone();
         let span = recording.span();
         let rows = Rows::of(&recording);
+        let finding_count = recording.marks.listed().len();
         App {
+            origin: Origin::default(),
+            requests: Vec::new(),
+            screen,
             theme,
             mode: Mode::Browse,
-            notice: notes::notice(&recording),
-            notes: notes::notes(&recording),
+            notice: None,
+            notes: Vec::new(),
             cursor: span.start,
             frame: None,
             access: None,
@@ -121,7 +139,8 @@ impl App {
             viewport: Viewport::new(span, plan.scale.period, rows.plot_width(screen.width)),
             zoom: Zoom::Automatic,
             rows,
-            recent: match (recording.frame_count(), recording.marks.listed().len()) {
+            shows_voltages: true,
+            recent: match (recording.frame_count(), finding_count) {
                 (0, _) => [Waves, Findings, Frames, Fields, Leds, Registers, Timing],
                 (_, 0) => [Frames, Waves, Fields, Leds, Registers, Timing, Findings],
                 _ => [Frames, Waves, Fields, Leds, Findings, Registers, Timing],
@@ -143,18 +162,38 @@ impl App {
         }
     }
 
-    /// Takes in what was added to the recording. The frames from position `changed` on are new or have moved.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no command follows a stream yet"))]
-    pub fn take_in_growth(&mut self, changed: usize) {
-        self.viewport.set_capture(self.recording.span());
+    /// Works out again what follows from the recording and its origin.
+    pub fn refresh(&mut self) {
         self.rows = Rows::of(&self.recording);
-        self.notes = notes::notes(&self.recording);
-        self.last_chips = chips_at(&self.recording, self.recording.span().end);
-        self.search.iter_mut().chain(&mut self.filter).for_each(|search| search.forget_from(changed));
-        self.chips_at = None;
-        if self.frame.is_none_or(|frame| frame + 1 >= changed) {
-            self.set_cursor(self.cursor);
+        self.viewport.set_capture(self.recording.span());
+        if self.viewport.columns != self.rows.plot_width(self.screen.width) {
+            self.viewport.resize(self.rows.plot_width(self.screen.width));
         }
+        self.notes = notes::notes(&self.recording, &self.origin);
+        self.last_chips = chips_at(&self.recording, self.recording.span().end);
+        self.chips_at = None;
+    }
+
+    /// The one thing about the recording that the user most needs to hear.
+    pub fn main_note(&self) -> Option<String> {
+        notes::notice(&self.recording, &self.origin)
+    }
+
+    /// Of the channel in this row of the waveform, if it is drawn as a voltage.
+    pub fn analog_of(&self, channel: usize) -> Option<(&AnalogTrace, AnalogLevels)> {
+        let id = self.rows.channels.get(channel).filter(|_| self.shows_voltages)?.id;
+        self.recording.voltages.of(id).zip(self.recording.plan.header.channel(id).analog)
+    }
+
+    /// From marker to marker, or from the only one to the cursor, and what its ends are called.
+    pub fn marked(&self) -> Option<(Span, &'static str)> {
+        let (from, to, ends) = match self.markers {
+            [Some(a), Some(b)] => (a, b, "A to B"),
+            [Some(a), None] => (a, self.cursor, "A to cursor"),
+            [None, Some(b)] => (b, self.cursor, "B to cursor"),
+            [None, None] => return None,
+        };
+        Some((Span::new(from.min(to), from.max(to)), ends))
     }
 
     /// Leaves the waveform where it is.
@@ -183,7 +222,7 @@ impl App {
         self.frame.map(|frame| self.recording.frame(frame))
     }
 
-    /// Whether the screen changes with no key pressed.
+    /// Whether playback or a search changes the screen with no key pressed.
     pub fn is_busy(&self) -> bool {
         self.playback.is_playing() || self.is_searching()
     }

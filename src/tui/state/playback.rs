@@ -12,11 +12,13 @@ pub struct Playback {
     speed: usize,
     /// While playing: the part of a tick that has passed but was too small to move by.
     pub tick_fraction: Option<f64>,
+    /// The cursor stays on the newest sample of a stream.
+    pub is_following: bool,
 }
 
 impl Default for Playback {
     fn default() -> Playback {
-        Playback { speed: REAL_TIME, tick_fraction: None }
+        Playback { speed: REAL_TIME, tick_fraction: None, is_following: false }
     }
 }
 
@@ -31,6 +33,7 @@ impl Playback {
 
     pub fn pause(&mut self) {
         self.tick_fraction = None;
+        self.is_following = false;
     }
 
     pub fn change_speed(&mut self, direction: Direction) {

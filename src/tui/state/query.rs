@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
+use super::byte_sequence::ByteSequence;
 use crate::device::Access;
-use crate::tui::recording::{Entry, Recording, States};
+use crate::tui::recording::{Entry, Indexed, Recording, States};
 
 #[derive(Debug, PartialEq)]
 enum Term {
@@ -14,6 +15,7 @@ enum Term {
     Value(u16),
     Field(String, u16),
     Text(String),
+    Bytes(ByteSequence),
 }
 
 fn number(text: &str) -> Option<u16> {
@@ -23,17 +25,45 @@ fn number(text: &str) -> Option<u16> {
     }
 }
 
+/// The first term of `text`, which is in lower case and begins with no space, and the text after it.
+fn first_term(text: &str) -> Result<(Term, &str), String> {
+    if let Some(rest) = text.strip_prefix('"') {
+        let (phrase, rest) = rest.split_once('"').unwrap_or((rest, ""));
+        return Ok((Term::Text(phrase.to_owned()), rest));
+    }
+    if let Some(rest) = text.strip_prefix('[') {
+        let (bytes, rest) = rest.split_once(']').unwrap_or((rest, ""));
+        let words = bytes.split([' ', ',']).filter(|word| !word.is_empty());
+        return Ok((Term::Bytes(ByteSequence::parse(words)?), rest));
+    }
+    let words = || text.split_inclusive(' ');
+    let bytes = || words().take_while(|word| *word == " " || ByteSequence::has_word(word.trim()));
+    let (run, rest) = text.split_at(bytes().map(str::len).sum());
+    if run.split_whitespace().count() > 1 {
+        return Ok((Term::Bytes(ByteSequence::parse(run.split_whitespace())?), rest));
+    }
+    let (word, rest) = text.split_once(' ').unwrap_or((text, ""));
+    Ok((Term::parse(word)?, rest))
+}
+
+/// The word at which `sequence` begins on either wire. An I2C address is no part of the bytes.
+fn first_word_of(sequence: &ByteSequence, frame: &Entry) -> Option<usize> {
+    let word_bytes = frame.word_bits.div_ceil(8) as usize;
+    let address_words = frame.head.map_or(0, |head| head.words);
+    let found = [frame.data, frame.miso].map(|wire| sequence.find_in(wire.get(address_words * word_bytes..)?));
+    found.into_iter().flatten().min().map(|byte| address_words + byte / word_bytes)
+}
+
 impl Term {
     fn parse(word: &str) -> Result<Term, String> {
-        let word = word.to_lowercase();
-        let Some((key, value)) = word.split_once('=') else { return Ok(Term::Text(word)) };
+        let Some((key, value)) = word.split_once('=') else { return Ok(Term::Text(word.to_owned())) };
         Ok(match (key, number(value)) {
             ("addr" | "address", Some(address)) => Term::Address(address),
             ("reg" | "register", Some(address)) => Term::Register(address),
             ("reg" | "register", None) => Term::RegisterName(value.to_owned()),
             ("value", Some(value)) => Term::Value(value),
             (_, Some(value)) => Term::Field(key.to_owned(), value),
-            (_, None) => return Err(format!("{key}= needs a number, such as 32, 0x20 or 20h")),
+            (_, None) => return Err(format!("`{key}=` needs a number, such as 32, 0x20 or 20h.")),
         })
     }
 
@@ -55,10 +85,11 @@ impl Term {
             }
             Term::Text(text) => {
                 let marks = &recording.marks;
-                let mut rules = marks.within(frame.span).iter().map(|mark| &marks.kinds[mark.kind].finding.rule);
+                let mut rules = marks.within(frame.span).map(|mark| &marks.kinds[mark.kind].finding.rule);
                 frame.summary(&recording.plan, usize::MAX).to_lowercase().contains(text)
                     || rules.any(|rule| rule.eq_ignore_ascii_case(text))
             }
+            Term::Bytes(sequence) => first_word_of(sequence, frame).is_some(),
             _ => false,
         }
     }
@@ -71,7 +102,7 @@ impl Term {
                 .is_some_and(|place| device.description.map.register(place.register).name.eq_ignore_ascii_case(name))
         };
         match self {
-            Term::Address(_) => false,
+            Term::Address(_) | Term::Bytes(_) => false,
             Term::Register(address) => access.address == Some(*address),
             Term::RegisterName(name) => register_is(name),
             Term::Value(value) => access.value == *value,
@@ -88,11 +119,18 @@ impl Term {
     }
 }
 
-/// A frame that matches, and the access in it that does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part {
+    Whole,
+    Access(u32),
+    Word(u32),
+}
+
+/// A frame that matches, and the part of it that does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hit {
     pub frame: usize,
-    pub access: Option<usize>,
+    pub part: Part,
 }
 
 /// A search under way. It runs a slice at a time, so that keys are answered meanwhile.
@@ -108,9 +146,16 @@ pub struct Search {
 }
 
 impl Search {
-    /// Every word must fit the frame, or one and the same access in it.
+    /// Every term must fit the frame, or one and the same access in it.
     pub fn new(text: &str) -> Result<Search, String> {
-        let terms = text.split_whitespace().map(Term::parse).collect::<Result<_, _>>()?;
+        let lower_case = text.to_lowercase();
+        let mut terms = Vec::new();
+        let mut rest = lower_case.trim_start();
+        while !rest.is_empty() {
+            let (term, after) = first_term(rest)?;
+            terms.push(term);
+            rest = after.trim_start();
+        }
         Ok(Search { text: text.to_owned(), terms, hits: Vec::new(), scanned: 0, resume: None })
     }
 
@@ -118,11 +163,21 @@ impl Search {
         self.scanned == recording.frame_count()
     }
 
-    /// The frames from this position on will be looked at again.
-    pub fn forget_from(&mut self, frame: usize) {
-        self.hits.truncate(self.hits_before(frame));
-        self.scanned = self.scanned.min(frame);
-        self.resume = None;
+    /// The frames that are new or have moved will be looked at again.
+    pub fn adjust_to(&mut self, Indexed { dropped, changed }: Indexed) {
+        if dropped > 0 {
+            self.hits.drain(..self.hits_before(dropped));
+            self.hits.iter_mut().for_each(|hit| hit.frame -= dropped);
+        }
+        self.hits.truncate(self.hits_before(changed));
+        self.resume.take_if(|_| !(dropped..dropped + changed).contains(&self.scanned));
+        self.scanned = self.scanned.saturating_sub(dropped).min(changed);
+    }
+
+    /// Of a frame that meets every term by itself.
+    fn matching_part(&self, frame: &Entry) -> Part {
+        let word_of = |term: &Term| if let Term::Bytes(bytes) = term { first_word_of(bytes, frame) } else { None };
+        self.terms.iter().find_map(word_of).map_or(Part::Whole, |word| Part::Word(word as u32))
     }
 
     pub fn has(&self, frame: usize) -> bool {
@@ -141,10 +196,10 @@ impl Search {
             let (next, unmet) = self.resume.take().unwrap_or_else(|| {
                 (0, (0..self.terms.len()).filter(|&term| !self.terms[term].fits_frame(&frame, recording)).collect())
             });
-            let mut hit = unmet.is_empty().then_some(None);
+            let mut hit = unmet.is_empty().then(|| self.matching_part(&frame));
             for (position, access) in frame.accesses.iter().enumerate().skip(next).filter(|_| !unmet.is_empty()) {
                 if unmet.iter().all(|&term| self.terms[term].fits_access(access, recording, &mut states)) {
-                    hit = Some(Some(position));
+                    hit = Some(Part::Access(position as u32));
                     break;
                 }
                 if position % 256 == 255 && Instant::now() > deadline {
@@ -152,7 +207,7 @@ impl Search {
                     return;
                 }
             }
-            self.hits.extend(hit.map(|access| Hit { frame: self.scanned, access }));
+            self.hits.extend(hit.map(|part| Hit { frame: self.scanned, part }));
             self.scanned += 1;
             if Instant::now() > deadline {
                 return;

@@ -7,12 +7,13 @@ use crate::capture::{ChannelId, Probe};
 use crate::tui::recording::Recording;
 
 pub struct Channel {
+    pub id: ChannelId,
     pub lane: usize,
     pub name: String,
-    is_tall: bool,
+    pub is_tall: bool,
 }
 
-/// What a row of labels is_listed.
+/// What a row of labels shows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layer {
     Data,
@@ -53,7 +54,12 @@ impl Rows {
             let lane = recording.edges.lane_of(Probe::Level(channel));
             if let Some(lane) = lane.filter(|lane| rows.channels.iter().all(|shown| shown.lane != *lane)) {
                 rows.all.push(Row::Channel(rows.channels.len()));
-                rows.channels.push(Channel { lane, name: plan.header.channel(channel).name.clone(), is_tall });
+                rows.channels.push(Channel {
+                    id: channel,
+                    lane,
+                    name: plan.header.channel(channel).name.clone(),
+                    is_tall,
+                });
             }
         };
         for (position, bus) in plan.buses.iter().enumerate() {
@@ -74,20 +80,12 @@ impl Rows {
         for (probe, trace) in recording.edges.probes.iter().zip(&recording.edges.traces) {
             // With no bus, the waveforms are all that there is to see, so they get a bus wire's height.
             if let Probe::Level(channel) = probe
-                && (trace.edge_count() > 0 || nothing_moves)
+                && (trace.edge_count() > 0 || nothing_moves || recording.voltages.of(*channel).is_some())
             {
                 add(&mut rows, *channel, plan.buses.is_empty());
             }
         }
         rows
-    }
-
-    pub fn height_of(&self, row: Row, wire: u16, other: u16) -> u16 {
-        match row {
-            Row::Channel(position) if self.channels[position].is_tall => wire,
-            Row::Channel(_) => other,
-            Row::Labels(..) => 1,
-        }
     }
 
     /// What the names leave of a screen's width.

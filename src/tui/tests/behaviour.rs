@@ -91,6 +91,17 @@ fn enter_on_an_led_walks_back_through_the_writes_that_changed_it() {
 #[case("addr=0x74 value=63", &[4])]
 #[case("addr=0x75", &[])]
 #[case("tlow", &[10])]
+#[case("20 20", &[9, 10])]
+#[case("01 08", &[1])]
+#[case("08 01", &[])]
+#[case("[48 00 00 8F]", &[7])]
+#[case("0x48 ?? ?? 8Fh", &[7])]
+#[case("[48 ?? 8F]", &[])]
+#[case("[FF .. 04 ..]", &[7])]
+#[case("[04 .. FF]", &[])]
+#[case("[7F01]", &[6])]
+#[case("[E8]", &[])]
+#[case("[7F] value=0", &[8])]
 fn a_filter_keeps_the_frames_that_match(#[case] query: &str, #[case] frames: &[usize]) {
     let mut view = View::of(MATRIX);
     view.keys(&format!("f{query}⏎"));
@@ -102,10 +113,20 @@ fn a_search_goes_both_ways_and_wraps_around() {
     let mut view = View::of(MATRIX);
     let visited = ["⇱/pwmset⏎", "n", "n", "n", "N"].map(|keys| view.keys(keys).app.frame.unwrap());
     assert_eq!(visited, [4, 9, 10, 4, 10]);
-    view.keys("/nothing⏎").find("no frame matches nothing");
+    view.keys("/nothing⏎").find("No frame matches `nothing`.");
     view.keys("/PWMSET=x⏎").find("needs a number");
     assert_eq!(View::of(NO_CHIP).keys("/value=0x6F⏎").app.frame, Some(1));
     assert_eq!(View::of(STRIP).keys("/G99=99⏎").app.access, Some(297));
+}
+
+#[test]
+fn a_search_for_bytes_goes_to_the_first_of_them_on_either_wire() {
+    let mut view = View::of(NO_CHIP);
+    view.keys("/6C 6C 6F⏎");
+    assert_eq!((view.app.frame, view.app.cursor), (Some(1), view.app.recording.frame(1).words[6].span.start));
+    view.keys("/[6C 6G]⏎").find("`6g` is not a byte");
+    assert!(View::of(LOGGING).keys("f\"the sensor\"⏎").app.listed_frames().0 == 1);
+    assert!(View::of(LOGGING).keys("f\"sensor the\"⏎").app.listed_frames().0 == 0);
 }
 
 #[test]
@@ -174,8 +195,8 @@ fn the_mouse_selects_pans_measures_and_zooms() {
 }
 
 #[rstest]
-#[case(10_000, true, Cut::OutOfRoom, "too long to hold")]
-#[case(MEMORY_BUDGET, false, Cut::Cancelled, "loading was stopped")]
+#[case(10_000, true, Cut::OutOfRoom, "too long for the view")]
+#[case(MEMORY_BUDGET, false, Cut::Cancelled, "You stopped the loading")]
 fn a_part_of_a_capture_says_that_it_is_one(
     #[case] budget: usize,
     #[case] go_on: bool,
@@ -186,12 +207,14 @@ fn a_part_of_a_capture_says_that_it_is_one(
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("long.sr");
     waveform.save(&path, &[]).unwrap();
-    let recording =
-        Recording::read(Pipeline::open(&path, &setup, Depth::Everything).unwrap(), budget, &mut |_| go_on).unwrap();
+    let recording = Recording::read(Pipeline::open(&path, &setup, Depth::Everything).unwrap(), budget, &mut |at| {
+        go_on || at.done == 0
+    })
+    .unwrap();
     assert_eq!(recording.cut, Some(cut));
     assert!((1..3000).contains(&recording.frame_count()) && recording.span().length() > Ticks(0));
     let view = View::showing(recording, (80, 24), Palette::Plain);
-    assert_eq!((view.find("PARTIAL").1, view.find(notice).1), (0, 23));
+    assert_eq!((view.find("PARTIAL").1, view.find(notice).1 >= 22), (0, true));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The view driven by keys and the mouse, on captures that scripts make.
 
+mod analog;
 mod behaviour;
 mod boards;
 mod growth;
@@ -7,6 +8,7 @@ mod growth;
 mod panic;
 mod random;
 mod screens;
+mod setup;
 
 use std::path::Path;
 use std::time::Instant;
@@ -19,7 +21,7 @@ use ratatui::layout::Size;
 use super::actions::Action;
 use super::panels;
 use super::recording::{MEMORY_BUDGET, Recording};
-use super::state::App;
+use super::state::{App, Origin};
 use super::theme::Theme;
 use crate::analysis::{Depth, Pipeline, Setup};
 use crate::bus::BusRequest;
@@ -117,7 +119,7 @@ impl View {
     }
 
     fn showing(recording: Recording, (width, height): (u16, u16), palette: Palette) -> View {
-        let app = App::open(recording, None, Size::new(width, height), Theme(palette)).unwrap();
+        let app = App::open(recording, Origin::default(), None, Size::new(width, height), Theme(palette)).unwrap();
         let mut view = View { app, terminal: Terminal::new(TestBackend::new(width, height)).unwrap() };
         view.draw();
         view
@@ -156,6 +158,7 @@ impl View {
                 '⇞' => KeyCode::PageUp,
                 '⇟' => KeyCode::PageDown,
                 '\t' => KeyCode::Tab,
+                '⌫' => KeyCode::Backspace,
                 letter => KeyCode::Char(letter),
             };
             self.send(Event::Key(KeyEvent::new(code, KeyModifiers::NONE)));

@@ -10,9 +10,22 @@ use rstest::rstest;
 
 use super::*;
 
-const KEYS: &str = "↑↓←→⏎↑↓←→⏎⎋⇱⇲⇞⇟\t1234567z?cCHL+++--0eE][nNab <>.,";
-const ANSWERS: [&str; 9] =
-    ["/0⏎", "/界=1⏎", "f1⏎", "fnone⏎", "f⏎", "t1ms⏎", "t-1s⏎", "t1e300s⏎", "t+-9223372036854775808⏎"];
+const KEYS: &str = "↑↓←→⏎↑↓←→⏎⎋⇱⇲⇞⇟\t1234567z?cCHL+++--0eE][nNab <>.,pFxrv";
+const ANSWERS: [&str; 13] = [
+    "s界\t←⌫↓\t:\t↑↑⏎",
+    "w←界⌫⏎",
+    "/?? .. 0 [⏎",
+    "/[?? ??]⏎",
+    "/0⏎",
+    "/界=1⏎",
+    "f1⏎",
+    "fnone⏎",
+    "f⏎",
+    "t1ms⏎",
+    "t-1s⏎",
+    "t1e300s⏎",
+    "t+-9223372036854775808⏎",
+];
 
 #[rstest]
 fn nothing_makes_it_panic_or_lose_the_cursor(

@@ -5,6 +5,7 @@ use rstest::rstest;
 
 use super::*;
 use crate::capture::Progress;
+use crate::tui::session::Stage;
 
 #[rstest]
 #[case("opening", MATRIX, "")]
@@ -16,6 +17,7 @@ use crate::capture::Progress;
 #[case("timing", MATRIX, "6⏎")]
 #[case("filter", MATRIX, "freg=20h⏎")]
 #[case("prompt", MATRIX, "/")]
+#[case("setup", MATRIX, "s")]
 #[case("help", MATRIX, "?")]
 #[case("dark_chip", DARK, "")]
 #[case("rails", RAILS, "")]
@@ -51,7 +53,7 @@ fn loading() {
     let mut view = View::of(SILENT);
     let progress = Progress { done: 3, total: Some(4) };
     view.terminal
-        .draw(|frame| panels::loading(frame, Path::new("a/boot.sr"), panels::Stage::Reading, progress, view.app.theme))
+        .draw(|frame| panels::loading(frame, Path::new("a/boot.sr"), Stage::Reading, progress, view.app.theme))
         .unwrap();
     insta::assert_snapshot!(view.text().trim_matches('\n'));
 }

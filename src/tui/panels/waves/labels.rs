@@ -21,9 +21,9 @@ const MOST_SHARING: usize = 4;
 
 /// The items in view with their columns, leaving out those whose columns an earlier one has taken. So the work is
 /// bounded by the width, however many items there are.
-fn in_view<'a, T>(
-    items: &'a [T],
-    span_of: impl Fn(&T) -> Span + 'a,
+fn in_view<'a>(
+    count: usize,
+    span_of: impl Fn(usize) -> Span + 'a,
     viewport: &'a Viewport,
 ) -> impl Iterator<Item = (usize, Range<i64>)> + 'a {
     let width = i64::from(viewport.columns);
@@ -31,13 +31,26 @@ fn in_view<'a, T>(
     let mut next = 0;
     std::iter::from_fn(move || {
         let from = viewport.first_tick_of(free);
-        next += items[next..].partition_point(|item| span_of(item).end < from);
-        let span = span_of(items.get(next)?);
+        next = partition_point(next..count, |item| span_of(item).end < from);
+        let span = span_of(Some(next).filter(|next| *next < count)?);
         let start = viewport.column_of(span.start).max(free);
         free = viewport.column_of(span.end).max(start) + 1;
         next += 1;
         (start < width).then(|| (next - 1, start..free.min(width)))
     })
+}
+
+/// The first of the `positions` for which `is_before` is false.
+fn partition_point(mut positions: Range<usize>, is_before: impl Fn(usize) -> bool) -> usize {
+    while !positions.is_empty() {
+        let middle = positions.start.midpoint(positions.end);
+        if is_before(middle) {
+            positions.start = middle + 1;
+        } else {
+            positions.end = middle;
+        }
+    }
+    positions.start
 }
 
 struct LabelRow<'a, 'b> {
@@ -94,7 +107,8 @@ impl LabelRow<'_, '_> {
     fn words(&mut self, frame: &Entry, layer: Layer, pad: Ticks) {
         let app = self.app;
         let acks = frame.is_acknowledged_on_sda(&app.recording.plan);
-        for (position, columns) in in_view(frame.words, |word| widened(word.span, pad), &app.viewport) {
+        let span_of = |word: usize| widened(frame.words[word].span, pad);
+        for (position, columns) in in_view(frame.words.len(), span_of, &app.viewport) {
             let word = frame.word(if layer == Layer::Miso { frame.miso } else { frame.data }, position);
             let hex = frame.hex(word);
             let ack = frame.words[position].ack.filter(|_| acks);
@@ -154,7 +168,8 @@ impl LabelRow<'_, '_> {
     fn accesses(&mut self, frame: &Entry, states: &mut States, pad: Ticks) {
         let app = self.app;
         let plan = &self.app.recording.plan;
-        for (position, columns) in in_view(frame.accesses, |access| widened(access.span, pad), &app.viewport) {
+        let span_of = |access: usize| widened(frame.accesses[access].span, pad);
+        for (position, columns) in in_view(frame.accesses.len(), span_of, &app.viewport) {
             let first = &frame.accesses[position];
             let sharing = frame.accesses[position..].iter().take(MOST_SHARING);
             let sharing: Vec<&Access> =
@@ -202,7 +217,7 @@ fn draw_frames(labels: &mut LabelRow, traffic: &Traffic, layer: Layer, states: &
     let app = labels.app;
     let viewport = &app.viewport;
     let plan = &app.recording.plan;
-    for (position, columns) in in_view(&traffic.frames, |frame| frame.span, viewport) {
+    for (position, columns) in in_view(traffic.frames.len(), |frame| traffic.frames[frame].span, viewport) {
         let frame = traffic.entry(position);
         let word = frame.words.get(frame.words.len() / 2).map_or(Ticks(0), |word| word.span.length());
         // A word's span runs between sampling edges, and its bits reach a little further.

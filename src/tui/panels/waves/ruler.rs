@@ -8,10 +8,11 @@ use ratatui::text::Line;
 
 use crate::tui::panels::painter::{Painter, below, right_of, row};
 use crate::tui::state::{App, Target, Viewport};
-use crate::units::{Seconds, Span, Tick, Ticks};
+use crate::units::{Seconds, Tick, Ticks};
 
 /// Labels on the axis stand at least this many columns apart.
 const LABEL_SPACING: f64 = 14.0;
+const DROPPED: &str = "history dropped";
 
 /// The whole capture in one line: where the traffic is, what is wrong, and the part in view.
 pub fn overview(painter: &mut Painter, app: &App, area: Rect) {
@@ -35,17 +36,6 @@ pub fn overview(painter: &mut Painter, app: &App, area: Rect) {
     painter.target(area, Target::Overview);
 }
 
-/// From marker to marker, or from the only one to the cursor, and what its ends are called.
-pub fn measured(app: &App) -> Option<(Span, &'static str)> {
-    let (from, to, ends) = match app.markers {
-        [Some(a), Some(b)] => (a, b, "A to B"),
-        [Some(a), None] => (a, app.cursor, "A to cursor"),
-        [None, Some(b)] => (b, app.cursor, "B to cursor"),
-        [None, None] => return None,
-    };
-    Some((Span::new(from.min(to), from.max(to)), ends))
-}
-
 /// Over a `plot` whose rows are drawn.
 pub fn draw(painter: &mut Painter, app: &App, plot: Rect) {
     let viewport = &app.viewport;
@@ -58,8 +48,13 @@ pub fn draw(painter: &mut Painter, app: &App, plot: Rect) {
     let taken = interval(painter, app, row(plot, 0));
     axis(painter, app, row(plot, 0), &taken);
     let end = viewport.column_of(app.recording.span().end) + 2;
-    if end < plot.width.into() {
+    if end < plot.width.into() && !app.origin.can_follow() {
         painter.line(right_of(row(plot, 2), end.max(0) as u16), Line::styled("end of capture", theme.rule()));
+    }
+    let start = viewport.column_of(app.recording.span().start).min(plot.width.into());
+    if app.recording.edges.has_dropped && start > DROPPED.len() as i64 {
+        let place = right_of(row(plot, 2), start as u16 - DROPPED.len() as u16 - 1);
+        painter.line(place, Line::styled(DROPPED, theme.rule()));
     }
 
     for (marker, name) in app.markers.iter().zip(["A", "B"]) {
@@ -94,7 +89,7 @@ fn vertical_line(painter: &mut Painter, area: Rect, column: i64, stroke: &str, s
 
 /// Returns the columns that it takes.
 fn interval(painter: &mut Painter, app: &App, line: Rect) -> Range<i64> {
-    let Some((span, _)) = measured(app) else { return 0..0 };
+    let Some((span, _)) = app.marked() else { return 0..0 };
     let style = app.theme.marker();
     let width = i64::from(line.width);
     let from = app.viewport.column_of(span.start);

@@ -1,0 +1,16 @@
+//! Everything that needs files or threads: loading, following a stream, decoding again, reloading and saving.
+
+mod backlog;
+mod choices;
+mod controller;
+mod decoder;
+mod file_watch;
+mod loading;
+mod source;
+mod stream;
+
+pub use controller::Session;
+#[cfg(test)]
+pub use loading::decode_again;
+pub use loading::{Job, Opened, Stage, Work};
+pub use source::Source;
