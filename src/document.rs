@@ -17,8 +17,10 @@ use crate::text::decode_document;
 const DOCUMENT_LIMIT: u64 = 4 << 20;
 
 /// What the TOML reader says, and what a user would say.
-const PLAIN_WORDS: [(&str, &str); 8] = [
+const PLAIN_WORDS: [(&str, &str); 10] = [
     ("unknown field", "unknown key"),
+    ("unknown variant", "unknown value"),
+    ("expected a sequence", "expected a list in square brackets"),
     ("missing field", "missing key"),
     ("expected i64", "expected a whole number, without quotes"),
     ("expected u8", "expected a whole number from 0 to 255"),
@@ -28,6 +30,15 @@ const PLAIN_WORDS: [(&str, &str); 8] = [
     ("\n", "; "),
 ];
 
+/// The TOML reader's message for an unknown key or word quotes that first, and then the known ones.
+fn with_suggestion(error: Error, message: &str) -> Error {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    match quoted.next().filter(|_| message.starts_with("unknown ")) {
+        Some(typed) => error.suggest(typed, quoted),
+        None => error,
+    }
+}
+
 /// Reads a file that a person wrote; `-` is stdin.
 pub fn read_document(path: &Path) -> Result<String> {
     let read = || -> Result<String> {
@@ -36,7 +47,9 @@ pub fn read_document(path: &Path) -> Result<String> {
         let mut bytes = Vec::new();
         input.take(DOCUMENT_LIMIT + 1).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > DOCUMENT_LIMIT {
-            return Err(Error::new("larger than 4 MiB, the limit for scripts, settings and descriptions"));
+            return Err(Error::new(
+                "the file is larger than 4 MiB, which is the limit for scripts, settings and descriptions",
+            ));
         }
         Ok(decode_document(&bytes))
     };
@@ -189,7 +202,7 @@ impl Document<'_> {
                 ));
                 Err(self.blame(&version, error.help("upgrade busglow")))
             }
-            None => Err(Error::new("no `version`")
+            None => Err(Error::new("the file has no `version`")
                 .in_file(self.name)
                 .help(format!("put `version = {newest_version}` on the first line"))),
         }
@@ -199,6 +212,7 @@ impl Document<'_> {
         let reword = |cause: String, (theirs, ours): &(&str, &str)| cause.replace(theirs, ours);
         let mut error =
             Error::new(PLAIN_WORDS.iter().fold(failure.message().trim().to_owned(), reword)).in_file(self.name);
+        error = with_suggestion(error, failure.message());
         let Some(span) = failure.span() else { return error };
         // In Shift JIS, GBK and Big5 the second byte of a letter may be a backslash.
         let before = self.text.get(..span.start).and_then(|before| before.strip_suffix('\\'));

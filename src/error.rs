@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use crate::spelling::did_you_mean;
 use crate::text::printable;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -18,6 +19,7 @@ struct Details {
     file: Option<String>,
     place: Option<String>,
     excerpt: Option<Excerpt>,
+    suggestion: Option<String>,
     help: Option<String>,
 }
 
@@ -69,10 +71,16 @@ impl Error {
 
     /// The place, the cause and the remedy, for a report that already names the file.
     pub(crate) fn one_line(&self) -> String {
-        let Details { cause, place, help, .. } = &*self.0;
+        let Details { cause, place, suggestion, help, .. } = &*self.0;
         let place = place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default();
-        let help = help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
+        let help = suggestion.as_ref().or(help.as_ref()).map(|help| format!("; {help}")).unwrap_or_default();
         printable(&format!("{place}{cause}{help}")).into_owned()
+    }
+
+    /// Asks whether one of the `known` names was meant, if one is near to `typed`.
+    pub(crate) fn suggest<T: AsRef<str>>(mut self, typed: &str, known: impl IntoIterator<Item = T>) -> Error {
+        self.0.suggestion = self.0.suggestion.take().or_else(|| did_you_mean(typed, known));
+        self
     }
 
     /// Says what mends it: an option to pass, or the right way to write it.
@@ -84,7 +92,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { cause, file, place, excerpt, help } = &*self.0;
+        let Details { cause, file, place, excerpt, suggestion, help } = &*self.0;
         for part in [file, place].into_iter().flatten() {
             write!(f, "{}: ", printable(part))?;
         }
@@ -96,7 +104,7 @@ impl fmt::Display for Error {
             let carets = "^".repeat(width(marked).max(1));
             write!(f, "\n{line:>5} | {shown}\n      | {indent}{carets}")?;
         }
-        help.iter().try_for_each(|help| write!(f, "\n  help: {}", printable(help)))
+        suggestion.iter().chain(help).try_for_each(|help| write!(f, "\n  help: {}", printable(help)))
     }
 }
 

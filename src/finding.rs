@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+use crate::entry::RuleEntry;
 use crate::units::Span;
 
 /// How much a finding matters.
@@ -25,38 +26,6 @@ impl Severity {
         }
     }
 }
-
-/// The rules of no particular bus. Each bus's descriptor and each chip's description add their own.
-pub const BUILT_IN_RULES: &[&str] = &[
-    "address-clash",
-    "address-out-of-range",
-    "bad-frame-length",
-    "burst-without-increment",
-    "bus-mismatch",
-    "damaged-capture",
-    "deselected-in-frame",
-    "device-silent",
-    "glitch",
-    "incomplete-word",
-    "late-data",
-    "nack",
-    "no-latch",
-    "no-start-frame",
-    "no-traffic",
-    "outside-datasheet",
-    "read-ends-with-ack",
-    "read-not-supported",
-    "readback-mismatch",
-    "reserved-bits",
-    "short-end-frame",
-    "short-gap",
-    "short-reset",
-    "unassigned-address",
-    "unclaimed-frame",
-    "undersampled",
-    "unknown-level",
-    "write-in-reset",
-];
 
 /// Where a finding is shown. Some faults are seen in one frame, and only later frames settle what they mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +60,7 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// For a rule that a description names. A built-in rule uses [`Finding::error`] or [`Finding::warning`].
     pub fn new(rule: impl Into<Cow<'static, str>>, severity: Severity, span: Span, message: String) -> Finding {
         Finding {
             rule: rule.into(),
@@ -107,11 +77,11 @@ impl Finding {
         }
     }
 
-    pub fn error(rule: &'static str, span: Span, message: String) -> Finding {
-        Finding::new(rule, Severity::Error, span, message)
+    pub fn error(rule: &RuleEntry, span: Span, message: String) -> Finding {
+        Finding::new(rule.name, Severity::Error, span, message)
     }
 
-    pub fn warning(rule: &'static str, span: Span, message: String) -> Finding {
-        Finding::new(rule, Severity::Warning, span, message)
+    pub fn warning(rule: &RuleEntry, span: Span, message: String) -> Finding {
+        Finding::new(rule.name, Severity::Warning, span, message)
     }
 }

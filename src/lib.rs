@@ -32,9 +32,11 @@ mod bus;
 mod capture;
 #[cfg(feature = "cli")]
 mod cli;
+mod common_rules;
 mod device;
 mod document;
 mod emulator;
+mod entry;
 mod error;
 mod finding;
 #[cfg(fuzzing)]
@@ -45,6 +47,7 @@ mod output;
 #[cfg(feature = "cli")]
 mod report;
 mod shell;
+mod spelling;
 mod synth;
 mod text;
 mod timing;

@@ -74,9 +74,9 @@ pub fn ensure_writable(path: &Path, inputs: &[&Path]) -> Result<()> {
     let Ok(target) = fs::canonicalize(path) else { return Ok(()) };
     let real = |input: &Path| fs::canonicalize(if input == Path::new("-") { Path::new("/dev/stdin") } else { input });
     let refusal = if inputs.iter().any(|input| real(input).is_ok_and(|input| input == target)) {
-        Error::new("this is an input, and busglow never overwrites one").help("give -o another name")
+        Error::new("this file is an input, and busglow never overwrites one").help("give -o another name")
     } else if !target.is_file() {
-        Error::new("not a regular file").help("give -o the name of a file")
+        Error::new("this is not a regular file").help("give -o the name of a file")
     } else {
         return Ok(());
     };

@@ -61,10 +61,11 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// `clause` with a capital letter and a full stop.
+/// `clause` with a capital letter and a full stop, unless it is a question.
 pub fn sentence(clause: &str) -> String {
-    let mut letters = clause.trim_end_matches('.').chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+    let mut letters = clause.chars();
+    let full_stop = (!clause.ends_with(['.', '?'])).then_some('.');
+    letters.next().map(|letter| letter.to_ascii_uppercase()).into_iter().chain(letters).chain(full_stop).collect()
 }
 
 #[cfg(test)]

@@ -112,7 +112,7 @@ fn writes_on_two_buses_are_ordered_by_time_and_not_by_the_ends_of_their_frames()
     bench.write("a.csv", format!("A,B,C,D\n{rows}"));
     let check = |claim: &str| bench.run(&format!("check a.csv --samplerate 1MHz {TWO_BUSES} --expect '{claim}'"));
     check("a: MLEDEN = 1 then b: MLEDEN = 1").exits(0);
-    check("b: MLEDEN = 1 then a: MLEDEN = 1").exits(1);
+    check("b: MLEDEN = 1 then a: MLEDEN = 1").exits(1).prints("takes effect after it");
     check("never b: MLEDEN = 1 while a: MLEDEN = 1").exits(1).prints("1 such write");
 }
 

@@ -206,7 +206,7 @@ fn a_picture_file_holds_every_display_and_lies_beside_the_settings() {
         "sub/a.toml",
         format!("version = 1\nboard = {boards}\npreload = 'power-on'\nexpect = 'picture = \"a.picture\"'"),
     );
-    bench.run("check sub/a.vcd").exits(1);
+    bench.run("check sub/a.vcd").exits(1).prints("differs in");
     bench.run("replay sub/a.vcd -o sub/a.picture").exits(0);
     bench.run("check sub --expect 'dots: picture = \"sub/a.picture\"'").exits(0);
     let kept = std::fs::read_to_string(bench.path("sub/a.picture")).unwrap();
@@ -226,7 +226,7 @@ fn a_board_file_is_an_input_and_no_settings_file() {
     bench.write("a.toml", text);
     bench.write("spare.toml", text);
     bench.write("board.png", text);
-    bench.run("replay a.vcd --board board.png -o board.png").exits(2);
+    bench.run("replay a.vcd --board board.png -o board.png").exits(2).says("this file is an input");
     assert_eq!(std::fs::read_to_string(bench.path("board.png")).unwrap(), text);
     bench.run("info a.vcd --board a.toml:colour=blue --write-settings").exits(0).prints("--board a.toml:colour=blue");
     assert_eq!(board(&bench, "")["pixels"], json!([[[0, 0, 0], [0, 0, 255], [0, 0, 255], [0, 0, 0]]]));
@@ -238,13 +238,19 @@ fn a_board_file_is_an_input_and_no_settings_file() {
 #[rstest]
 #[case("[[matrix]]\nwidth = 17\nheight = 8", "line 5: no output is left for pixel 9,7")]
 #[case("[[matrix]]\nwidth = 8\noutput = { row = 'x + 1', column = 0 }", "line 6: for pixel 7,0, this gives 8")]
-#[case("[[matrix]]\nwidth = 8\noutput = { number = 'x / 2' }", "`//` divides and rounds down")]
+#[case("[[matrix]]\nwidth = 8\noutput = { number = 'x / 2' }", "Use `//` to divide and round down")]
 #[case("[[matrix]]\nwidth = 8\noutput = { number = 'z' }", "line 6: no name `z`")]
 #[case("[[matrix]]\nwidth = 8\nhieght = 2", "line 6: unknown key `hieght`")]
-#[case("[[matrix]]\nwidth = 8\nblocks = { width = 3, height = 1 }", "line 6: blocks of 3 pixels do not fill 8")]
+#[case(
+    "[[matrix]]\nwidth = 8\nblocks = { width = 3, height = 1 }",
+    "line 6: 8 pixels cannot be divided into blocks of 3 pixels"
+)]
 #[case("[[matrix]]\nwidth = 2\n[[matrix]]\nwidth = 2", "line 7: two LEDs fall on pixel 0,0")]
-#[case("[[matrix]]\nwidth = 2\n[[matrix]]\nat = [0, 1]\nwidth = 2", "line 8: pixel 0,1 takes the output of pixel 0,0")]
-#[case("[[free]]\npositions = [\n[0, 0],\n[1, 2, 3]]", "line 7: a position is two numbers")]
+#[case(
+    "[[matrix]]\nwidth = 2\n[[matrix]]\nat = [0, 1]\nwidth = 2",
+    "line 8: pixel 0,1 uses the same output as pixel 0,0"
+)]
+#[case("[[free]]\npositions = [\n[0, 0],\n[1, 2, 3]]", "line 7: a position must be two numbers")]
 #[case("[[digits]]\ncount = 1\nsegments = 'A B X'", "line 6: `X` is not one of A, B")]
 #[case(
     "[[ring]]\ncount = 4\nradius = 3\ncentre = [1, 1]",

@@ -114,7 +114,10 @@ fn data_that_moves_just_before_the_clock_falls_is_mended_by_skew() {
         format!("pin D 0; wait 5us; pin SCL 0; wait 1us; pin D 1; {frame} wait 5us; pin SCL 1; wait 5us; pin D 1");
     let bench = Bench::with(&format!("pin SCL 1; pin D 1; repeat 3 {{; wait 50us; {whole}; }}; wait 50us"));
     assert!(message(&bench.report("--bus i2c:scl=SCL:sda=D"), "early-data").contains("skew=100ns"));
-    bench.run("decode a.vcd").says("skew=200ns").prints("START 0x48 W A5 STOP (skew= made an SDA change data)");
+    bench
+        .run("decode a.vcd")
+        .says("skew=200ns")
+        .prints("START 0x48 W A5 STOP (an SDA change was read as data because of skew=)");
 }
 
 #[test]
@@ -150,7 +153,7 @@ fn spi_in_mode_1(#[case] bus: &str, #[case] chip: &str, #[case] faults: &[&str])
 fn a_data_wire_that_never_moves_fails_strict() {
     let bench = Bench::with("bus spi; repeat 4 {; write 0 0; }");
     assert_eq!(bench.faults(&format!("{SPI} --device max7219")), ["warning data-stuck"]);
-    bench.run(&format!("check a.vcd {SPI} --device max7219 --strict")).exits(1);
+    bench.run(&format!("check a.vcd {SPI} --device max7219 --strict")).exits(1).prints("error      data-stuck");
     assert_eq!(bench.faults(SPI), [""; 0]);
 }
 

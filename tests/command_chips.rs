@@ -147,7 +147,14 @@ fn a_chip_that_was_running_can_be_preloaded(#[case] chip: &str, #[case] script: 
 #[test]
 fn running_is_not_suggested_for_a_chip_that_was_switched_off() {
     let bench = Bench::with("bus spi; write 0x0C 0; write 1 0x80");
-    assert!(!bench.run("replay a.vcd -d max7219").stdout.contains("--preload running"));
+    assert!(
+        !bench
+            .run("replay a.vcd -d max7219")
+            .exits(0)
+            .prints("The chip is shut down")
+            .stdout
+            .contains("--preload running")
+    );
     assert_eq!(lit(&bench, "-d max7219 --preload running"), []);
 }
 

@@ -20,7 +20,7 @@ const WRITES: &str = "write 0x05 0x4F 0x2E 0x75; write 0x06 0x33 0x1C 0x55 0x0A"
 #[case("bus spi cpha=1 cs_polarity=active-high", ":cpol=0:cpha=1:cs_polarity=active-high")]
 #[case(
     "bus spi clk=C mosi=A cs=B miso=none cpol=1 cpha=1",
-    "unsure of the bus, and guessing --bus spi:clk=C:mosi=A:cs=B:cpol=1:cpha=1"
+    "the bus is uncertain, and the best guess is --bus spi:clk=C:mosi=A:cs=B:cpol=1:cpha=1"
 )]
 #[case("bus i2c scl=SDA sda=SCL; address 0x50", "the channel names look swapped")]
 fn detects(#[case] bus: &str, #[case] note: &str) {
@@ -73,10 +73,10 @@ fn an_empty_result_explains_itself(#[case] script: &str, #[case] bus: &str, #[ca
 
 #[rstest]
 #[case("decode missing.sr", "missing.sr: No such file")]
-#[case("decode empty.sr", "empty")]
-#[case("decode a.vcd.synth", "a.vcd.synth")]
+#[case("decode empty.sr", "empty.sr: the file is empty")]
+#[case("decode a.vcd.synth", "a.vcd.synth: the file is not in a capture format")]
 #[case("decode a.vcd --bus i2c:scl=CLK:sda=SDA", "the channels are SCL (0), SDA (1)")]
-#[case("decode a.vcd --bus i2c:clk=SCL", "it takes scl, sda")]
+#[case("decode a.vcd --bus i2c:clk=SCL", "its options are scl, sda")]
 #[case("decode a.vcd --bus can", "the buses are i2c, spi")]
 #[case("decode a.vcd -d bu99", "or one of 74hc595, apa102, bd6085gul")]
 #[case("decode a.vcd -d bu16501ks2:address=0x20", "from 0x74 to 0x75")]
@@ -84,7 +84,7 @@ fn an_empty_result_explains_itself(#[case] script: &str, #[case] bus: &str, #[ca
 #[case("replay a.vcd -d bd6085gul --at -1s", "before the first sample")]
 #[case("chek a.vcd", "no command or file `chek`")]
 #[case("view a.vcd", "needs a terminal")]
-#[case("synth a.vcd.synth -o a.txt", ".sr")]
+#[case("synth a.vcd.synth -o a.txt", "end the name in .sr, .vcd or .csv")]
 fn what_cannot_be_done_exits_2_with_its_cause(#[case] line: &str, #[case] cause: &str) {
     let bench = Bench::with("bus i2c; address 0x50; write 1");
     bench.write("empty.sr", "");
@@ -155,9 +155,22 @@ fn an_analog_capture_is_measured_at_30_and_70_percent() {
 #[test]
 fn every_command_has_help_with_examples() {
     let bench = Bench::new();
-    for command in
-        ["", "info", "decode", "check", "replay", "view", "diff", "synth", "devices", "demo", "completions", "man"]
-    {
+    for command in [
+        "",
+        "info",
+        "decode",
+        "check",
+        "replay",
+        "view",
+        "diff",
+        "synth",
+        "devices",
+        "explain",
+        "watch",
+        "demo",
+        "completions",
+        "man",
+    ] {
         bench.run(&format!("{command} --help")).exits(0).prints("Examples:\n  busglow ");
     }
     bench.run("completions zsh").exits(0).prints("--device");
@@ -194,7 +207,7 @@ fn damage_is_named_when_it_leaves_no_bus_to_find() {
 }
 
 #[test]
-fn noise_beside_a_free_clock_is_no_sure_bus() {
+fn noise_beside_a_free_clock_is_no_bus() {
     let (bench, mut seed) = (Bench::new(), 1u64);
     for _ in 0..100 {
         let mut level = 0;
@@ -204,7 +217,8 @@ fn noise_beside_a_free_clock_is_no_sure_bus() {
             format!("{},{level}\n", sample / 4 % 2)
         };
         bench.write("a.csv", format!("A,B\n{}", (0..600).map(&mut row).collect::<String>()));
-        let said = bench.run("decode a.csv --samplerate 1MHz").stderr;
-        assert!(!said.contains("detected"), "{said}");
+        let info = bench.run("info a.csv --samplerate 1MHz -f json").exits(0).json();
+        assert_eq!(info["buses"], json!([]), "{info}");
+        assert_eq!(bench.run("decode a.csv --samplerate 1MHz").exits(2).says("no bus was recognised").stdout, "");
     }
 }

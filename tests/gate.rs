@@ -121,8 +121,8 @@ fn info_writes_settings_that_work_and_never_replaces_them() {
 fn strict_allow_and_deny() {
     let bench = Bench::with("samplerate 4MHz; bus i2c low=1.3us high=2us; address 0x50; write 1 nack=1");
     bench.run("check a.vcd").exits(0).prints("unresolved tLOW").prints("would settle it");
-    bench.run("check a.vcd --strict").exits(1);
-    bench.run("check a.vcd --deny tLOW").exits(1);
+    bench.run("check a.vcd --strict").exits(1).prints("fail       tLOW");
+    bench.run("check a.vcd --deny tLOW").exits(1).prints("fail       tLOW");
     bench.run("check a.vcd --deny nack").exits(1).prints("error      nack");
     bench.run("check a.vcd --timing i2c-standard --allow fSCL,tLOW,tHIGH").exits(0).prints("waived     tLOW");
 }
@@ -153,7 +153,7 @@ fn a_cut_off_capture_never_passes() {
     bench.write("a.csv", &whole[..whole.len() - 2]);
     bench.run("check a.csv").exits(1).prints("damaged-capture");
     bench.write("busglow.toml", "version = 1\nexpected_to_fail = 'a.csv'");
-    bench.run("check .").exits(1);
+    bench.run("check .").exits(1).prints("expected_to_fail is set for this capture, but the file is damaged");
     bench.run("decode a.csv").exits(0).prints("0x74 W 30 01").says("damaged-capture");
 }
 
@@ -220,7 +220,8 @@ fn times_that_grow_coarser_do_not_fail_a_good_bus() {
         .prints("4.7 µs (from i2c-standard). Times exported with more digits")
         .says("rounded to as much as 1 µs");
     let report = bench.run(&format!("{check} -f json")).json();
-    assert!(report["captures"][0]["timing"].as_array().unwrap().iter().all(|row| row["failures"] == 0));
+    let rows = report["captures"][0]["timing"].as_array().unwrap();
+    assert!(rows.iter().any(|row| row["count"] != 0) && rows.iter().all(|row| row["failures"] == 0), "{rows:?}");
 }
 
 #[test]
@@ -343,7 +344,7 @@ fn settings_that_override_the_files_sample_rate_are_noted(#[values("a.sr", "a.vc
     bench.run(&format!("check {name}")).prints(note);
     bench.run(&format!("check {name} -f json")).prints(note);
     bench.write("a.toml", format!("{SETTINGS}samplerate = '10MHz'"));
-    assert!(!bench.run(&format!("check {name}")).stdout.contains("sample rate"));
+    assert!(!bench.run(&format!("check {name}")).prints("sampled at 10 MHz").stdout.contains("sample rate"));
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn an_input_is_never_overwritten(#[case] original: &str, #[case] command: &str) 
     bench.write("sub/names-it.toml", "version = 1\ndevice = '../in.png'");
     fs::copy(bench.path(original), bench.path("in.png")).unwrap();
     bench.run(&format!("{command} -o out.png")).exits(0);
-    bench.run(&format!("{command} -o ./in.png")).exits(2).says("this is an input");
+    bench.run(&format!("{command} -o ./in.png")).exits(2).says("this file is an input");
     assert_eq!(fs::read(bench.path("in.png")).unwrap(), fs::read(bench.path(original)).unwrap());
 }
 

@@ -55,6 +55,6 @@ fn the_short_and_the_long_frame_are_reported(#[case] recording: (&str, &str), #[
         .filter(|finding| finding["rule"] == "bad-frame-length")
         .map(|finding| finding["message"].as_str().unwrap().split(',').next().unwrap().to_owned())
         .collect();
-    assert_eq!(messages, lengths.map(|bits| format!("the frame has {bits} bits")));
+    assert_eq!(messages, lengths.map(|bits| format!("The frame has {bits} bits")));
     assert_eq!(report["verdict"], "fail");
 }

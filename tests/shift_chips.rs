@@ -56,7 +56,7 @@ fn an_end_frame_is_no_pixel_and_no_fault(#[case] end: &str, #[values("apa102", "
 #[test]
 fn a_short_end_frame_names_the_pixels_that_lag() {
     let bench = bench("write 0 * 4 { 0xFF 0 0 255 } * 144 0xFF * 4; wait 1ms; write 0 * 4");
-    let check = bench.run(&format!("check a.vcd {BUS} -d apa102:pixels=144"));
+    let check = bench.run(&format!("check a.vcd {BUS} -d apa102:pixels=144")).exits(0).prints("PASS");
     assert!(!check.stdout.contains("short-end-frame"), "the clocks of a start frame also push the data along");
     let bench = self::bench("repeat 2 { write 0 * 4 { 0xFF 0 0 255 } * 144 0xFF * 4; wait 1ms; }");
     let check = bench.run(&format!("check a.vcd {BUS} -d apa102:pixels=144"));
@@ -174,7 +174,7 @@ fn a_users_own_shift_register_has_a_header_and_wide_fields() {
 #[rstest]
 #[case("greyscale[11:0]", "greyscale", "as in greyscale[11:0]")]
 #[case("greyscale[11:0]", "greyscale[12:0]", "instances 0 to 11")]
-#[case("\"control\", ", "", "`word` lists it")]
+#[case("\"control\", ", "", "must be listed in `word`")]
 #[case("8 clocks", "pin", "role = \"latch\"")]
 #[case("8 clocks", "soon", "a pause such as")]
 #[case("width = 16", "width = 17", "1 to 16 bits")]

@@ -72,7 +72,7 @@ fn a_gif_shows_each_picture_for_its_time(
 #[case(STRIP, "-o a.gif --from 2s", "before it begins")]
 #[case(STRIP, "-o a.gif --from -1s", "before the first sample")]
 #[case(STRIP, "-o a.gif --at 1ms", "use --from and --to")]
-#[case(STRIP, "-o a.png --fps 10", "are for an animation")]
+#[case(STRIP, "-o a.png --fps 10", "apply only to an animation")]
 #[case(STRIP, "-o a.png --device ws2812:pixels=4096:width=2", "pixels long")]
 #[case(BLINK, "-o a.gif", "no chip is declared")]
 fn a_mistake_is_named_and_leaves_no_file(#[case] script: &str, #[case] arguments: &str, #[case] message: &str) {

@@ -97,7 +97,7 @@ fn a_damaged_stream_is_no_pass() {
 }
 
 #[rstest]
-#[case("bus-stuk", "is no rule")]
+#[case("bus-stuk", "is not a rule")]
 #[case("'write 0x48 [0G]'", "0G")]
 #[case("parity-error", "can never fire: it is for uart")]
 #[case("tBREAK", "can never fire")]

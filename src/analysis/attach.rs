@@ -23,7 +23,9 @@ impl Plan {
             let bus = self.bus_for(request)?;
             devices.extend(request.attach(bus, self.buses[bus].kind, &self.header)?);
             if devices.len() > MOST_DEVICES {
-                return Err(Error::new(format!("more than {MOST_DEVICES} chips")));
+                return Err(Error::new(format!(
+                    "busglow can follow {MOST_DEVICES} chips at most, and more are declared"
+                )));
             }
         }
         for (position, bus) in self.buses.iter().enumerate() {
@@ -76,16 +78,17 @@ impl Plan {
         let suitable: Vec<usize> =
             (0..self.buses.len()).filter(|&bus| request.description.on(self.buses[bus].kind).is_some()).collect();
         match (request.bus, request.follows_bus.filter(|bus| suitable.contains(bus)), &suitable[..]) {
-            (Some(bus), ..) if bus >= self.buses.len() => {
-                Err(Error::new(format!("bus={bus}: the buses are counted from 0 to {}", self.buses.len() - 1)))
-            }
+            (Some(bus), ..) if bus >= self.buses.len() => Err(Error::new(format!(
+                "bus={bus} does not exist. The buses are counted from 0 to {}",
+                self.buses.len() - 1
+            ))),
             (Some(bus), ..) | (None, Some(bus), _) | (None, None, &[bus]) => Ok(bus),
             (None, None, []) => Ok(0),
             _ => {
                 let choices =
                     suitable.iter().map(|&bus| format!("bus={bus} for {}", self.buses[bus].spelling(&self.header)));
-                Err(Error::new(format!("{} fits several buses", request.description.name))
-                    .help(format!("add to its options {}", list(choices))))
+                Err(Error::new(format!("{} could be on several of the buses", request.description.name))
+                    .help(format!("add one of these to its options in --device: {}", list(choices))))
             }
         }
     }
@@ -113,7 +116,7 @@ impl Plan {
             let wires = wires.filter(|key| self.buses[device.bus].kind.wires().iter().any(|(_, known)| known == key));
             for (key, flag) in pins.chain(wires.map(|key| (key, "--bus"))) {
                 notes.extend(unused(key).map(|channel| {
-                    format!("the channel {channel} is ignored; to use it, add :{key}={channel} to {flag}")
+                    format!("the channel {channel} is ignored. To use it, add :{key}={channel} to {flag}")
                 }));
             }
             let shares = |other: &&Arc<Device>| {

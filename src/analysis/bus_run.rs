@@ -9,6 +9,7 @@ use super::summary::Summary;
 use crate::bus::detect::{Evidence, explain_silence};
 use crate::bus::{BusKind, BusSink, BusSpec, Frame, FrameRules, Interval, Regime, Taker, UsualLengths};
 use crate::capture::{Levels, Probe, Step};
+use crate::common_rules;
 use crate::device::{Chip, Delivery, Effects, deliver};
 use crate::error::Result;
 use crate::finding::{Finding, Severity};
@@ -94,7 +95,11 @@ impl BusRun {
             |wire| plan.probes.iter().position(|probe| Some(*probe) == self.spec.channel(wire).map(Probe::Level));
         let evidence = Evidence::new(&plan.header, &plan.probes, kept);
         let why = explain_silence(&evidence, &self.spec, |wire| lane(wire).is_some_and(|lane| moved >> lane & 1 == 1));
-        Some(Finding::error("no-traffic", capture, format!("There is no {} frame. {why}", self.spec.kind.name())))
+        Some(Finding::error(
+            common_rules::NO_TRAFFIC,
+            capture,
+            format!("There is no {} frame. {why}", self.spec.kind.name()),
+        ))
     }
 
     pub fn suggestions(&self, plan: &Plan) -> Result<Vec<String>> {
@@ -211,7 +216,7 @@ fn incomplete_word(frame: &Frame, taker: Option<(Taker, &Chip)>) -> Option<Findi
     let span = Span::new(frame.words.last().map_or(frame.span.start, |word| word.span.end), frame.span.end);
     Some(Finding {
         device: taker.map(|(taker, _)| taker.device),
-        ..Finding::new("incomplete-word", severity, span, message)
+        ..Finding::new(common_rules::INCOMPLETE_WORD.name, severity, span, message)
     })
 }
 
@@ -221,5 +226,5 @@ fn unclaimed(frame: &Frame) -> Option<Finding> {
     let address = frame.target().filter(|_| is_whole)?;
     let message =
         format!("None of the assumed chips takes the frame for 0x{address:02X}. Name every chip with --device.");
-    Some(Finding::warning("unclaimed-frame", frame.span, message))
+    Some(Finding::warning(common_rules::UNCLAIMED_FRAME, frame.span, message))
 }

@@ -115,7 +115,7 @@ pub fn no_bus_found(header: &Header, stream: &Lookahead, wanted: Option<BusKind>
     if let Some(damage) = stream.damage() {
         return damage
             .in_file(&header.source)
-            .help("no bus was recognised in the part that could be read; --bus names it");
+            .help("no bus was recognised in the part that could be read. Name the bus with --bus");
     }
     let moved = stream.held().windows(2).fold(0, |moved, pair| moved | (pair[0].levels.0 ^ pair[1].levels.0));
     let lane_of = |position| stream.probes.iter().position(|probe| *probe == Probe::Level(ChannelId(position)));
@@ -124,15 +124,15 @@ pub fn no_bus_found(header: &Header, stream: &Lookahead, wanted: Option<BusKind>
         format!("{}{}", channel.name, if is_still { " (never changes)" } else { "" })
     });
     let what = wanted.map_or("no bus".to_owned(), |kind| format!("no {} traffic", kind.name()));
-    let error = Error::new(format!("{what} was recognised; the channels are {}", list(channels)));
+    let error = Error::new(format!("{what} was recognised. The channels are {}", list(channels)));
     let kind = wanted.unwrap_or(BusKind::I2C);
     let needed = kind.descriptor().needed_wires.iter().map(|wires| format!(":{}=CHANNEL", kind.key(wires[0])));
     let mut help =
-        format!("if there is one, name its wires, as in --bus {}{}", kind.name(), needed.collect::<String>());
+        format!("if the capture has a bus, name its wires, as in --bus {}{}", kind.name(), needed.collect::<String>());
     if !candidates.is_empty() {
         let options: Vec<String> =
             candidates.iter().map(|spec| shell_option("--bus", &spec.spelling(header))).collect();
-        help += &format!(". The signals hardly support these candidates, but you can try {}", options.join(" or "));
+        help += &format!(". You can also try {}, although the signals fit poorly", options.join(" or "));
     }
     error.in_file(&header.source).help(help)
 }

@@ -16,6 +16,7 @@ use super::shared_clocks::SharedClocks;
 use super::summary::Summary;
 use crate::bus::{Decoder, Input};
 use crate::capture::{Capture, Ending, Lane, Levels, OnProgress, Probe, Progress, Step};
+use crate::common_rules;
 use crate::device::{Chip, Effects, State};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
@@ -261,7 +262,7 @@ impl Pipeline {
     fn mismatches(&self, span: Span) -> Vec<Finding> {
         let mismatch = |(device, message): &(usize, String)| Finding {
             device: Some(*device),
-            ..Finding::error("bus-mismatch", span, message.clone())
+            ..Finding::error(common_rules::BUS_MISMATCH, span, message.clone())
         };
         self.plan.mismatches.iter().map(mismatch).collect()
     }
@@ -368,7 +369,9 @@ impl Pipeline {
         findings.extend(self.runs.iter_mut().flat_map(|run| run.finish(&plan, ending.span)));
         findings.extend(mismatches);
         findings.extend(ending.unknown.iter().filter_map(|(lane, tick)| unknown_level(&plan, *lane, *tick)));
-        let damaged = |damage: &Error| Finding::error("damaged-capture", Span::at(ending.span.end), damage.one_line());
+        let damaged = |damage: &Error| {
+            Finding::error(common_rules::DAMAGED_CAPTURE, Span::at(ending.span.end), damage.one_line())
+        };
         findings.extend(ending.damage.iter().map(damaged));
         self.flush(observer);
         Ok(Outcome {
@@ -398,7 +401,8 @@ fn unknown_level(plan: &Plan, lane: Lane, tick: Tick) -> Option<Finding> {
     let mut channels = plan.buses.iter().flat_map(|bus| &bus.wires).map(|(_, channel)| *channel);
     let channel = channels.find(|channel| plan.probes[usize::from(lane.0)] == Probe::Level(*channel))?;
     let name = &plan.header.channel(channel).name;
-    let message =
-        format!("{name} is `x` while other wires move, and was read as its last level, so bytes may be wrong");
-    Some(Finding::warning("unknown-level", Span::at(tick), message))
+    let message = format!(
+        "{name} is `x` while other wires move. busglow read it as its last known level, so bytes may be wrong."
+    );
+    Some(Finding::warning(common_rules::UNKNOWN_LEVEL, Span::at(tick), message))
 }

@@ -106,8 +106,12 @@ impl Plan {
     fn check_limits(&self, setup: &Setup) -> Result<()> {
         for limit in &setup.limits {
             let BusChoice::Position(position) = limit.bus else { continue };
-            let missing =
-                || Error::new(format!("the limit on {} is for bus {position}, which is not there", limit.name));
+            let missing = || {
+                Error::new(format!(
+                    "the limit on {} is for bus {position}, but the capture has no such bus",
+                    limit.name
+                ))
+            };
             let bus = self.buses.get(position).ok_or_else(|| missing().help("the buses are counted from 0"));
             bus.and_then(|bus| limit.on(bus.kind)).map_err(|error| error.in_file(&self.header.source))?;
         }
@@ -125,7 +129,7 @@ impl Plan {
         let remark = chosen.remark.as_ref().map(|remark| format!(" ({remark})")).unwrap_or_default();
         match chosen.is_sure() {
             true => format!("detected {option}{remark}"),
-            false => format!("unsure of the bus, and guessing {option} ({})", chosen.doubts.join("; ")),
+            false => format!("the bus is uncertain, and the best guess is {option} ({})", chosen.doubts.join("; ")),
         }
     }
 
@@ -145,10 +149,10 @@ impl Plan {
         let mut notes = self.header.notes.clone();
         notes.extend(self.detection.chosen.iter().map(|chosen| self.detection_note(chosen)));
         let measured = self.measured.iter().map(|bus| shell_option("--bus", &self.buses[*bus].spelling(&self.header)));
-        notes.extend(measured.map(|option| format!("the signals call for {option}")));
+        notes.extend(measured.map(|option| format!("the signals show that the bus needs {option}")));
         let alternatives =
             self.detection.alternatives.iter().map(|spec| shell_option("--bus", &spec.spelling(&self.header)));
-        notes.extend(alternatives.map(|option| format!("another candidate: {option}")));
+        notes.extend(alternatives.map(|option| format!("the signals could also be read as {option}")));
         notes.extend(self.implied.iter().map(|device| format!("assuming {}", shell_option("--device", device))));
         notes.extend(self.wiring_notes());
         notes
@@ -168,7 +172,9 @@ impl Plan {
             [(position, _)] => Ok(Some(position)),
             ref several => {
                 let labels = list(several.iter().map(|(_, display)| &display.label));
-                Err(Error::new(format!("there are several boards; put one of {labels} and a colon in front")))
+                Err(Error::new(format!(
+                    "there are several boards ({labels}). Put the name of one in front, as in NAME:2,5"
+                )))
             }
         }
     }
@@ -186,9 +192,17 @@ impl Plan {
         let labels = || list(self.devices.iter().map(|device| &device.label));
         match (0..self.devices.len()).filter(matches).collect::<Vec<_>>()[..] {
             [position] => Ok(position),
-            _ if self.devices.is_empty() => Err(Error::new("no chip is declared; give one with --device")),
-            [] => Err(Error::new(format!("no chip `{}`; the chips are {}", name.unwrap_or_default(), labels()))),
-            _ => Err(Error::new(format!("there are several chips; put one of {} and a colon in front", labels()))),
+            _ if self.devices.is_empty() => Err(Error::new("no chip is declared. Name one with --device")),
+            [] => {
+                let name = name.unwrap_or_default();
+                let error = Error::new(format!("there is no chip `{name}`; the chips are {}", labels()));
+                let boards = self.displays.iter().map(|display| &display.label);
+                Err(error.suggest(name, self.devices.iter().map(|device| &device.label).chain(boards)))
+            }
+            _ => Err(Error::new(format!(
+                "there are several chips ({}). Put the name of one in front, followed by a colon",
+                labels()
+            ))),
         }
     }
 }

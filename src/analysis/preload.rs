@@ -51,7 +51,7 @@ fn counterpart(plan: &Plan, bus: usize, scripted: &[BusRequest]) -> Result<usize
         _ if plan.buses.len() == 1 && scripted.len() == 1 => Ok(0),
         [only] if plan.buses.iter().filter(|other| other.kind == spec.kind).count() == 1 => Ok(only),
         _ => alike.into_iter().find(has_same_wires).ok_or_else(|| {
-            Error::new(format!("no bus of the script stands for {}", spec.spelling(&plan.header)))
+            Error::new(format!("the script has no bus that matches {}", spec.spelling(&plan.header)))
                 .help("give each `bus` line the capture's channel names")
         }),
     }
@@ -79,7 +79,7 @@ fn states_after(path: &Path, plan: &Plan, setup: &Setup, run: Run) -> Result<Vec
     earlier.devices.iter_mut().flat_map(|device: &mut DeviceRequest| &mut device.pins).for_each(forget_missing);
     let chips = run(capture, &earlier)?;
     if !chips.any_addressed {
-        return Err(Error::new("it addresses none of the declared chips, so there is nothing to preload"));
+        return Err(Error::new("this file addresses none of the declared chips, so there is nothing to preload"));
     }
     // Implied chips come last, and may differ between the two files.
     Ok(chips.states.into_iter().take(plan.devices.iter().filter(|device| !device.implied).count()).collect())

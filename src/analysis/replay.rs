@@ -52,7 +52,7 @@ impl Replay {
     pub fn chips(&mut self, capture: Span) -> Result<Vec<ChipReplay>> {
         let now = self.at.unwrap_or(capture.end);
         if now.0 >= Tick::LIMIT {
-            return Err(Error::new("--at lies too far past the capture"));
+            return Err(Error::new("the time in --at is too far after the end of the capture"));
         }
         if now < capture.start {
             let error = Error::new(format!(

@@ -1,6 +1,7 @@
 //! Notices two SPI selects on one clock that are active for the same transfer.
 
 use crate::bus::spi::FRAME_END;
+use crate::bus::spi::SELECT_OVERLAP;
 use crate::bus::{BusKind, BusSpec, Frame, Wire};
 use crate::capture::Header;
 use crate::finding::Finding;
@@ -43,7 +44,7 @@ impl SharedClocks {
             let theirs = self.latest[pair[usize::from(pair[0] == bus)]];
             if let Some(theirs) = theirs.filter(|theirs| theirs.end > own.start && theirs.start < own.end) {
                 let both = Span::new(own.start.max(theirs.start), own.end.min(theirs.end));
-                out.push(Finding::warning("select-overlap", both, message.clone()));
+                out.push(Finding::warning(SELECT_OVERLAP, both, message.clone()));
             }
         }
         self.latest[bus] = Some(own);

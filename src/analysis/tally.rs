@@ -79,8 +79,12 @@ mod tests {
     fn many_findings_make_few_entries_and_none_is_lost() {
         let mut tally = Tally::default();
         for instance in 0..10_000 {
-            tally.add(&Finding::warning("glitch", Span::at(Tick(instance)), format!("width {}", instance % 100)));
-            tally.add(&Finding::error("nack", Span::at(Tick(instance)), "refused".to_owned()));
+            tally.add(&Finding::warning(
+                crate::common_rules::GLITCH,
+                Span::at(Tick(instance)),
+                format!("width {}", instance % 100),
+            ));
+            tally.add(&Finding::error(crate::common_rules::NACK, Span::at(Tick(instance)), "refused".to_owned()));
         }
         let entries = tally.entries();
         assert_eq!(

@@ -134,7 +134,10 @@ impl<'t, D: Dialect> Parser<'t, D> {
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<D>) -> Parsed<D> {
         if self.depth == DEEPEST {
-            return Err(D::error(format!("the expression is nested over {DEEPEST} deep"), D::skip(self.rest)));
+            return Err(D::error(
+                format!("the expression is nested more than {DEEPEST} levels deep"),
+                D::skip(self.rest),
+            ));
         }
         self.parts += 1;
         self.depth += 1;

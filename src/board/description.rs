@@ -29,16 +29,17 @@ impl BoardDescription {
         let file: raw::File = document.parse(FORMAT_VERSION)?;
         let name = file.name.get_ref().to_string();
         if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) {
-            return Err(document.fault(&file.name, "a board's name is made of letters, digits, `-`, `_` and `.`"));
+            return Err(document.fault(&file.name, "a board's name may contain only letters, digits, `-`, `_` and `.`"));
         }
         let mut options = Vec::new();
         for (name, option) in &file.options.0 {
             let key = name.get_ref();
             if COMMON_OPTIONS.contains(&key.as_str()) || *key != key.to_lowercase() {
-                return Err(document.fault(name, "an option is named in lower case, and not `name`, `bus` or `turn`"));
+                return Err(document
+                    .fault(name, "an option's name must be in lower case, and must not be `name`, `bus` or `turn`"));
             }
             if options.len() == MOST_OPTIONS {
-                return Err(document.fault(name, format!("a board has {MOST_OPTIONS} options at most")));
+                return Err(document.fault(name, format!("a board can have {MOST_OPTIONS} options at most")));
             }
             options.push(BoardOption::load(document, name, option)?);
         }

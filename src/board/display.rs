@@ -24,8 +24,9 @@ impl LedDisplay {
     pub fn all(devices: &[Arc<Device>], boards: &[Board]) -> Result<Vec<LedDisplay>> {
         let declared = devices.iter().filter(|device| !device.implied).count();
         let on_boards = boards.iter().map(Board::chip_count).sum();
-        let loose =
-            declared.checked_sub(on_boards).ok_or_else(|| Error::new("a board's chain is not on an SPI bus"))?;
+        let loose = declared
+            .checked_sub(on_boards)
+            .ok_or_else(|| Error::new("a board with a chain of chips must be on an SPI bus"))?;
         let of_chip = |position: usize| LedDisplay {
             label: devices[position].label.clone(),
             chips: position..position + 1,

@@ -95,8 +95,9 @@ impl Names {
     fn unknown(&self, name: &str) -> Error {
         let mut own: Vec<&str> = self.0.keys().map(String::as_str).collect();
         own.sort_unstable();
-        let known = list(VARIABLES.iter().map(|(name, _)| *name).chain(own));
-        Error::new(format!("no name `{name}`")).help(format!("the names are {known}"))
+        let known: Vec<&str> = VARIABLES.iter().map(|(name, _)| *name).chain(own).collect();
+        let error = Error::new(format!("there is no name `{name}`")).suggest(name, &known);
+        error.help(format!("the names are {}", list(known)))
     }
 }
 
@@ -174,7 +175,9 @@ fn call(parser: &mut Parser<Lookup>, function: &str) -> Result<Node> {
         ("max", [left, right]) => Ok(Node::binary(Binary::Max, left.clone(), right.clone())),
         ("bit", [left, right]) => Ok(Node::binary(Binary::Bit, left.clone(), right.clone())),
         ("pick", [_, _, ..]) => Ok(Node::Operand(Operand::Pick(arguments.into()))),
-        _ => Err(Error::new(format!("no function `{function}` with this number of arguments")).help(FUNCTIONS)),
+        _ => {
+            Err(Error::new(format!("there is no function `{function}` with this number of arguments")).help(FUNCTIONS))
+        }
     }
 }
 
@@ -190,7 +193,11 @@ impl Number for Real {
 
     fn binary(self, operator: Binary, right: Real) -> Result<Real> {
         let result = operator.on_reals(self.0, right.0);
-        if result.is_finite() { Ok(Real(result)) } else { Err(Error::new("it divides by zero or overflows")) }
+        if result.is_finite() {
+            Ok(Real(result))
+        } else {
+            Err(Error::new("the expression divides by zero or overflows"))
+        }
     }
 
     fn is_true(self) -> bool {
@@ -200,7 +207,9 @@ impl Number for Real {
 
 fn entry<T>(entries: &[T], Real(index): Real) -> Result<&T> {
     let found = entries.get(index as usize).filter(|_| index >= 0.0 && index.fract() == 0.0);
-    found.ok_or_else(|| Error::new(format!("there is no entry {index} among {}, counted from 0", entries.len())))
+    found.ok_or_else(|| {
+        Error::new(format!("there is no entry {index}. The list has {} entries, counted from 0", entries.len()))
+    })
 }
 
 fn value_of(node: &Node, led: &Variables) -> Result<Real> {

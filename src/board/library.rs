@@ -38,8 +38,9 @@ impl BoardDescription {
         }
         let path = folder.join(name);
         if path.extension().is_none() && !path.is_file() {
-            let known = list(BUILT_IN.iter().map(|(known, _)| known));
-            return Err(Error::new(format!("no board `{name}`")).help(format!("give a board file, or one of {known}")));
+            let known = || BUILT_IN.iter().map(|(known, _)| known);
+            let error = Error::new(format!("there is no board `{name}`")).suggest(name, known());
+            return Err(error.help(format!("give a board file, or one of {}", list(known()))));
         }
         Ok((BoardDescription::parse(&path.display().to_string(), &read_document(&path)?)?, Some(path)))
     }

@@ -62,7 +62,9 @@ impl Blocks {
         };
         let part_of = |text: &Text, whole: usize| match scope.length(text)? {
             part if whole.is_multiple_of(part) => Ok(part),
-            part => Err(scope.document.fault(text, format!("blocks of {part} pixels do not fill {whole} pixels"))),
+            part => Err(scope
+                .document
+                .fault(text, format!("{whole} pixels cannot be divided into blocks of {part} pixels"))),
         };
         Ok(Blocks {
             width: part_of(&blocks.width, width)?,

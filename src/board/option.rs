@@ -24,12 +24,12 @@ impl BoardOption {
         let kind = match (raw.range, &raw.choices) {
             (Some([least, most]), None) if least <= most && raw.step != Some(0) => OptionKind::Whole { least, most },
             (Some(_), None) => {
-                return Err(document.fault(name, "a `range` is [least, most], and a `step` is 1 or more"));
+                return Err(document.fault(name, "`range` must be [least, most], and `step` must be 1 or more"));
             }
             (None, Some(choices)) if !choices.is_empty() && raw.step.is_none() => {
                 OptionKind::Choice(choices.iter().map(|choice| printable(choice.get_ref()).into_owned()).collect())
             }
-            _ => return Err(document.fault(name, "an option has either a `range` or a list of `choices`")),
+            _ => return Err(document.fault(name, "an option must have either a `range` or a list of `choices`")),
         };
         let mut option = BoardOption {
             name: name.get_ref().clone(),
@@ -44,7 +44,8 @@ impl BoardOption {
 
     pub(super) fn parse(&self, text: &str) -> Result<f64> {
         let value = self.kind.parse(text).ok().filter(|value| value % f64::from(self.step) == 0.0);
-        value.ok_or_else(|| Error::new(format!("`{text}` is not {}", self.allowed())))
+        value
+            .ok_or_else(|| Error::new(format!("`{text}` is not {}", self.allowed())).suggest(text, self.kind.choices()))
     }
 
     pub fn allowed(&self) -> String {

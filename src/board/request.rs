@@ -199,8 +199,9 @@ fn pass_option(description: &BoardDescription, entries: &mut [ChipEntry], key: &
     let takers = entries.iter().filter(|entry| takes_it(entry)).count();
     if takers == 0 {
         let keys = description.options.iter().map(|option| option.name.clone()).chain(other_keys(description, entries));
-        let error = Error::new(format!("{} has no option `{key}`", description.name));
-        return Err(error.help(format!("it takes {}", list(keys))));
+        let keys: Vec<String> = keys.collect();
+        let error = Error::new(format!("{} has no option `{key}`", description.name)).suggest(key, &keys);
+        return Err(error.help(format!("its options are {}", list(keys))));
     }
     if takers > 1 && key == "address" {
         let error = Error::new(format!("{} has {takers} chips, which cannot share one address", description.name));

@@ -27,7 +27,8 @@ pub struct Scope<'a> {
 /// What `word` stands for.
 pub fn choose<T: Copy>(word: &str, choices: &[(&str, T)]) -> Result<T> {
     let found = choices.iter().find(|(known, _)| known.eq_ignore_ascii_case(word.trim()));
-    let unknown = || Error::new(format!("`{word}` is not one of {}", list(choices.iter().map(|(known, _)| known))));
+    let known = || choices.iter().map(|(known, _)| known);
+    let unknown = || Error::new(format!("`{word}` is not one of {}", list(known()))).suggest(word, known());
     found.map(|(_, choice)| *choice).ok_or_else(unknown)
 }
 
@@ -87,7 +88,7 @@ impl<'a> Scope<'a> {
     pub fn position<T>(&self, position: &Position, read: impl Fn(&Text) -> Result<T>) -> Result<(T, T)> {
         match &position.get_ref()[..] {
             [x, y] => Ok((read(x)?, read(y)?)),
-            _ => Err(self.document.fault(position, "a position is two numbers: [x, y]")),
+            _ => Err(self.document.fault(position, "a position must be two numbers, as in [x, y]")),
         }
     }
 

@@ -86,12 +86,16 @@ impl<'a> LayoutBuilder<'a> {
             (Some(number), None, None) => Address::Number(term(number)?),
             (None, Some(row), Some(column)) => Address::RowAndColumn(term(row)?, term(column)?),
             (Some(text), ..) | (_, Some(text), _) | (.., Some(text)) => {
-                return Err(document.fault(text, "an `output` has either a `number`, or both a `row` and a `column`"));
+                return Err(
+                    document.fault(text, "an `output` must have either a `number`, or both a `row` and a `column`")
+                );
             }
         };
         let colours = match colours.as_ref().or(self.board_colours.as_ref()) {
             Some(colours) if (1..=MOST_COLOURS).contains(&colours.get_ref().len()) => colours.get_ref().clone(),
-            Some(colours) => return Err(document.fault(colours, format!("an LED has 1 to {MOST_COLOURS} colours"))),
+            Some(colours) => {
+                return Err(document.fault(colours, format!("an LED must have 1 to {MOST_COLOURS} colours")));
+            }
             None => self.chips[0].1.colours.clone(),
         };
         Ok(Wiring { chip: output.chip.as_ref().map(term).transpose()?, address, colours })
@@ -105,7 +109,7 @@ impl<'a> LayoutBuilder<'a> {
             let user = self.users.insert([output.chip, output.led.row, output.led.column], site.place.pixel);
             // One output may well drive several LEDs, but not because a group forgot to say where it starts.
             if let (Some(user), Address::InOrder) = (user, &wiring.address) {
-                let error = Error::new(format!("pixel {} takes the output of pixel {user}", site.place.pixel));
+                let error = Error::new(format!("pixel {} uses the same output as pixel {user}", site.place.pixel));
                 return Err(self.blame(site, error.help("say with `output` which outputs this group uses")));
             }
         }
@@ -126,7 +130,7 @@ impl<'a> LayoutBuilder<'a> {
         let columns = self.layout.columns.max(pixel.x.saturating_add(1));
         let rows = self.layout.rows.max(pixel.y.saturating_add(1));
         if columns.max(rows) > LONGEST_SIDE || columns * rows > MOST_PIXELS {
-            let limit = format!("a board has at most {MOST_PIXELS} pixels, and {LONGEST_SIDE} along one side");
+            let limit = format!("a board can have at most {MOST_PIXELS} pixels, and {LONGEST_SIDE} along one side");
             return Err(Error::new(format!("the board grows to {columns} × {rows} pixels")).help(limit));
         }
         if self.layout.lights.len() == MOST_LIGHTS {
@@ -149,9 +153,9 @@ impl<'a> LayoutBuilder<'a> {
                 self.scope.document.fault(term.text, format!("for pixel {}, {cause}", site.place.pixel))
             };
             match term.formula.value(&variables).map_err(|error| fault(error.one_line()))? {
-                value if value.fract() != 0.0 => {
-                    Err(fault(format!("this gives {value}; `//` divides and rounds down")))
-                }
+                value if value.fract() != 0.0 => Err(fault(format!(
+                    "this gives {value}, which is not a whole number. Use `//` to divide and round down"
+                ))),
                 value if (0.0..end as f64).contains(&value) => Ok(value as usize),
                 value => Err(fault(format!("this gives {value}, but {what} are counted from 0 to {}", end - 1))),
             }
@@ -185,7 +189,10 @@ impl<'a> LayoutBuilder<'a> {
 
     fn too_few_outputs(&self, chip: usize, outputs: usize, site: &Site) -> Error {
         let outputs = counted(outputs as u64, "output");
-        Error::new(format!("no output is left for pixel {}; {} has {outputs}", site.place.pixel, self.chips[chip].0))
-            .help("add chips, or say with `output` how the LEDs are wired")
+        Error::new(format!(
+            "no output is left for pixel {}, because {} has only {outputs}",
+            site.place.pixel, self.chips[chip].0
+        ))
+        .help("add chips, or say with `output` how the LEDs are wired")
     }
 }

@@ -3,6 +3,7 @@
 use super::scale::Scale;
 use super::sink::Output;
 use super::word_edges::WordEdges;
+use crate::common_rules;
 use crate::finding::Finding;
 use crate::units::{Span, Tick, Ticks};
 
@@ -64,5 +65,5 @@ impl ClockWatch {
 fn undersampled(span: Span) -> Finding {
     let message =
         "The clock's pulses last only one sample, so edges may be lost and bytes wrong. Record at a higher rate.";
-    Finding::warning("undersampled", span, message.to_owned())
+    Finding::warning(common_rules::UNDERSAMPLED, span, message.to_owned())
 }

@@ -8,6 +8,7 @@ use super::options::{AnyOption, BusOptions};
 use super::parameter::Parameter;
 use super::protocol::NewDecoder;
 use super::spec::BusSpec;
+use crate::entry::RuleEntry;
 use crate::finding::Finding;
 
 pub struct Bus {
@@ -26,7 +27,7 @@ pub struct Bus {
     /// The limits that hold whatever chips there are, spelled as for `--limit`.
     pub limits: &'static [&'static str],
     /// The rules that only this bus can break.
-    pub rules: &'static [&'static str],
+    pub rules: &'static [&'static RuleEntry],
     pub content: Content,
     /// The bus exists for one kind of chip, which is assumed if none is declared.
     pub implies_chip: bool,

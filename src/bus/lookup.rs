@@ -20,8 +20,11 @@ impl BusKind {
 
     pub fn from_name(name: &str) -> Result<BusKind> {
         let found = BusKind::all().find(|kind| kind.name().eq_ignore_ascii_case(name));
-        let known = || format!("the buses are {}, as in i2c:scl=D0:sda=D1", list(BusKind::all().map(BusKind::name)));
-        found.ok_or_else(|| Error::new(format!("no bus `{name}`")).help(known()))
+        let known = || BusKind::all().map(BusKind::name);
+        found.ok_or_else(|| {
+            let error = Error::new(format!("there is no bus `{name}`")).suggest(name, known());
+            error.help(format!("the buses are {}. Write one with its wires, as in i2c:scl=D0:sda=D1", list(known())))
+        })
     }
 
     #[inline]
@@ -61,7 +64,11 @@ impl Parameter {
     pub fn find(bus: BusKind, name: &str) -> Result<&'static Parameter, String> {
         let all = Parameter::of(bus);
         all.iter().find(|parameter| parameter.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            format!("{} has no parameter `{name}`; it has {}", bus.name(), list(all.iter().map(|known| known.name)))
+            format!(
+                "{} has no parameter `{name}`. Its parameters are {}",
+                bus.name(),
+                list(all.iter().map(|known| known.name))
+            )
         })
     }
 }

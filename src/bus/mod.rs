@@ -21,6 +21,7 @@ mod kind;
 mod lookup;
 mod options;
 mod parameter;
+mod parameter_advice;
 mod protocol;
 mod request;
 mod scale;

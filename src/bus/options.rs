@@ -50,7 +50,10 @@ impl BusOption<u32> for WholeOption {
 
     fn parse(&self, text: &str) -> Result<u32, String> {
         let WholeOption(_, least, most) = *self;
-        text.parse().ok().filter(|number| (least..=most).contains(number)).ok_or_else(|| format!("{least} to {most}"))
+        text.parse()
+            .ok()
+            .filter(|number| (least..=most).contains(number))
+            .ok_or_else(|| format!("a number from {least} to {most}"))
     }
 
     fn spell(&self, number: u32) -> String {
@@ -117,7 +120,9 @@ impl BusOptions {
 
     /// Sets an option as the user typed it.
     pub(super) fn set_text(&mut self, option: &dyn AnyOption, text: &str) -> Result<()> {
-        let wrong = |expected| Error::new(format!("{}={text}: expected {expected}", option.name()));
+        let wrong = |expected| {
+            Error::new(format!("{}={text} is not valid in --bus. The value must be {expected}", option.name()))
+        };
         self.0.insert(option.name(), option.normalise(text).map_err(wrong)?);
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! A timing parameter, by the name that datasheets and reports use.
 
 use super::interval::Interval;
+use super::parameter_advice;
+use crate::entry::Advice;
 use crate::units::{Seconds, Unit, si};
 
 #[derive(Debug, PartialEq)]
@@ -11,19 +13,33 @@ pub struct Parameter {
     pub unit: Unit,
     /// The interval lasts this many times the parameter, which measures it more exactly.
     pub multiple: u8,
+    /// A few words that say from where to where it is measured.
     pub meaning: &'static str,
+    pub advice: &'static Advice,
 }
 
 impl Parameter {
-    pub(super) const CLOCK_RATE: Parameter = Parameter::rate("fSCL", &[Interval::PERIOD], "clock rate");
-    pub(super) const ANSWER_DELAY: Parameter = Parameter::time("tSDO", &[Interval::ANSWER_DELAY], "falling SCL to SDO");
+    pub(super) const CLOCK_RATE: Parameter =
+        Parameter::rate("fSCL", &[Interval::PERIOD], "clock rate", parameter_advice::CLOCK_RATE);
+    pub(super) const ANSWER_DELAY: Parameter =
+        Parameter::time("tSDO", &[Interval::ANSWER_DELAY], "falling SCL to SDO", parameter_advice::ANSWER_DELAY);
 
-    pub(super) const fn time(name: &'static str, intervals: &'static [Interval], meaning: &'static str) -> Parameter {
-        Parameter { name, intervals, unit: Unit::Second, multiple: 1, meaning }
+    pub(super) const fn time(
+        name: &'static str,
+        intervals: &'static [Interval],
+        meaning: &'static str,
+        advice: &'static Advice,
+    ) -> Parameter {
+        Parameter { name, intervals, unit: Unit::Second, multiple: 1, meaning, advice }
     }
 
-    pub(super) const fn rate(name: &'static str, intervals: &'static [Interval], meaning: &'static str) -> Parameter {
-        Parameter { unit: Unit::Hertz, ..Parameter::time(name, intervals, meaning) }
+    pub(super) const fn rate(
+        name: &'static str,
+        intervals: &'static [Interval],
+        meaning: &'static str,
+        advice: &'static Advice,
+    ) -> Parameter {
+        Parameter { unit: Unit::Hertz, ..Parameter::time(name, intervals, meaning, advice) }
     }
 
     /// The parameter's value where its interval has this length.

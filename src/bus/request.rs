@@ -48,8 +48,8 @@ impl BusKind {
         for (key, text) in pairs.filter(|(key, _)| !bus.ignored_keys.contains(key)) {
             let Some(option) = bus.options.iter().find(|option| option.name() == key) else {
                 let keys = bus.wires.iter().map(|(_, key)| *key).chain(bus.options.iter().map(|option| option.name()));
-                let error = Error::new(format!("{} has no option `{key}`", self.name()));
-                return Err(error.help(format!("it takes {}", list(keys))));
+                let error = Error::new(format!("{} has no option `{key}`", self.name())).suggest(key, keys.clone());
+                return Err(error.help(format!("its options are {}", list(keys))));
             };
             options.set_text(*option, text)?;
         }

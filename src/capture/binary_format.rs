@@ -24,7 +24,10 @@ impl FromStr for BinaryFormat {
         let mut options = OptionString::parse(text).map_err(|error| error.to_string())?;
         let count = options.take("numchannels");
         if !options.name.eq_ignore_ascii_case(BinaryFormat::NAME) || !options.pairs.is_empty() {
-            return Err("write binary or binary:numchannels=16; every other format is told by its content".into());
+            return Err(
+                "write binary or binary:numchannels=16. Other formats need no --input, because busglow recognises them"
+                    .into(),
+            );
         }
         match count.map_or(Ok(USUAL_CHANNELS), |count| count.parse()) {
             Ok(channels @ 1..=Lane::COUNT) => Ok(BinaryFormat { channels }),

@@ -25,8 +25,8 @@ pub fn open(archive: &Archive, options: &OpenOptions) -> Result<Opened> {
     limits::check(numbers.len() as u64, limits::CHANNELS, "channels")?;
     if numbers.is_empty() {
         let cause = match settings.number("device mode")? {
-            Some(1..) => "this DSView capture is an oscilloscope's, which cannot be read",
-            _ if archive.has("data") => "this DSView capture is in the oldest layout, which cannot be read",
+            Some(1..) => "this DSView capture is from an oscilloscope, and busglow cannot read those",
+            _ if archive.has("data") => "this DSView capture has the oldest layout, which busglow cannot read",
             _ => "this DSView capture holds no samples",
         };
         return Err(Error::new(cause).help("in DSView, export it as CSV"));

@@ -211,7 +211,8 @@ impl Header {
                 }
             }
         }
-        let error = Error::new(format!("no channel `{wanted}`")).in_file(&self.source);
+        let error = Error::new(format!("the capture has no channel `{wanted}`")).in_file(&self.source);
+        let error = error.suggest(wanted, self.channels.iter().map(|channel| &channel.name));
         Err(error.help(format!("the channels are {}", list(self.channels.iter().map(labelled)))))
     }
 
@@ -229,6 +230,6 @@ impl Header {
 
 /// One tick per sample.
 pub(super) fn sample_timebase(rate: Hertz) -> Result<Timebase> {
-    let impossible = || Error::new(format!("{} Hz is no possible sample rate", rate.0));
+    let impossible = || Error::new(format!("{} Hz is not a possible sample rate", rate.0));
     Timebase::from_rate(rate).ok_or_else(|| impossible().help("state the right one with --samplerate"))
 }

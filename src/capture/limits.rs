@@ -24,5 +24,9 @@ pub const RECORDED_STEPS: u64 = 1 << 24;
 
 /// Refuses more than `limit` of `what`.
 pub fn check(count: u64, limit: u64, what: &str) -> Result<()> {
-    if count > limit { Err(Error::new(format!("more {what} than the limit of {limit}"))) } else { Ok(()) }
+    if count > limit {
+        Err(Error::new(format!("the capture has more {what} than the limit of {limit}")))
+    } else {
+        Ok(())
+    }
 }

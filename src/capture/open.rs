@@ -47,7 +47,7 @@ impl Capture {
             return Err(no_channels().in_file(source));
         }
         if !options.thresholds.is_empty() && header.channels.iter().all(|channel| channel.analog.is_none()) {
-            header.notes.push("--threshold has no effect: no channel is analog".into());
+            header.notes.push("--threshold has no effect, because no channel is analog".into());
         }
         let bounds = Bounds {
             duration: options.duration,

@@ -64,10 +64,14 @@ fn open_text(input: Input, name: &str, options: &OpenOptions, report: OnProgress
         Err(Error::new("the file is empty"))
     } else if head.iter().take(64).any(|byte| *byte == 0) {
         Err(match name.to_lowercase().rsplit('.').next() {
-            Some("logicdata") => unknown_format().help("the .logicdata format is closed; in Logic 1, export the data as CSV or VCD"),
-            Some("bin") => unknown_format().help("bare samples, as Logic 1 and KingstVIS export them, tell neither their rate nor their width; give --input binary and --samplerate, or export CSV"),
+            Some("logicdata") => unknown_format()
+                .help("the .logicdata format is not published. In Logic 1, export the data as CSV or VCD"),
+            Some("bin") => unknown_format().help(
+                "Logic 1 and KingstVIS export bare samples, which state neither their rate nor their width. Give \
+                 --input binary and --samplerate, or export CSV",
+            ),
             Some("fst" | "ghw" | "lxt" | "wlf" | "fsdb") => unknown_format().help("convert the dump to VCD"),
-            Some("gz") => unknown_format().help("only text is read through gzip; unpack the file first"),
+            Some("gz") => unknown_format().help("busglow reads only text captures through gzip. Unpack the file first"),
             _ => unknown_format(),
         })
     } else if vcd::is_vcd(head) {
@@ -85,11 +89,11 @@ fn open_archive(archive: &Archive, options: &OpenOptions, report: OnProgress) ->
     } else if archive.has("header") {
         dsview::open(archive, options)
     } else if archive.has("xl/workbook.xml") || archive.has("content.xml") {
-        Err(Error::new("a spreadsheet, not a capture").help("save it as CSV"))
+        Err(Error::new("this file is a spreadsheet, not a capture").help("save it as CSV"))
     } else {
         let members = list(archive.names().take(5));
         let error =
-            Error::new(format!("a ZIP archive, but not a sigrok, Saleae or DSView capture (it holds {members})"));
+            Error::new(format!("this ZIP archive is not a sigrok, Saleae or DSView capture. It holds {members}"));
         Err(error.help("if a capture is in it, unpack that first"))
     }
 }

@@ -155,7 +155,7 @@ impl TextFile {
 
 fn choose_encoding(start: &[u8], options: &OpenOptions, notes: &mut Vec<String>) -> Result<(&'static Encoding, usize)> {
     let known = |label: &String| {
-        let unknown = || Error::new(format!("--encoding {label}: no such encoding"));
+        let unknown = || Error::new(format!("--encoding {label} is not a known encoding"));
         let web_label =
             label.to_lowercase().replace("cp932", "sjis").replace("cp936", "gbk").replace("cp949", "euc-kr");
         Encoding::for_label_no_replacement(web_label.replace("cp950", "big5").replace("latin-", "latin").as_bytes())
@@ -175,7 +175,7 @@ fn choose_encoding(start: &[u8], options: &OpenOptions, notes: &mut Vec<String>)
     let opening = &start[..start.len().min(8192)];
     let fits = |(encoding, word): &(&'static Encoding, &str)| encoding.decode(opening).0.contains(word);
     let guess = WORDS_FOR_CHANNEL.into_iter().find(fits).map_or(WINDOWS_1252, |(encoding, _)| encoding);
-    notes.push(format!("the text is not UTF-8 and was read as {}; if names look wrong, give --encoding", guess.name()));
+    notes.push(format!("the text is not UTF-8 and was read as {}. If names look wrong, give --encoding", guess.name()));
     Ok((guess, 0))
 }
 

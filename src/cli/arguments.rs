@@ -20,39 +20,40 @@ pub enum TextOrJson {
 #[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "What is in the capture")]
 pub struct CaptureFlags {
-    /// A bus and its wires, as in sigrok-cli's -P; detected if left out. May be repeated
+    /// A bus and its wires, as in sigrok-cli's -P. If you leave it out, busglow detects the bus. May be repeated
     #[arg(short, long, long_help = bus_help())]
     pub bus: Vec<String>,
-    /// A chip on the bus, or a description file, with its options: bu16501ks2:address=0x75. May be repeated
+    /// A chip on the bus, or a description file, with its options, as in bu16501ks2:address=0x75. May be repeated
     #[arg(short, long, value_name = "CHIP")]
     pub device: Vec<String>,
-    /// A board, or a board file, with its options: max7219-matrix:width=32. It declares its chips. May be repeated
+    /// A board, or a board file, with its options, as in max7219-matrix:width=32. Its chips need no --device.
+    /// May be repeated
     #[arg(long, value_name = "BOARD")]
     pub board: Vec<String>,
     /// What the chips held at the first sample: power-on, running, an init script (.synth) or an earlier capture
     #[arg(long, value_name = "power-on|running|FILE")]
     pub preload: Option<String>,
-    /// States or overrides the sample rate, such as 24MHz
+    /// The sample rate, such as 24MHz. It replaces the rate that the file states
     #[arg(long, value_name = "RATE")]
     pub samplerate: Option<String>,
     #[command(flatten)]
     pub stream: StreamFlags,
-    /// Levels for analog channels: [CHANNEL=]1.65V, [CHANNEL=]0.8V..2V or [CHANNEL=]vdd:3.3V. May be repeated
+    /// The logic levels of analog channels: [CHANNEL=]1.65V, [CHANNEL=]0.8V..2V or [CHANNEL=]vdd:3.3V. May be repeated
     #[arg(long, value_name = "LEVELS", allow_hyphen_values = true)]
     pub threshold: Vec<String>,
     /// The code page of a text capture that is neither UTF-8 nor UTF-16, such as gbk
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
-    /// Holds I2C to a mode: i2c-standard, i2c-fast or i2c-fast-plus
+    /// Check I2C against the limits of a mode: i2c-standard, i2c-fast or i2c-fast-plus
     #[arg(long, value_name = "MODE")]
     pub timing: Vec<String>,
     /// A timing limit of your own, such as 'tLOW >= 1.5us' or 'spi: fSCL <= 4MHz'. May be repeated
     #[arg(long)]
     pub limit: Vec<String>,
-    /// Reads this settings file instead of those beside the capture
+    /// Read this settings file instead of those beside the capture
     #[arg(long, value_name = "FILE")]
     pub settings: Option<PathBuf>,
-    /// Reads no settings file
+    /// Read no settings file
     #[arg(long, conflicts_with = "settings")]
     pub no_settings: bool,
     /// For each device, how many buses stand before it.
@@ -64,7 +65,8 @@ pub struct CaptureFlags {
 
 fn bus_help() -> String {
     let usages = BUSES.iter().flat_map(|bus| bus.usage.lines()).map(|line| format!("\n  {line}"));
-    "A bus and its wires, as in sigrok-cli's -P; detected if left out. May be repeated\n".to_owned()
+    "A bus and its wires, as in sigrok-cli's -P. If you leave it out, busglow detects the bus. May be repeated\n"
+        .to_owned()
         + &usages.collect::<String>()
 }
 

@@ -16,7 +16,7 @@ use crate::shell::command_line;
 /// One capture's share of the progress bar.
 const SHARE: u64 = 1000;
 
-/// Check timing limits, datasheet rules and expectations; the CI gate
+/// Check timing limits, datasheet rules and expectations, as a gate for CI
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -26,9 +26,11 @@ Examples:
   busglow check boot.sr --format html > report.html
   busglow check captures/ --strict --format junit > busglow.xml
 
+`busglow explain NAME` says what a rule or a timing parameter in the report means.
+
 The exit status is 0 if all captures pass, 1 if one fails, and 2 if one cannot be checked.")]
 pub struct Args {
-    /// Captures, or folders to search for them; - is stdin
+    /// Captures, or folders to search for them. Give - to read stdin
     #[arg(required = true, value_name = "CAPTURE")]
     captures: Vec<PathBuf>,
     /// The form of the report
@@ -37,20 +39,20 @@ pub struct Args {
     /// Also fail on what the capture cannot settle: an unresolved limit, a limit that it cannot measure, and an undersampled clock
     #[arg(long)]
     strict: bool,
-    /// Waive a rule or a timing parameter, which stays in the report. 'nack to 0x50' and 'glitch before 5ms' waive
-    /// only some findings. May be repeated
+    /// Do not fail on this rule or timing parameter. It stays in the report. A waiver such as 'nack to 0x50' or
+    /// 'glitch before 5ms' covers only some findings. May be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     allow: Vec<String>,
-    /// Make a warning an error. May be repeated
+    /// Treat the warnings of this rule as errors. May be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     deny: Vec<String>,
     /// Something that must be true, such as 'read 0x48 4 times' or 'led 2,5 is lit at 10ms'. May be repeated
     #[arg(long, value_name = "EXPECTATION")]
     expect: Vec<String>,
-    /// A capture whose register traffic and final state must be the same
+    /// Fail unless the register traffic and the final state are the same as in this capture
     #[arg(long, value_name = "CAPTURE")]
     golden: Option<PathBuf>,
-    /// Show every capture's traffic and timing table, as is done for a single one
+    /// Show the traffic and the timing table of every capture. A single capture always has them
     #[arg(short, long)]
     verbose: bool,
     #[command(flatten)]

@@ -52,7 +52,10 @@ pub fn complain(error: &Error) {
 pub fn notes_before(plan: &Plan) {
     plan.notes().iter().for_each(|text| note(text));
     if plan.header.is_live && !plan.detection.chosen.is_empty() {
-        note("a bus or a wire that wakes later in the stream is not detected; --bus names it");
+        note(
+            "a bus or a wire that first moves later in the stream is not detected. If you expect one, name it with \
+             --bus",
+        );
     }
 }
 

@@ -18,7 +18,7 @@ Examples:
   sigrok-cli -i boot.sr -O csv | busglow decode - --format jsonl
   busglow decode sigrok:fx2lafw --samplerate 24MHz --for 10s")]
 pub struct Args {
-    /// The capture; - is stdin, and sigrok:DRIVER is an analyzer
+    /// The capture. Give - to read stdin, or sigrok:DRIVER to read an analyzer
     pub capture: PathBuf,
     /// The form of the output
     #[arg(short, long, value_enum, default_value = "text")]

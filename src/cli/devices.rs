@@ -17,7 +17,9 @@ Examples:
   busglow devices
   busglow devices bu16501ks2
   busglow devices max7219-matrix:width=32
-  busglow devices my-chip.toml    also checks the file, of a chip or a board")]
+  busglow devices my-chip.toml
+
+If you give the file of a chip or a board, busglow also checks it for mistakes.")]
 pub struct Args {
     /// A chip or a board, or its file
     name: Option<String>,
@@ -32,7 +34,9 @@ fn describe(name: &str, format: TextOrJson) -> Result<String> {
         let board = Board::example(name, here)?;
         return Ok(if format == TextOrJson::Text { boards::text(&board) } else { boards::json(&board) });
     }
-    let chip = Description::find(name, here)?;
+    let boards = built_in_boards()?;
+    let other_names = boards.iter().map(|board| &board.name).filter(|_| !Path::new(name).exists());
+    let chip = Description::find(name, here).map_err(|error| error.suggest(name, other_names))?;
     Ok(if format == TextOrJson::Text { Reference(&chip).text() } else { Reference(&chip).json() })
 }
 

@@ -20,12 +20,12 @@ Examples:
   busglow info boot.sr
   busglow info boot.sr --device bu16501ks2 --write-settings")]
 pub struct Args {
-    /// The capture; - is stdin
+    /// The capture. Give - to read stdin
     capture: PathBuf,
     /// The form of the output
     #[arg(short, long, value_enum, default_value = "text")]
     format: TextOrJson,
-    /// Write a first settings file beside the capture, unless there is one
+    /// Create a settings file beside the capture. An existing file is never replaced
     #[arg(long)]
     write_settings: bool,
     #[command(flatten)]

@@ -7,6 +7,7 @@ mod decode;
 mod devices;
 mod diff;
 mod exit;
+mod explain;
 mod info;
 mod manual;
 mod replay;
@@ -39,16 +40,18 @@ use crate::error::Result;
 )]
 #[command(after_help = "\
 Examples:
-  busglow demo                                  watch a sample
-  busglow boot.sr                               view it on a terminal, decode it in a pipe
-  busglow replay boot.sr --device bu16501ks2    see the LEDs, and why they are dark
-  busglow check captures/                       the CI gate
+  busglow demo                                  open a sample
+  busglow boot.sr                               view a capture, or decode it if the output is a pipe
+  busglow replay boot.sr --device bu16501ks2    show the LEDs, and say why they are dark
+  busglow check captures/                       check every capture in a folder, as a CI gate
+  busglow explain nack                          say what a finding means, and what to try
 
-Exit status: 0 done or passed, 1 check failed, diff differs or watch fired, 2 could not do the job.")]
+The exit status is 0 if the job was done or the check passed. It is 1 if `check` failed, `diff`
+found a difference or `watch` fired. It is 2 if the job could not be done.")]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
-    /// A capture to view on a terminal, or to decode in a pipe; - is stdin
+    /// A capture to view on a terminal, or to decode if the output is a pipe. Give - to read stdin
     capture: Option<PathBuf>,
     #[command(flatten)]
     flags: CaptureFlags,
@@ -65,6 +68,7 @@ enum Command {
     Diff(diff::Args),
     Synth(synth::Args),
     Devices(devices::Args),
+    Explain(explain::Args),
     /// Open the built-in sample, an animation on an 8 × 16 matrix
     #[command(after_help = "Examples:\n  busglow demo")]
     Demo,
@@ -96,6 +100,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         (Some(Command::Diff(args)), _) => diff::run(&args),
         (Some(Command::Synth(args)), _) => synth::run(&args),
         (Some(Command::Devices(args)), _) => devices::run(&args),
+        (Some(Command::Explain(args)), _) => explain::run(&args),
         (Some(Command::Demo), _) => view::demo(),
         (Some(Command::Completions { shell }), _) => manual::completions(shell, Cli::command()),
         (Some(Command::Man), _) => manual::man_page(Cli::command()),
@@ -111,27 +116,28 @@ fn dispatch(cli: Cli) -> Result<Exit> {
     }
 }
 
-/// A mistyped command is first taken for a capture, which would make the complaint about the next argument.
-fn explain_mistyped_command(error: clap::Error, arguments: &[OsString]) -> clap::Error {
-    let first = arguments.get(1).cloned().unwrap_or_default().to_string_lossy().into_owned();
-    let is_word = !first.is_empty() && first.chars().all(char::is_alphabetic) && !std::path::Path::new(&first).exists();
-    let mut command = Cli::command();
-    if !is_word || !error.use_stderr() || first == "help" || command.find_subcommand(&first).is_some() {
-        return error;
+/// A mistyped command is taken for a capture, which would make the complaint about a file or the next argument.
+fn mistyped_command(arguments: &[OsString]) -> Option<crate::error::Error> {
+    let first = arguments.get(1)?.to_str()?;
+    let is_word = !first.is_empty() && first.chars().all(char::is_alphabetic) && first != "help";
+    if !is_word || Command::has_subcommand(first) || std::path::Path::new(first).exists() {
+        return None;
     }
-    let known = crate::text::list(command.get_subcommands().map(|known| known.get_name()));
-    command.error(
-        clap::error::ErrorKind::InvalidSubcommand,
-        format!("no command or file `{first}`; the commands are {known}"),
-    )
+    let command = Cli::command();
+    let known = || command.get_subcommands().map(clap::Command::get_name);
+    let error = crate::error::Error::new(format!("there is no command or file `{first}`")).suggest(first, known());
+    Some(error.help(format!("the commands are {}", crate::text::list(known()))))
 }
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     // The shells of Windows leave wildcards to the program.
     let arguments: Vec<OsString> = wild::args_os().collect();
-    let matches = Cli::command().try_get_matches_from(&arguments);
-    let matches = matches.unwrap_or_else(|error| explain_mistyped_command(error, &arguments).exit());
+    if let Some(error) = mistyped_command(&arguments) {
+        console::complain(&error);
+        return ExitCode::from(Exit::Trouble as u8);
+    }
+    let matches = Cli::command().get_matches_from(&arguments);
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let flags = match &mut cli.command {
         Some(Command::Info(info::Args { flags, .. }) | Command::Decode(decode::Args { flags, .. })) => flags,

@@ -12,7 +12,7 @@ use crate::report::image::{self, Animation, AnimationOptions};
 use crate::report::replay::{self, Answer};
 use crate::units::Seconds;
 
-/// Show the LEDs at the end of a capture or at a time, and say why they are so
+/// Show the LEDs at the end of a capture or at a given time, and say why one is dark or lit
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -22,9 +22,9 @@ Examples:
   busglow replay boot.sr -o leds.png
   busglow replay boot.sr -o leds.gif --from 1s --to 3s")]
 pub struct Args {
-    /// The capture; - is stdin
+    /// The capture. Give - to read stdin
     capture: PathBuf,
-    /// The moment to show, which may lie past the end
+    /// The time to show. It may be after the end of the capture
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     at: Option<Seconds>,
     /// Explain one pixel of a board, as [BOARD:]X,Y, or one LED of a chip, as [CHIP:]ROW,COLUMN. Both count from 0.
@@ -34,7 +34,7 @@ pub struct Args {
     /// The form of the output
     #[arg(short, long, value_enum, default_value = "text")]
     format: TextOrJson,
-    /// Write the LEDs instead as an image (.png), an animation (.gif) or text for an expectation (.picture)
+    /// Write the LEDs to a file, as an image (.png), an animation (.gif) or text for an expectation (.picture)
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["why", "format"])]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -45,16 +45,16 @@ pub struct Args {
 
 #[derive(clap::Args, Default, PartialEq)]
 struct GifFlags {
-    /// Where a GIF begins [default: the first sample]
+    /// The time at which a GIF begins [default: the first sample]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     from: Option<Seconds>,
-    /// Where a GIF ends, which may lie past the end [default: the last sample]
+    /// The time at which a GIF ends. It may be after the end of the capture [default: the last sample]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     to: Option<Seconds>,
     /// A GIF's frames per second, 1 to 50 [default: 25]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=50))]
     fps: Option<u8>,
-    /// How fast a GIF plays: 0.01 is a hundred times slower than life [default: 1]
+    /// How fast a GIF plays. 0.01 is a hundred times slower than real time [default: 1]
     #[arg(long, value_name = "FACTOR", value_parser = speed)]
     speed: Option<f64>,
 }
@@ -74,7 +74,7 @@ fn explain(question: &str, plan: &Plan, displays: &[DisplayReplay], chips: &[Chi
     let ChipReplay { device, picture, .. } = &chips[chip];
     let missing = || {
         Error::new(format!(
-            "{} has no LED {led}; it has {} rows of {}, counted from 0",
+            "{} has no LED {led}. It has {} rows and {} columns, counted from 0",
             device.label, picture.rows, picture.columns
         ))
     };
@@ -94,14 +94,17 @@ fn read(pipeline: Pipeline, observer: &mut dyn Observer) -> Result<Outcome> {
 fn ensure_a_chip(plan: &Plan) -> Result<()> {
     if plan.devices.is_empty() {
         let error = Error::new("no chip is declared, so there are no LEDs to show").in_file(&plan.header.source);
-        return Err(error.help("name it with --device or --board; `busglow devices` lists the chips and boards"));
+        return Err(error.help(
+            "name the chip with --device, or the board with --board. `busglow devices` lists the chips and boards",
+        ));
     }
     Ok(())
 }
 
 fn animate(args: &Args, settings: &Settings, path: &Path, inputs: &[&Path]) -> Result<Exit> {
     if args.at.is_some() {
-        return Err(Error::new("--at is one moment, and a GIF shows many").help("use --from and --to, or write a .png"));
+        return Err(Error::new("--at chooses one moment, so it cannot be used for a GIF")
+            .help("use --from and --to, or write a .png"));
     }
     let GifFlags { from, to, fps, speed } = args.gif;
     let options = AnimationOptions { from, to, frames_per_second: fps.unwrap_or(25), speed: speed.unwrap_or(1.0) };
@@ -117,14 +120,18 @@ fn animate(args: &Args, settings: &Settings, path: &Path, inputs: &[&Path]) -> R
     let frames = animation.finish(outcome.ending.span)?;
     write_atomically(path, inputs, |out| animation.write(frames, out))?;
     if frames < 4 {
-        console::note("the GIF has hardly any frames; slow it down, as with --speed 0.001, or give a later --to");
+        console::note(
+            "the GIF has very few frames. Slow it down, for example with --speed 0.001, or give a later --to",
+        );
     }
     Ok(Exit::Done)
 }
 
 fn write_moment(chips: &[ChipReplay], path: &Path, inputs: &[&Path]) -> Result<()> {
     if DisplayReplay::all(chips).iter().any(|shown| shown.scene.assumed() > 0) {
-        console::note("some LEDs rest on values that the capture has not shown; start it earlier, or give --preload");
+        console::note(
+            "some LEDs depend on values that the capture has not shown. Start the capture earlier, or give --preload",
+        );
     }
     match image::Format::of(path)? {
         image::Format::PictureFile => write_atomically(path, inputs, |out| image::write_picture_file(chips, out)),
@@ -139,7 +146,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     match (&args.output, args.output.as_deref().map(image::Format::of).transpose()?) {
         (Some(path), Some(image::Format::Gif)) => return animate(args, &settings, path, &inputs),
         _ if args.gif != GifFlags::default() => {
-            let error = Error::new("--from, --to, --fps and --speed are for an animation");
+            let error = Error::new("--from, --to, --fps and --speed apply only to an animation");
             return Err(error.help("add -o FILE.gif, or choose one moment with --at"));
         }
         _ => {}

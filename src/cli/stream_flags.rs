@@ -5,10 +5,10 @@ use crate::units::Seconds;
 
 #[derive(Clone, Default, clap::Args)]
 pub struct StreamFlags {
-    /// Reads bare samples, with channel 0 in the lowest bit: binary or binary:numchannels=16
+    /// Read bare samples, with channel 0 in the lowest bit. Give binary or binary:numchannels=16
     #[arg(long, value_name = "FORMAT")]
     input: Option<BinaryFormat>,
-    /// Ends a stream after this much of its time, such as 10s
+    /// Stop reading a stream when its samples cover this time, such as 10s
     #[arg(long = "for", value_name = "TIME", value_parser = positive_time)]
     duration: Option<Seconds>,
 }

@@ -20,7 +20,7 @@ A script:
   write 0x20 32
   wait 1ms")]
 pub struct Args {
-    /// The script; - is stdin
+    /// The script. Give - to read stdin
     script: PathBuf,
     /// The capture to write: .sr, .vcd or .csv
     #[arg(short, long, value_name = "FILE")]

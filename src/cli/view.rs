@@ -17,7 +17,7 @@ const DEMO: [(&str, &[u8]); 2] = [
     ("heartbeat.toml", include_bytes!("../../captures/heartbeat.toml")),
 ];
 
-/// Open the terminal UI: waveforms, meaning and LEDs on one time cursor
+/// Open the terminal UI, which shows the waveforms, their meaning and the LEDs together
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -27,9 +27,9 @@ Examples:
 
 Press ? for the keys and q to quit.")]
 pub struct Args {
-    /// The capture; - is stdin, and sigrok:DRIVER is an analyzer
+    /// The capture. Give - to read stdin, or sigrok:DRIVER to read an analyzer
     pub capture: PathBuf,
-    /// Where the cursor starts
+    /// The time at which the cursor starts
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     pub at: Option<Seconds>,
     /// How many megabytes of a stream are kept to scroll back in [default: 128]

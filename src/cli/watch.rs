@@ -21,9 +21,10 @@ Examples:
   busglow watch sigrok:fx2lafw --samplerate 24MHz --until 'write 0x48 [01 ..]' --for 60s
   my-analyzer | busglow watch - --input binary --samplerate 4MHz --until error -o hit.sr
 
-Exit status: 1 it fired, 0 the stream ended first or Ctrl-C stopped it, 2 it could not watch or samples were lost.")]
+The exit status is 1 if the trigger fired. It is 0 if the stream ended first, or if Ctrl-C stopped
+the watch. It is 2 if the watch could not start, or if samples were lost.")]
 pub struct Args {
-    /// The stream: sigrok:DRIVER is an analyzer, and - is stdin. A file works too
+    /// The stream. Give sigrok:DRIVER to read an analyzer, - to read stdin, or a file
     capture: PathBuf,
     /// A rule, a timing parameter, `error`, or a traffic pattern such as 'write 0x48 [01 ..]'. May be repeated
     #[arg(long, value_name = "WHAT", required = true)]
@@ -40,10 +41,10 @@ pub struct Args {
     /// The form of the summary
     #[arg(short, long, value_enum, default_value = "text")]
     format: TextOrJson,
-    /// Waive a rule or a timing parameter, so that it is no `error`. May be repeated
+    /// Waive a rule or a timing parameter, so that `--until error` does not fire on it. May be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     allow: Vec<String>,
-    /// Make a warning an `error`. May be repeated
+    /// Treat the warnings of this rule as errors, so that `--until error` fires on them. May be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     deny: Vec<String>,
     #[command(flatten)]
@@ -93,7 +94,7 @@ fn wait(args: &Args, settings: &Settings, conditions: &[Until]) -> Result<Watche
     status.hidden_for(|| {
         console::notes_before(&plan);
         if window.is_none() && plan.header.is_live {
-            console::note("nothing will be saved; give -o hit.sr to keep the moment");
+            console::note("nothing will be saved. To save the capture around the trigger, give -o hit.sr");
         }
     });
     while watch.advance() {

@@ -16,6 +16,7 @@ use super::silence::OtherTraffic;
 use super::state::{ChangeKind, State};
 use crate::bus::{Frame, Scale};
 use crate::capture::{Levels, Probe, Step};
+use crate::common_rules;
 use crate::finding::Finding;
 use crate::timing::Limit;
 use crate::units::{Span, Tick};
@@ -70,7 +71,7 @@ impl Chip {
     pub fn begin(&mut self, start: Tick, out: &mut Effects) {
         let registers = &mut self.hardware.registers;
         for message in registers.device.undocumented() {
-            registers.report(Finding::warning("outside-datasheet", Span::at(start), message), out);
+            registers.report(Finding::warning(common_rules::OUTSIDE_DATASHEET, Span::at(start), message), out);
         }
         registers.follow_change(start, out);
     }
@@ -145,7 +146,8 @@ impl Chip {
         let scope = self.hardware.registers.scope();
         self.device().attachment().needs.iter().find_map(|need| {
             let met = scope.eval(&need.when);
-            (!met.is_true() && !met.assumed).then(|| Finding::error("bus-mismatch", frame.span, need.otherwise.clone()))
+            (!met.is_true() && !met.assumed)
+                .then(|| Finding::error(common_rules::BUS_MISMATCH, frame.span, need.otherwise.clone()))
         })
     }
 
@@ -185,16 +187,17 @@ impl Chip {
         let Some(other_traffic) = &self.other_traffic else {
             let port = device.multiplexer.filter(|_| self.state().multiplexer().is_none())?;
             let message = format!(
-                "no frame reaches the multiplexer at 0x{:02X}, so it is only assumed that the chip got its frames. Check mux= in --device, or start the capture earlier",
+                "No frame reaches the multiplexer at 0x{:02X}. busglow only assumes that the chip got its frames. \
+                 Check mux= in --device, or start the capture earlier.",
                 port.address
             );
-            return Some(Finding::warning("device-silent", capture, message));
+            return Some(Finding::warning(common_rules::DEVICE_SILENT, capture, message));
         };
         let address =
             device.attachment().address.as_ref().map(|own| self.hardware.registers.scope().eval(own).number as u16);
         // The first chip of a chain speaks for all.
         (device.chain.0 == 0 && !device.implied)
-            .then(|| Finding::error("device-silent", capture, other_traffic.explain(device, address)))
+            .then(|| Finding::error(common_rules::DEVICE_SILENT, capture, other_traffic.explain(device, address)))
     }
 }
 

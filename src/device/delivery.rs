@@ -5,6 +5,7 @@ use super::addressing::{Arrival, Route};
 use super::chip::Chip;
 use super::registers::{Assumed, softened};
 use crate::bus::Frame;
+use crate::common_rules;
 use crate::finding::Finding;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,17 +66,19 @@ fn address_clash(frame: &Frame, mut pair: [(&Chip, Arrival); 2]) -> Option<Findi
     let names = format!("{} and {} both answer 0x{address:02X}", owner.device().label, other.device().label);
     let message = match (to_owner.route, to_other.route) {
         (Route::Own, Route::Own) if owner.device().is_selected_apart_from(other.device()) => {
-            format!("{names}, because both are selected. Select one at a time, unless the frame is meant for both")
+            format!("{names}, because both are selected. Select one at a time, unless the frame is meant for both.")
         }
         (Route::Own, Route::Own) => {
             format!(
-                "{names}, so each takes the other's frames. Give one of them another address. If a multiplexer or a select wire separates them, say so in --device"
+                "{names}, so each takes the other's frames. Give one of them another address. If a multiplexer or a \
+                 select wire separates them, say so in --device."
             )
         }
         (Route::Own, Route::Broadcast(Some(position))) => {
             let broadcast = &other.device().attachment().broadcasts[position];
             format!(
-                "{names}. It is the {} address of {}, which therefore takes these frames too. Clear {} first, or move one of the addresses",
+                "{names}. It is the {} address of {}, which therefore takes these frames too. Clear {} first, or move \
+                 one of the addresses.",
                 broadcast.name,
                 other.device().label,
                 broadcast.when.text
@@ -83,12 +86,15 @@ fn address_clash(frame: &Frame, mut pair: [(&Chip, Arrival); 2]) -> Option<Findi
         }
         (Route::Own, Route::Broadcast(None)) => {
             format!(
-                "{names}. It is a broadcast address of {}. Give {} another address",
+                "{names}. It is a broadcast address of {}. Give {} another address.",
                 other.device().label,
                 owner.device().label
             )
         }
         _ => return None,
     };
-    Some(softened(Finding::warning("address-clash", frame.span, message), to_other.assumed.map(Assumed::subject)))
+    Some(softened(
+        Finding::warning(common_rules::ADDRESS_CLASH, frame.span, message),
+        to_other.assumed.map(Assumed::subject),
+    ))
 }

@@ -11,6 +11,7 @@ use super::registers::{Assumed, Registers, softened};
 use super::state::{ChangeKind, Loss, State};
 use crate::bus::{Frame, Scale};
 use crate::capture::{Levels, Probe, Step};
+use crate::common_rules;
 use crate::finding::Finding;
 use crate::units::{Seconds, Span, Tick, Ticks, Timebase};
 
@@ -145,8 +146,9 @@ impl Hardware {
             return None;
         }
         if !std::mem::replace(&mut self.frame.lost_in_reset, true) {
-            let message = "the reset pin was low during a write, so the chip lost it; release the pin first".to_owned();
-            self.report(Finding::error("write-in-reset", span, message), out);
+            let message =
+                "The reset pin was low during a write, so the chip lost the write. Release the pin first.".to_owned();
+            self.report(Finding::error(common_rules::WRITE_IN_RESET, span, message), out);
         }
         Some(Loss::InReset)
     }
@@ -170,11 +172,12 @@ impl Hardware {
     pub fn refuse_read(&self, frame: &Frame, has_data: bool, out: &mut Effects) {
         let finding = if has_data {
             let message =
-                "the chip is write-only, so this read gives nothing; keep a copy of its registers in the firmware";
-            Finding::error("read-not-supported", frame.span, message.to_owned())
+                "The chip cannot be read, so this read gives no data. Keep a copy of its registers in the firmware.";
+            Finding::error(common_rules::READ_NOT_SUPPORTED, frame.span, message.to_owned())
         } else {
-            let message = "the chip is write-only, and was probed with a read; probe it with a write";
-            Finding::warning("read-not-supported", frame.span, message.to_owned())
+            let message =
+                "The controller probes the chip with a read, but the chip cannot be read. Probe it with a write.";
+            Finding::warning(common_rules::READ_NOT_SUPPORTED, frame.span, message.to_owned())
         };
         self.report(finding, out);
     }
@@ -190,15 +193,19 @@ fn shortest_reset(spec: &PinSpec, scale: Scale) -> Ticks {
 
 fn short_reset(spec: &PinSpec, pulse: &ResetPulse, end: Tick, scale: Scale) -> Option<Finding> {
     let message = if scale.timebase.is_none() && spec.shortest.0 > 0.0 {
-        "with no sample rate, a reset pulse is taken to be long enough; give --samplerate".to_owned()
+        "The capture has no sample rate, so busglow assumes that the reset pulse is long enough. Give --samplerate."
+            .to_owned()
     } else if pulse.resets_at.is_some() && !pulse.initial {
         let name = spec.name.to_uppercase();
         let length = scale.show(end - pulse.since);
-        format!("{name} was low for {length}, which resets nothing; hold it low for {} or more", spec.shortest)
+        format!(
+            "{name} was low for {length}, which is too short to reset the chip. Hold it low for {} or more.",
+            spec.shortest
+        )
     } else {
         return None;
     };
-    Some(Finding::warning("short-reset", Span::new(pulse.since, end), message))
+    Some(Finding::warning(common_rules::SHORT_RESET, Span::new(pulse.since, end), message))
 }
 
 fn undersampled_clock(spec: &PinSpec, event: PinEvent, scale: Scale) -> Option<Finding> {
@@ -206,10 +213,11 @@ fn undersampled_clock(spec: &PinSpec, event: PinEvent, scale: Scale) -> Option<F
         |timebase: Timebase| timebase.ticks_in(Seconds(1.0 / event.value)) < FEWEST_CLOCK_SAMPLES * scale.doubt;
     (event.value > 0.0 && scale.timebase.is_some_and(is_coarse)).then(|| {
         let message = format!(
-            "{} has under {FEWEST_CLOCK_SAMPLES} samples a period, so its rate may be wrong; record faster, or give {}=RATE in --device",
+            "{} has fewer than {FEWEST_CLOCK_SAMPLES} samples in each period, so its measured rate may be wrong. \
+             Record at a higher rate, or give {}=RATE in --device.",
             spec.name.to_uppercase(),
             spec.name
         );
-        Finding::warning("undersampled", Span::at(event.tick), message)
+        Finding::warning(common_rules::UNDERSAMPLED, Span::at(event.tick), message)
     })
 }

@@ -116,7 +116,8 @@ impl Device {
             let (side, bound) = if *value < least { ("starts", least) } else { ("ends", most) };
             let value = option.kind.show(*value);
             Some(format!(
-                "{}={value} lies outside the datasheet, which {side} at {}",
+                "The option {}={value} is outside the range in the datasheet, which {side} at {}. Check its value and \
+                 its unit.",
                 option.name,
                 option.kind.show(bound)
             ))

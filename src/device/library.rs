@@ -8,7 +8,7 @@ use super::generic::{self, generic_chip};
 use crate::bus::BusKind;
 use crate::document::read_document;
 use crate::error::{Error, Result};
-use crate::text::list;
+use crate::text::{list, printable};
 
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/decoders.rs"));
 
@@ -42,12 +42,13 @@ impl Description {
             return generic_chip();
         }
         if path.extension().is_none() && !path.is_file() {
-            let known = list(BUILT_IN.iter().map(|(known, _)| *known).chain([generic::NAME]));
-            return Err(
-                Error::new(format!("no chip `{name}`")).help(format!("give a description file, or one of {known}"))
-            );
+            let known = || BUILT_IN.iter().map(|(known, _)| *known).chain([generic::NAME]);
+            let error = Error::new(format!("there is no chip `{name}`")).suggest(name, known());
+            return Err(error.help(format!("give a description file, or one of {}", list(known()))));
         }
-        Description::parse(&path.display().to_string(), &read_document(&path)?).map(Arc::new)
+        let file = path.display().to_string();
+        let description = Description::parse(&file, &read_document(&path)?)?;
+        Ok(Arc::new(Description { file: Some(printable(&file).into_owned()), ..description }))
     }
 }
 

@@ -24,7 +24,9 @@ impl MultiplexerPort {
             ((0x08..0x78).contains(&address) && number < 8).then_some(MultiplexerPort { address, number })
         };
         let error = || {
-            Error::new(format!("mux={text}: expected the multiplexer's 7-bit address, a dot, and a port from 0 to 7"))
+            Error::new(format!(
+                "mux={text} is not valid. It must be the multiplexer's 7-bit address, a dot, and a port from 0 to 7"
+            ))
         };
         parse().ok_or_else(|| error().help("mux=0x71.0 is port 0 of the TCA9548A at 0x71"))
     }

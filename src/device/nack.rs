@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::common_rules;
 use crate::finding::{Audience, Finding};
 use crate::units::Span;
 
@@ -25,7 +26,7 @@ pub enum Refused {
 impl std::fmt::Display for Refused {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Refused::Address => f.write_str("a frame for the chip"),
+            Refused::Address => f.write_str("a frame for its address"),
             Refused::Pointer(address) => write!(f, "a frame for register {address:02X}h"),
             Refused::Write { address, value, .. } => write!(f, "the write of {value:02X}h to {address:02X}h"),
             Refused::Others => f.write_str("a write"),
@@ -35,7 +36,7 @@ impl std::fmt::Display for Refused {
 
 impl Refused {
     pub fn warning(self, span: Span) -> Finding {
-        Finding::warning("nack", span, format!("{self} was not acknowledged"))
+        Finding::warning(common_rules::NACK, span, format!("The chip did not acknowledge {self}."))
     }
 }
 
@@ -69,22 +70,27 @@ impl Nacks {
         let Pending { first, extent, count, .. } =
             self.pending.remove(&accepted).filter(|pending| pending.lead.is_none())?;
         let message = match accepted {
-            Refused::Address => "a frame for the chip was refused and a later one acknowledged; the capture cannot show whether that was its retry".to_owned(),
-            _ => format!("{accepted} was refused at first, and acknowledged on a retry"),
+            Refused::Address => {
+                "The chip refused one frame and acknowledged a later one. The capture cannot show whether the later \
+                 one was a retry."
+                    .to_owned()
+            }
+            _ => format!("The chip refused {accepted} at first, and acknowledged it on a retry."),
         };
-        Some(Finding { count, extent: Some(extent), ..Finding::warning("nack", first, message) })
+        Some(Finding { count, extent: Some(extent), ..Finding::warning(common_rules::NACK, first, message) })
     }
 
     pub fn never_retried(&self) -> impl Iterator<Item = Finding> {
         let is_told = |pending: &Pending| pending.lead.is_some_and(|lead| self.pending.contains_key(&lead));
         self.pending.iter().filter(move |(_, pending)| !is_told(pending)).map(|(refused, pending)| {
             let message = format!(
-                "{refused} was not acknowledged, and no retry was; check the address, power and reset, or send it again"
+                "The chip did not acknowledge {refused}, and no retry succeeded. Check the chip's address, power and \
+                 reset, or send the frame again."
             );
             Finding {
                 count: pending.count,
                 extent: Some(pending.extent),
-                ..Finding::error("nack", pending.first, message)
+                ..Finding::error(common_rules::NACK, pending.first, message)
             }
         })
     }

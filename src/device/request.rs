@@ -53,7 +53,9 @@ impl DeviceRequest {
         let mut request = DeviceRequest { source: parsed.name.clone(), ..DeviceRequest::new(description.clone()) };
         request.name = parsed.take("name").map(|name| printable(&name).into_owned());
         let number = |bus: String| {
-            bus.parse().map_err(|_| Error::new(format!("bus={bus}: expected a bus's position, counted from 0")))
+            bus.parse().map_err(|_| {
+                Error::new(format!("bus={bus} is not valid. It must be the position of a bus, counted from 0"))
+            })
         };
         request.bus = parsed.take("bus").map(number).transpose()?;
         request.pins = description.pins.iter().map(|pin| parsed.take(&pin.name)).collect();
@@ -73,7 +75,7 @@ impl DeviceRequest {
                 let option = &description.options[position];
                 let is_address = i2c.and_then(|i2c| i2c.address.as_ref()).is_some_and(|own| own.reads_option(position));
                 self.options[position] = option.kind.parse(value).map_err(|error| {
-                    let error = Error::new(format!("{}:{key}: {error}", description.name));
+                    let error = Error::new(format!("{}:{key}: {}", description.name, error.one_line()));
                     let advice = eight_bit_advice(option, value).filter(|_| is_address && key == "address");
                     advice.into_iter().fold(error, Error::help)
                 })?;
@@ -81,7 +83,8 @@ impl DeviceRequest {
             None if key == "mux" && i2c.is_some() => self.multiplexer = Some(MultiplexerPort::parse(value)?),
             None => {
                 let error = Error::new(format!("{} has no option `{key}`", description.name));
-                return Err(error.help(format!("it takes {}", list(DeviceRequest::keys(description)))));
+                let error = error.suggest(key, DeviceRequest::keys(description));
+                return Err(error.help(format!("its options are {}", list(DeviceRequest::keys(description)))));
             }
         }
         Ok(())
@@ -182,5 +185,5 @@ fn eight_bit_advice(option: &ChipOption, text: &str) -> Option<String> {
     let eight_bits = OptionKind::Whole { least: 0, most: 0xFF }.parse(text).ok()? as u32;
     let seven_bits = option.kind.parse(&(eight_bits >> 1).to_string()).ok()?;
     let advice = format!("{}={}", option.name, option.kind.show(seven_bits));
-    Some(format!("0x{eight_bits:02X} looks like the 8-bit form, which includes the R/W bit; give {advice}"))
+    Some(format!("0x{eight_bits:02X} looks like the 8-bit form, which includes the R/W bit. Give {advice}"))
 }

@@ -55,7 +55,7 @@ impl OtherTraffic {
             }
             _ => "Check its options in --device, and the probes".to_owned(),
         };
-        format!("no frame reaches the chip{place}. {cause}")
+        format!("No frame reaches the chip{place}. {cause}.")
     }
 
     /// The addresses that were answered come first.

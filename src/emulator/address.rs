@@ -7,7 +7,7 @@ use super::segment::Segment;
 use crate::text::{counted, list};
 
 const FORMS: &str =
-    "a pixel is X,Y, counted from 0 at the top left, or its number; a segment is X,Y,NAME, as in 2,0,DP";
+    "write a pixel as X,Y, counted from 0 at the top left, or as its number. Write a segment as X,Y,NAME, as in 2,0,DP";
 
 /// A pixel, or one segment of a digit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,7 +66,7 @@ impl PixelAddress {
             PixelAddress::At(query) => Ok((query, query.find(layout)?)),
             PixelAddress::Nth(number) => {
                 let count = || counted(layout.pixels().count() as u64, "pixel");
-                let missing = || format!("has no pixel {number}; it has {}, counted from 0", count());
+                let missing = || format!("has no pixel {number}. It has {}, counted from 0", count());
                 let lights = layout.pixels().nth(number).ok_or_else(missing)?;
                 Ok((PixelQuery { pixel: lights[0].place.pixel, segment: None }, lights))
             }
@@ -79,13 +79,13 @@ impl PixelQuery {
         let Pixel { x, y } = self.pixel;
         if x >= layout.columns || y >= layout.rows {
             let size = format!("{} wide and {} high", layout.columns, layout.rows);
-            return Err(format!("has no pixel {self}; it is {size}, and x and y count from 0"));
+            return Err(format!("has no pixel {self}. It is {size}, and x and y count from 0"));
         }
         let lights = layout.lights_at(self.pixel);
         if lights.is_empty() {
             let pixels = layout.lights.iter().map(|light| light.place.pixel);
             let nearest = pixels.min_by_key(|other| other.x.abs_diff(x).pow(2) + other.y.abs_diff(y).pow(2));
-            return Err(format!("has no LED at pixel {self}; the nearest one is at {}", nearest.unwrap_or_default()));
+            return Err(format!("has no LED at pixel {self}. The nearest one is at {}", nearest.unwrap_or_default()));
         }
         let Some(segment) = self.segment else { return Ok(lights) };
         let found = lights.iter().find(|light| light.place.segment == Some(segment));

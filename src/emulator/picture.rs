@@ -6,8 +6,8 @@ use super::colour::perceived;
 use crate::device::{Colour, Device, DeviceRequest, Leds, MOST_LEDS, Scope, Side, Source, State, Variables};
 use crate::units::{Milliamps, Tick, Volts};
 
-const STARTED_EARLIER: &str = "The capture does not show the chip being switched on, so it is taken to be off. \
-                               If firmware started it before the capture began, give --preload running.";
+const STARTED_EARLIER: &str = "The capture does not show the chip being switched on, so busglow assumes that it is \
+                               off. If firmware started it before the capture began, give --preload running.";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LedId {
@@ -23,7 +23,7 @@ impl std::str::FromStr for LedId {
             text.split_once(',').and_then(|(row, column)| row.trim().parse().ok().zip(column.trim().parse().ok()));
         numbers
             .map(|(row, column)| LedId { row, column })
-            .ok_or_else(|| "an LED is ROW,COLUMN, counted from 0".to_owned())
+            .ok_or_else(|| "write an LED as ROW,COLUMN, counted from 0".to_owned())
     }
 }
 

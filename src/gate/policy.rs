@@ -1,10 +1,11 @@
 //! Which findings and timing rows fail a check.
 
+use super::glossary::{Glossary, is_common_rule, is_rule_of};
 use super::waiver::NarrowWaiver;
 use crate::bus::{BUSES, BusKind};
 use crate::device::{Description, DeviceRequest, built_in};
 use crate::error::{Error, Result};
-use crate::finding::{BUILT_IN_RULES, Finding, Severity};
+use crate::finding::{Finding, Severity};
 use crate::timing::{Parameter, Row, Verdict};
 use crate::units::Timebase;
 
@@ -45,15 +46,21 @@ fn is_parameter(name: &str) -> bool {
     BusKind::all().any(|bus| Parameter::find(bus, name).is_ok())
 }
 
+/// With the rules of the built-in chips and of the declared ones.
+pub(super) fn glossary_for(devices: &[DeviceRequest]) -> Result<Glossary> {
+    let mut chips = built_in()?;
+    chips.extend(devices.iter().map(|device| device.description.clone()));
+    Ok(Glossary::new(&chips))
+}
+
 /// A misspelt name must not quietly weaken a gate.
 fn check_name(name: &str, devices: &[DeviceRequest]) -> Result<()> {
-    let known =
-        BUILT_IN_RULES.iter().chain(BUSES.iter().flat_map(|bus| bus.rules)).any(|rule| rule.eq_ignore_ascii_case(name))
-            || is_parameter(name)
-            || devices.iter().any(|device| has_rule(&device.description, name))
-            || built_in()?.iter().any(|description| has_rule(description, name));
-    let help = "spell the name as `check` reports it; `busglow devices CHIP` lists the rules of a chip";
-    if known { Ok(()) } else { Err(Error::new(format!("there is no rule or timing parameter `{name}`")).help(help)) }
+    // The usual names are found without parsing every built-in description.
+    let is_at_hand = is_common_rule(name)
+        || BUSES.iter().any(|bus| is_rule_of(bus, name))
+        || is_parameter(name)
+        || devices.iter().any(|device| has_rule(&device.description, name));
+    if is_at_hand { Ok(()) } else { glossary_for(devices)?.find(name).map(drop) }
 }
 
 impl Policy {

@@ -171,7 +171,7 @@ impl Reference<'_> {
             ]
         });
         let limits = self.limits().into_iter().map(|(bus, limit)| {
-            let warning = limit.warning.as_ref().map(|warning| format!("only the warning {warning}"));
+            let warning = limit.warning.as_ref().map(|warning| format!("gives only the warning {warning}"));
             let remarks = [Some(limit.parameter.meaning), limit.condition.as_deref(), warning.as_deref()];
             vec![
                 bus.to_owned(),
@@ -189,7 +189,7 @@ impl Reference<'_> {
             ("Registers", self.register_lines()),
             ("Assumed by --preload running", self.running_values()),
             ("Timing", table(&limits.collect::<Vec<_>>())),
-            ("Rules", rules.collect()),
+            ("Rules (`busglow explain RULE` gives the usual causes)", rules.collect()),
             ("Assumed", chip.assumptions.iter().map(|assumption| assumption.text.clone()).collect()),
             ("Sources", chip.sources.clone()),
         ];

@@ -79,14 +79,16 @@ impl Info<'_> {
             )
             .collect();
         lines.extend(
-            self.candidates().iter().map(|bus| format!("{}  (a candidate to try)", shell_option("--bus", bus))),
+            self.candidates().iter().map(|bus| {
+                format!("{}  (another reading of the signals, which you can try)", shell_option("--bus", bus))
+            }),
         );
         lines.extend(self.devices.iter().map(|device| shell_option("--device", &printable(device))));
         lines.extend(self.boards.iter().map(|board| shell_option("--board", &printable(board))));
         lines.extend(
             self.suggestions()
                 .iter()
-                .map(|device| format!("{}  (would fit the traffic)", shell_option("--device", device))),
+                .map(|device| format!("{}  (this chip would fit the traffic)", shell_option("--device", device))),
         );
         text + "\n" + &indented(lines)
     }

@@ -5,6 +5,7 @@ pub mod check;
 pub mod devices;
 pub mod diff;
 pub mod frames;
+pub mod glossary;
 pub mod image;
 pub mod info;
 pub mod leds;
@@ -72,8 +73,8 @@ fn sampling_name(sampling: Sampling) -> &'static str {
 fn sampling_text(sampling: Sampling) -> String {
     match sampling {
         Sampling::Stated(rate) => format!("sampled at {rate:.7}"),
-        Sampling::Inferred(rate) => format!("no rate stated; the timestamps fit {rate:.7}"),
-        Sampling::Exact => "exact times, from a simulation".to_owned(),
-        Sampling::Unknown => "no sample rate; give one with --samplerate".to_owned(),
+        Sampling::Inferred(rate) => format!("probably sampled at {rate:.7} (the file states no rate)"),
+        Sampling::Exact => "with exact times from a simulation".to_owned(),
+        Sampling::Unknown => "with no sample rate (give one with --samplerate)".to_owned(),
     }
 }

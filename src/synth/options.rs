@@ -37,7 +37,7 @@ impl<'a> Options<'a> {
     pub fn number(&mut self, key: &'static str, range: RangeInclusive<usize>) -> Outcome<Option<usize>> {
         let read = |value: &Token| match number(&value.text) {
             Ok(("", number)) if range.contains(&(number as usize)) => Ok(number as usize),
-            _ => Err(value.mistake(format!("`{key}` is a number from {} to {}", range.start(), range.end()))),
+            _ => Err(value.mistake(format!("`{key}` must be a number from {} to {}", range.start(), range.end()))),
         };
         self.get(key)?.map(read).transpose()
     }
@@ -46,7 +46,7 @@ impl<'a> Options<'a> {
     pub fn choice(&mut self, key: &'static str, spellings: &[&str]) -> Outcome<Option<usize>> {
         let read = |value: &Token| {
             let position = spellings.iter().position(|spelling| value.is(spelling));
-            position.ok_or_else(|| value.mistake(format!("`{key}` is {}", spellings.join(" or "))))
+            position.ok_or_else(|| value.mistake(format!("`{key}` must be {}", spellings.join(" or "))))
         };
         self.get(key)?.map(read).transpose()
     }
@@ -66,9 +66,9 @@ impl<'a> Options<'a> {
         let Some(Setting { key, .. }) = unknown else { return Ok(()) };
         let help = match self.asked[..] {
             [] => "this statement has no options".to_owned(),
-            _ => format!("here the options are {}", list(&self.asked)),
+            _ => format!("the options of this statement are {}", list(&self.asked)),
         };
-        Err(key.mistake(format!("unknown option `{}`", key.text)).help(help))
+        Err(key.mistake(format!("unknown option `{}`", key.text)).suggest_or_help(&key.text, &self.asked, help))
     }
 }
 
@@ -80,7 +80,7 @@ pub fn time(written: &Token) -> Outcome<Time> {
 pub fn rate(written: &Token) -> Outcome<Hertz> {
     match written.text.parse() {
         Ok(Hertz(rate)) if (1.0..=10e9).contains(&rate) => Ok(Hertz(rate)),
-        Ok(_) => Err(written.mistake("a rate runs from 1 Hz to 10 GHz")),
+        Ok(_) => Err(written.mistake("a rate must be from 1 Hz to 10 GHz")),
         Err(cause) => Err(written.mistake(cause)),
     }
 }

@@ -81,7 +81,7 @@ impl Runner {
         let bus = Bus::declare(kind, options, &mut self.signals)?;
         self.buses.iter().try_for_each(|earlier| bus.can_join(earlier, &self.signals))?;
         if self.buses.len() == BUS_LIMIT {
-            return Err(Mistake::new(format!("more than {BUS_LIMIT} buses")));
+            return Err(Mistake::new(format!("a script can have {BUS_LIMIT} buses at most")));
         }
         self.current = self.buses.len();
         self.buses.push(bus);
@@ -94,11 +94,12 @@ impl Runner {
             (Some(index), None) => index,
             (Some(_), Some(_)) => {
                 let mistake = name.mistake(format!("several buses are called `{}`", name.text));
-                return Err(mistake.help("tell them apart with name=… on their `bus` lines"));
+                return Err(mistake.help("give each one a name=NAME on its `bus` line"));
             }
             (None, _) => {
                 let help = format!("the buses so far are: {}", list(self.buses.iter().map(Bus::name)));
-                return Err(name.mistake(format!("no bus `{}`", name.text)).help(help));
+                let mistake = name.mistake(format!("there is no bus `{}`", name.text));
+                return Err(mistake.suggest_or_help(&name.text, self.buses.iter().map(Bus::name), help));
             }
         };
         Ok(())
@@ -126,9 +127,14 @@ impl Runner {
     }
 
     fn glitch(&mut self, name: &Token, width: &Token, options: &mut Options) -> Outcome {
-        let help = || format!("the wires so far are: {}", list(self.signals.names()));
-        let wire =
-            self.signals.find(name).ok_or_else(|| name.mistake(format!("no wire `{}`", name.text)).help(help()))?;
+        let wire = self.signals.find(name).ok_or_else(|| {
+            let help = format!("the wires so far are: {}", list(self.signals.names()));
+            name.mistake(format!("there is no wire `{}`", name.text)).suggest_or_help(
+                &name.text,
+                self.signals.names(),
+                help,
+            )
+        })?;
         let width = self.signals.visible("the glitch", options::time(width)?)?;
         let start = self.signals.now() + options.time("after")?.unwrap_or_default();
         self.signals.glitch(wire, start.max(self.signals.sample_period()), width)

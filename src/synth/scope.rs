@@ -27,7 +27,9 @@ impl<'a> Scope<'a> {
     pub fn spend(&mut self, work: u64) -> Outcome {
         self.work = self.work.saturating_add(work);
         if self.work > WORK_LIMIT {
-            return Err(Mistake::new("the script takes more than 100 million steps").help("repeat less"));
+            return Err(
+                Mistake::new("the script takes more than 100 million steps").help("lower the count of a `repeat`")
+            );
         }
         Ok(())
     }
@@ -42,7 +44,7 @@ impl<'a> Scope<'a> {
 
     fn define(&mut self, name: &'a Token, meaning: Meaning<'a>) -> Outcome {
         if self.names.len() == NAME_LIMIT {
-            return Err(name.mistake(format!("more than {NAME_LIMIT} names")));
+            return Err(name.mistake(format!("a script can have {NAME_LIMIT} names at most")));
         }
         self.names.push((name, meaning));
         Ok(())
@@ -68,14 +70,16 @@ impl<'a> Scope<'a> {
     pub fn count(&mut self, expression: &Expression) -> Outcome<i64> {
         match self.evaluate(expression)? {
             count @ 0.. => Ok(count),
-            count => Err(Mistake::new(format!("the count is {count}, less than 0")).at(expression.place)),
+            count => {
+                Err(Mistake::new(format!("the count is {count}, but it must not be negative")).at(expression.place))
+            }
         }
     }
 
     pub fn within(&mut self, expression: &Expression, range: RangeInclusive<i64>, what: &str) -> Outcome<i64> {
         let value = self.evaluate(expression)?;
         if !range.contains(&value) {
-            let cause = format!("{what} runs from {} to {}, and this is {value}", range.start(), range.end());
+            let cause = format!("{what} must be from {} to {}, but this is {value}", range.start(), range.end());
             return Err(Mistake::new(cause).at(expression.place));
         }
         Ok(value)
@@ -122,13 +126,17 @@ impl<'a> Scope<'a> {
         let Token { text, .. } = name;
         match self.meaning(name) {
             Some(Meaning::Number(value)) => Ok(*value),
-            Some(Meaning::Picture(_)) => {
-                Err(name.mistake(format!("`{text}` is a picture")).help(format!("take one dot: {text}(x, y)")))
-            }
+            Some(Meaning::Picture(_)) => Err(name
+                .mistake(format!("`{text}` is a picture"))
+                .help(format!("read one dot of it with {text}(x, y)"))),
             None if text.chars().all(|c| c.is_ascii_hexdigit()) => {
                 Err(name.mistake(format!("unknown name `{text}`")).help(format!("a hex number is written 0x{text}")))
             }
-            None => Err(name.mistake(format!("unknown name `{text}`")).help("`let` and `repeat … as` define names")),
+            None => {
+                let known = self.names.iter().map(|(known, _)| &known.text);
+                let help = "define it first with `let`, or with `repeat … as`";
+                Err(name.mistake(format!("unknown name `{text}`")).suggest_or_help(text, known, help))
+            }
         }
     }
 
@@ -143,8 +151,10 @@ impl<'a> Scope<'a> {
             (_, [value]) if name.is("abs") => value.checked_abs(),
             (_, [value]) if name.is("sqrt") => value.checked_isqrt(),
             _ => {
-                let mistake = name.mistake(format!("nothing called `{}` takes these arguments", name.text));
-                return Err(mistake.help("there are min(a, b, …), max(a, b, …), abs(a), sqrt(a) and PICTURE(x, y)"));
+                let mistake = name.mistake(format!("there is no function `{}` that takes these arguments", name.text));
+                return Err(
+                    mistake.help("the functions are min(a, b, …), max(a, b, …), abs(a), sqrt(a) and PICTURE(x, y)")
+                );
             }
         })
     }

@@ -116,7 +116,11 @@ impl Signals {
     /// Refuses a pulse or a pause that could fall between two samples.
     pub fn visible(&self, what: &str, length: Time) -> Outcome<Time> {
         if length + Time(1) < self.sample_period() {
-            let cause = format!("{what} is {}, less than a sample at {}", length.seconds(), Hertz(self.rate as f64));
+            let cause = format!(
+                "{what} is {}, which is shorter than one sample at {}",
+                length.seconds(),
+                Hertz(self.rate as f64)
+            );
             return Err(Mistake::new(cause).help("raise `samplerate`"));
         }
         Ok(length)
@@ -154,7 +158,7 @@ impl Signals {
             return Ok(wire);
         }
         if self.wires.len() == Lane::COUNT {
-            return Err(name.mistake(format!("more than {} wires", Lane::COUNT)));
+            return Err(name.mistake(format!("a script can have {} wires at most", Lane::COUNT)));
         }
         let wire = Lane(self.wires.len() as u8);
         self.wires.push(Wire { name: name.text.clone(), level, clock: None });
@@ -182,7 +186,7 @@ impl Signals {
 
     fn make_room(&self, changes: usize) -> Outcome {
         if changes > CHANGE_LIMIT - self.changes.len() {
-            let help = "repeat less, or stop a free-running clock sooner";
+            let help = "lower the count of a `repeat`, or stop a free-running clock sooner";
             return Err(Mistake::new("the capture would have more than 24 million edges").help(help));
         }
         Ok(())

@@ -74,7 +74,7 @@ pub struct Loop {
 pub fn script(text: &str) -> Outcome<Vec<Statement>> {
     match statements(text, 0) {
         Ok(("", statements)) => Ok(statements),
-        Ok((rest, _)) => Err(Mistake::new("this `}` closes nothing").at(Place::of_next_word(rest))),
+        Ok((rest, _)) => Err(Mistake::new("this `}` has no opening `{`").at(Place::of_next_word(rest))),
         Err(nom::Err::Error(mistake) | nom::Err::Failure(mistake)) => Err(mistake),
         Err(nom::Err::Incomplete(_)) => Err(Mistake::new("the script ends too soon")),
     }
@@ -90,7 +90,7 @@ fn statements(input: &str, depth: usize) -> Parsed<'_, Vec<Statement>> {
         let (after, settings) = many0(setting).parse(after)?;
         let after = skip_blanks(after);
         if !after.is_empty() && !after.starts_with(['\n', '}']) {
-            return Err(Mistake::new(format!("`{}` cannot take this", keyword.text)).stop_at(after));
+            return Err(Mistake::new(format!("`{}` does not take this argument", keyword.text)).stop_at(after));
         }
         found.push(Statement { keyword, action, settings });
         rest = skip_lines(after);
@@ -133,7 +133,8 @@ fn action<'a>(keyword: &Token, input: &'a str, depth: usize) -> Parsed<'a, Actio
         }
         _ => {
             let mistake = keyword.mistake(format!("unknown statement `{}`", keyword.text));
-            Err(nom::Err::Failure(mistake.help(format!("the statements are {KEYWORDS}"))))
+            let help = format!("the statements are {KEYWORDS}");
+            Err(nom::Err::Failure(mistake.suggest_or_help(&keyword.text, KEYWORDS.split(", "), help)))
         }
     }
 }
@@ -244,6 +245,6 @@ fn picture_row(input: &str) -> Parsed<'_, Vec<u8>> {
     let input = skip_lines(input);
     let (rest, row) = take_while1(|c: char| !c.is_whitespace() && !"#}".contains(c))(input)?;
     let dots = row.chars().map(|dot| if dot == '.' { Some(0) } else { dot.to_digit(16).map(|digit| digit as u8) });
-    let mistake = || Mistake::new("a picture's row is hex digits, with `.` for 0").stop_at(input);
+    let mistake = || Mistake::new("a picture's row must be hex digits, with `.` for 0").stop_at(input);
     Ok((rest, dots.collect::<Option<_>>().ok_or_else(mistake)?))
 }

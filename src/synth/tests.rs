@@ -138,7 +138,7 @@ fn each_bus_says_how_to_decode_it() {
 #[case("bus spi\nwrite FF", "a hex number is written 0xFF")]
 #[case("bus spi\nwrite (1 / 0)", "divides by zero")]
 #[case("bus spi\nwrite (1 +)", "expected a number")]
-#[case("bus spi clock=20MHz\nwrite 1", "low is 25 ns, less than a sample at 10 MHz")]
+#[case("bus spi clock=20MHz\nwrite 1", "low is 25 ns, which is shorter than one sample at 10 MHz")]
 #[case("bus spi\nrepeat 2 {\nwrite 1", "line 2: this `{` is never closed")]
 #[case("bus uart\nwrite \"OK\nwait 1ms", "line 2: this text has no closing")]
 #[case("bus uart\nwrite \"\\q\"", "unknown escape")]

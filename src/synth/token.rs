@@ -10,6 +10,7 @@ use nom::{IResult, Parser};
 
 use crate::arithmetic::Undefined;
 use crate::error::Error;
+use crate::spelling::did_you_mean;
 
 pub type Parsed<'a, T> = IResult<&'a str, T, Mistake>;
 pub type Outcome<T = ()> = Result<T, Mistake>;
@@ -56,6 +57,16 @@ impl Mistake {
         Mistake { help: Some(help.to_string()), ..self }
     }
 
+    /// For a word that is none of the `known` ones. `help` is given only if none of them is near.
+    pub fn suggest_or_help<T: AsRef<str>>(
+        self,
+        typed: &str,
+        known: impl IntoIterator<Item = T>,
+        help: impl Display,
+    ) -> Mistake {
+        self.help(did_you_mean(typed, known).unwrap_or_else(|| help.to_string()))
+    }
+
     /// Stops the parser at the word that `input` begins with.
     pub fn stop_at(self, input: &str) -> nom::Err<Mistake> {
         nom::Err::Failure(self.at(Place::of_next_word(input)))
@@ -73,7 +84,7 @@ impl Mistake {
 
 impl From<Undefined> for Mistake {
     fn from(_: Undefined) -> Mistake {
-        Mistake::new("this overflows, divides by zero or has no root")
+        Mistake::new("this expression overflows, divides by zero or takes the root of a negative number")
     }
 }
 
@@ -164,7 +175,9 @@ where
 /// The depth inside one more pair of brackets.
 pub fn deeper(depth: usize, input: &str) -> Result<usize, nom::Err<Mistake>> {
     if depth == NESTING_LIMIT {
-        return Err(Mistake::new(format!("brackets nest more than {NESTING_LIMIT} deep")).stop_at(input));
+        return Err(
+            Mistake::new(format!("the brackets are nested more than {NESTING_LIMIT} levels deep")).stop_at(input)
+        );
     }
     Ok(depth + 1)
 }

@@ -100,21 +100,28 @@ fn comparison(input: &str) -> IResult<&str, (&str, Bound, &str)> {
     (take_till1(|c| "<>≤≥".contains(c)), bound, rest).parse(input)
 }
 
+fn parameter_named(name: &str, bus: BusChoice) -> Result<&'static Parameter> {
+    let names_on = |bus| Parameter::of(bus).iter().map(|parameter| parameter.name);
+    if let BusChoice::Kind(kind) = bus {
+        return Parameter::find(kind, name).map_err(|cause| Error::new(cause).suggest(name, names_on(kind)));
+    }
+    BusKind::all().find_map(|bus| Parameter::find(bus, name).ok()).ok_or_else(|| {
+        let error = Error::new(format!("there is no timing parameter `{name}`"));
+        error
+            .suggest(name, BusKind::all().flat_map(names_on))
+            .help("`busglow explain` lists the parameters of each bus")
+    })
+}
+
 impl UserLimit {
     pub fn parse(text: &str) -> Result<UserLimit> {
-        let malformed =
-            |_| Error::new(format!("`{text}` is no limit")).help("write 'tLOW >= 1.5us' or 'fSCL <= 380kHz'");
+        let malformed = |_| {
+            Error::new(format!("`{text}` is not a limit"))
+                .help("write a limit like 'tLOW >= 1.5us' or 'fSCL <= 380kHz'")
+        };
         let (bus, limit) = BusChoice::split_off(text)?;
         let (_, (name, bound, value)) = comparison(limit).map_err(malformed)?;
-        if let BusChoice::Kind(kind) = bus {
-            Parameter::find(kind, name.trim()).map_err(Error::new)?;
-        }
-        let known = BusKind::all().find_map(|bus| Parameter::find(bus, name.trim()).ok());
-        let unknown = || {
-            Error::new(format!("no timing parameter `{}`", name.trim()))
-                .help("`busglow check` lists a bus's parameters")
-        };
-        let parameter = known.ok_or_else(unknown)?;
+        let parameter = parameter_named(name.trim(), bus)?;
         let value = parse_quantity(value.trim(), parameter.unit).map_err(Error::new)?;
         if value < 0.0 || (value == 0.0 && parameter.unit == Unit::Hertz) {
             return Err(Error::new(format!("the limit in `{text}` must be above 0")));

@@ -81,7 +81,7 @@ fn standard_limits(bus: BusKind) -> impl Iterator<Item = Limit> {
 }
 
 fn source_by_clock(mode: I2cMode) -> String {
-    format!("{} (by the median clock)", mode.name())
+    format!("{} (chosen by the median clock rate)", mode.name())
 }
 
 /// The limits of every mode, each for the median clock that picks it.

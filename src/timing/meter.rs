@@ -285,7 +285,7 @@ fn warning(row: &Row) -> Option<Finding> {
         None => String::new(),
     };
     let message = format!(
-        "{name} ({meaning}) reaches {}; {} asks for {limit}{when}",
+        "{name} ({meaning}) reaches {}. The limit from {} is {limit}{when}.",
         limit.parameter.show(worst.value),
         limit.source
     );

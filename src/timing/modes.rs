@@ -2,6 +2,7 @@
 
 use super::limit::{Bound, Limit};
 use crate::bus::{BusKind, Parameter};
+use crate::common_rules;
 use crate::error::{Error, Result};
 use crate::text::list;
 
@@ -40,7 +41,11 @@ impl I2cMode {
     pub fn parse(name: &str) -> Result<I2cMode> {
         let found = I2cMode::ALL.into_iter().find(|mode| mode.name().eq_ignore_ascii_case(name.trim()));
         let known = || format!("the modes are {}", list(I2cMode::ALL.map(I2cMode::name)));
-        found.ok_or_else(|| Error::new(format!("no timing mode `{name}`")).help(known()))
+        found.ok_or_else(|| {
+            Error::new(format!("there is no timing mode `{name}`"))
+                .suggest(name, I2cMode::ALL.map(I2cMode::name))
+                .help(known())
+        })
     }
 
     pub fn limits(self, source: &str) -> Vec<Limit> {
@@ -75,5 +80,5 @@ fn limits_of(table: &[(&str, Bound, f64)], latest_data: Option<f64>, source: &st
     let limit = |name, bound, value| Some(Limit::new(Parameter::find(BusKind::I2C, name).ok()?, bound, value, source));
     let late = latest_data.and_then(|value| limit("tHD;DAT", Bound::Max, value));
     let limits = table.iter().filter_map(|(name, bound, value)| limit(name, *bound, *value));
-    limits.chain(late.map(|late| Limit { warning: Some("late-data".to_owned()), ..late })).collect()
+    limits.chain(late.map(|late| Limit { warning: Some(common_rules::LATE_DATA.name.to_owned()), ..late })).collect()
 }

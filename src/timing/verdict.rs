@@ -42,7 +42,7 @@ impl std::fmt::Display for Remedy {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Remedy::SampleAt(rate) => write!(f, "sampling at about {rate} would settle it"),
-            Remedy::OnTheLimit => f.write_str("the value sits on the limit"),
+            Remedy::OnTheLimit => f.write_str("the value is so close to the limit that no sample rate would settle it"),
             Remedy::MoreDigits => f.write_str("times exported with more digits could settle it"),
             Remedy::LessNoise => f.write_str("a capture with less noise could settle it"),
             Remedy::FullSwing => f.write_str("a wire does not always pass both 30 % and 70 % of VDD"),

@@ -105,7 +105,7 @@ impl Detection {
         for chosen in &mut self.chosen {
             let is_rival = chosen.spec.kind != rival.spec.kind && chosen.spec.channel(Wire::Clock) == clock;
             let is_close = chosen.support == rival.support && chosen.rank.0 - rival.rank.0 < CLOSE_RANKS;
-            let doubt = format!("it also reads as {}", rival.spec.kind.name());
+            let doubt = format!("the signals can also be read as {}", rival.spec.kind.name());
             chosen.doubt_if(clock.is_some() && is_rival && is_close && !chosen.doubts.contains(&doubt), &doubt);
         }
     }
@@ -178,7 +178,7 @@ fn from_setting(evidence: &Evidence, setting: &AnalyzerSetting) -> Option<Candid
     spec.options = kind.read_options(setting.options.iter().map(|(key, value)| (*key, value.as_str()))).ok()?;
     let trial = spec.is_complete().then(|| evidence.decode(&spec, kind.descriptor().decoder, |_| {}));
     let candidate = Candidate::new(spec, trial.filter(|trial| trial.bits > 0)?, Rank(0.0));
-    let remark = Some("the file's own analyzer settings name it".to_owned());
+    let remark = Some("the analyzer settings in the file name this bus".to_owned());
     Some(Candidate { support: Support::Settings, remark, ..candidate })
 }
 
@@ -193,7 +193,7 @@ fn by_keys(evidence: &Evidence, kind: BusKind) -> Option<Candidate> {
     };
     let spec = BusSpec::new(kind, kind.wires().iter().filter_map(find));
     let mut candidate = Candidate::new(spec, Default::default(), Rank(0.0));
-    candidate.require(false, "only the channel names speak for it");
+    candidate.require(false, "only the channel names suggest this bus");
     candidate.spec.is_complete().then_some(candidate)
 }
 

@@ -1,5 +1,6 @@
 //! The DMX512 state machine.
 
+use super::entries;
 use super::spec::{BIT_TIME, BREAK, BREAK_TO_BREAK, FRAMING, INVERT, KIND, MARK_AFTER_BREAK, MOST_WORDS, NINE_BITS};
 use crate::bus::frame::{Frame, Word};
 use crate::bus::kind::{BitOrder, Wire};
@@ -11,6 +12,7 @@ use crate::bus::stopwatch::{measure, measure_open};
 use crate::bus::uart::{Received, Receiver};
 use crate::bus::wiring::Wiring;
 use crate::capture::{Levels, Step};
+use crate::common_rules;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::units::{Span, Tick, Ticks};
@@ -72,7 +74,7 @@ impl Dmx512 {
             Received::Break(_) => {}
             Received::FalseStart(span) if self.packet == Packet::Open => {
                 let message = "A pulse on DMX is too short for a start bit, so it was ignored. Check the termination.";
-                sink.finding(Finding::warning("glitch", span, message.to_owned()));
+                sink.finding(Finding::warning(common_rules::GLITCH, span, message.to_owned()));
             }
             Received::FalseStart(_) => {}
         }
@@ -86,7 +88,7 @@ impl Dmx512 {
                 self.packet = Packet::Overlong;
                 let message = "More than 512 slots follow a break on DMX, and receivers ignore the rest. \
                                Send a break before each packet, and check that it is long enough.";
-                sink.finding(Finding::error("bad-frame-length", span, message.to_owned()));
+                sink.finding(Finding::error(entries::BAD_FRAME_LENGTH, span, message.to_owned()));
             }
             Packet::Open => {
                 if !has_stop_bit {
@@ -128,7 +130,7 @@ impl Dmx512 {
         }
         if std::mem::take(&mut self.undersampled) {
             let message = "A bit on DMX lasts under 3 samples, so slots may be wrong. Record at 2 MHz or more.";
-            sink.finding(Finding::warning("undersampled", low, message.to_owned()));
+            sink.finding(Finding::warning(common_rules::UNDERSAMPLED, low, message.to_owned()));
         }
         if self.fell.is_some() {
             sink.interval(BREAK, low);
@@ -148,7 +150,7 @@ impl Dmx512 {
         if let Some(word) = previous.filter(|word| (word.span.end - tick).0 as f64 - self.scale.doubt > self.bit * 0.6)
         {
             let message = "A slot on DMX has one stop bit, but DMX512 needs two. Set the sender's UART to 8N2.";
-            sink.finding(Finding::error("framing-error", word.span, message.to_owned()));
+            sink.finding(Finding::error(entries::FRAMING_ERROR, word.span, message.to_owned()));
         }
     }
 }
@@ -157,7 +159,7 @@ impl Dmx512 {
 fn framing_error(span: Span) -> Finding {
     let message = "A slot on DMX has a low stop bit. Check that the sender runs at 250 kbit/s with 8N2, \
                    and that the probe is on DMX+.";
-    Finding::error("framing-error", span, message.to_owned())
+    Finding::error(entries::FRAMING_ERROR, span, message.to_owned())
 }
 
 impl Protocol for Dmx512 {

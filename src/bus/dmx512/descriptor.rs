@@ -1,5 +1,5 @@
 use super::spec::{INVERT, KIND, LIMITS, PARAMETERS};
-use super::{decoder, detect};
+use super::{decoder, detect, entries};
 use crate::bus::descriptor::{Bus, Content};
 use crate::bus::frame::Frame;
 use crate::bus::json;
@@ -14,7 +14,7 @@ pub static BUS: Bus = Bus {
     ignored_keys: &["format"],
     parameters: PARAMETERS,
     limits: LIMITS,
-    rules: &["bad-frame-length", "framing-error"],
+    rules: entries::RULES,
     content: Content::Levels,
     implies_chip: false,
     decoder: decoder::new,

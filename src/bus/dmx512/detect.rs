@@ -49,7 +49,7 @@ fn try_wire(evidence: &Evidence, first: &Activity, inverted: bool) -> Option<Can
     let rank = Rank::FIXED_RATE.plus(if has_many_errors { -1.0 } else { 0.0 } - 0.1 * f64::from(inverted));
     let mut candidate = Candidate::new(spec, trial, rank);
     candidate.require(other_frames * 4 <= packets, "few breaks are followed by a known start code");
-    candidate.require(slots >= if is_named { 2 } else { 16 }, "it has too few slots to be sure");
+    candidate.require(slots >= if is_named { 2 } else { 16 }, "there are too few slots to be sure");
     candidate.require(!has_many_errors || (is_named && !inverted), "too many slots lack their stop bits");
     (packets > 0).then_some(candidate)
 }

@@ -1,5 +1,6 @@
 //! The name, options and timing parameters of DMX512 (ANSI E1.11).
 
+use super::entries;
 use crate::bus::interval::Interval;
 use crate::bus::kind::BusKind;
 use crate::bus::options::{ChoiceOption, NO_OR_YES};
@@ -22,10 +23,10 @@ pub const NINE_BITS: Interval = Interval::own(2);
 pub const BREAK_TO_BREAK: Interval = Interval::own(3);
 
 pub const PARAMETERS: &[Parameter] = &[
-    Parameter::time("tBREAK", &[BREAK], "break"),
-    Parameter::time("tMAB", &[MARK_AFTER_BREAK], "mark after break"),
-    Parameter { multiple: 9, ..Parameter::time("tBIT", &[NINE_BITS], "bit time, over nine bits") },
-    Parameter::rate("fREFRESH", &[BREAK_TO_BREAK], "refresh rate, from break to break"),
+    Parameter::time("tBREAK", &[BREAK], "break", entries::BREAK_TIME),
+    Parameter::time("tMAB", &[MARK_AFTER_BREAK], "mark after break", entries::MARK_TIME),
+    Parameter { multiple: 9, ..Parameter::time("tBIT", &[NINE_BITS], "bit time, over nine bits", entries::BIT_TIME) },
+    Parameter::rate("fREFRESH", &[BREAK_TO_BREAK], "refresh rate, from break to break", entries::REFRESH_RATE),
 ];
 
 /// Those of a transmitter.

@@ -1,5 +1,5 @@
 use super::spec::{GLITCH, PARAMETERS, SKEW};
-use super::{decoder, detect, rules, text};
+use super::{decoder, detect, entries, rules, text};
 use crate::bus::descriptor::{Bus, Content};
 use crate::bus::kind::{BusKind, Wire};
 
@@ -12,7 +12,7 @@ pub static BUS: Bus = Bus {
     ignored_keys: &["address_format"],
     parameters: PARAMETERS,
     limits: &[],
-    rules: &["address-scan", "bus-held", "bus-stuck", "early-data", "empty-frame", "read-after-nack"],
+    rules: entries::RULES,
     content: Content::Words,
     implies_chip: false,
     decoder: decoder::new,

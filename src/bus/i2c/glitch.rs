@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::entries;
 use super::spec::{GLITCH, SKEW, WORD_EDGES};
 use crate::bus::kind::Wire;
 use crate::bus::options::{BusOption, BusOptions};
@@ -11,6 +12,7 @@ use crate::bus::sink::Output;
 use crate::bus::wiring::Wiring;
 use crate::bus::word_edges::{Pulses, WordEdges};
 use crate::capture::{Levels, Step};
+use crate::common_rules;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::units::{Seconds, Span, Tick, Ticks};
@@ -85,7 +87,7 @@ impl<P: Protocol> Protocol for Filtered<P> {
                         "A {} spike on {name} was filtered out. Look for ringing or crosstalk, and shorten the ground lead.",
                         self.scale.show(step.tick - *tick)
                     );
-                    sink.finding(Finding::warning("glitch", Span::new(*tick, step.tick), message));
+                    sink.finding(Finding::warning(common_rules::GLITCH, Span::new(*tick, step.tick), message));
                 }
             }
         }
@@ -197,7 +199,7 @@ impl RuntWatch {
         let message = format!(
             "A {width} pulse on {wire} is far shorter than its neighbours, and it was decoded. To filter it out, {remedy}."
         );
-        sink.finding(Finding::warning("glitch", pulse, message));
+        sink.finding(Finding::warning(common_rules::GLITCH, pulse, message));
     }
 }
 
@@ -250,6 +252,6 @@ impl EarlyDataWatch {
              The probe probably sees a slow SCL edge late. {remedy} to read these changes as data.",
             self.scale.show(lead)
         );
-        sink.finding(Finding { count, ..Finding::warning("early-data", span, message) });
+        sink.finding(Finding { count, ..Finding::warning(entries::EARLY_DATA, span, message) });
     }
 }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::entries;
 use crate::bus::frame::{Frame, I2cAddress, I2cHead};
+use crate::common_rules;
 use crate::finding::{Audience, Finding};
 use crate::text::list;
 use crate::units::{Span, Tick};
@@ -63,7 +65,7 @@ impl Refusals {
             probed.refused_until = span.end;
             probed.refusals += 1;
             if self.refusers < FEWEST_SCANNED {
-                let finding = Finding::warning("nack", span, refusal(head.address));
+                let finding = Finding::warning(common_rules::NACK, span, refusal(head.address));
                 out.push(Finding { audience: Audience::Frames, ..finding });
             }
         }
@@ -93,7 +95,11 @@ impl Refusals {
             }
             some => format!("These answered: {some}. The other refusals are normal in a scan."),
         };
-        Finding::warning("address-scan", self.span, format!("The controller scans {} addresses. {who}", self.run.len()))
+        Finding::warning(
+            entries::ADDRESS_SCAN,
+            self.span,
+            format!("The controller scans {} addresses. {who}", self.run.len()),
+        )
     }
 }
 
@@ -106,7 +112,7 @@ impl Probed {
             ),
             false => refusal(self.address),
         };
-        let finding = Finding::warning("nack", self.first_refusal?, message);
+        let finding = Finding::warning(common_rules::NACK, self.first_refusal?, message);
         let extent = Some(Span::new(finding.span.start, self.refused_until));
         let address = Some(self.address.value());
         Some(Finding { count: self.refusals, extent, address, audience: Audience::Summary, ..finding })

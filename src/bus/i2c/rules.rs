@@ -1,9 +1,11 @@
 //! The rules of I2C frames that hold with or without a declared chip.
 
+use super::entries;
 use super::refusals::Refusals;
 use crate::bus::descriptor::{FrameRules, Taker};
 use crate::bus::frame::{Frame, I2cHead};
 use crate::bus::spec::BusSpec;
+use crate::common_rules;
 use crate::finding::Finding;
 
 #[derive(Default)]
@@ -28,7 +30,7 @@ impl FrameRules for Rules {
                 "{} did not acknowledge a data byte on SDA. It may be busy or write-protected, or lack that register.",
                 head.address
             );
-            out.push(Finding::warning("nack", frame.words[word].span, message));
+            out.push(Finding::warning(common_rules::NACK, frame.words[word].span, message));
         }
         if head.read && head.ack == Some(true) {
             out.extend(read_after_nack(frame, head));
@@ -45,7 +47,7 @@ fn empty_frame(frame: &Frame) -> Option<Finding> {
     let message = "SDA makes a START, and the frame ends with no address. \
                    A driver may reset the bus this way. Otherwise look for noise on SDA.";
     let is_empty = frame.bit_count() == 0 && !frame.unfinished;
-    is_empty.then(|| Finding::warning("empty-frame", frame.span, message.to_owned()))
+    is_empty.then(|| Finding::warning(entries::EMPTY_FRAME, frame.span, message.to_owned()))
 }
 
 fn read_after_nack(frame: &Frame, head: I2cHead) -> Option<Finding> {
@@ -56,7 +58,7 @@ fn read_after_nack(frame: &Frame, head: I2cHead) -> Option<Finding> {
          Acknowledge every byte but the last.",
         head.address
     );
-    Some(Finding::warning("read-after-nack", next.span, message))
+    Some(Finding::warning(entries::READ_AFTER_NACK, next.span, message))
 }
 
 fn read_ends_with_ack(frame: &Frame, head: I2cHead) -> Option<Finding> {
@@ -68,5 +70,6 @@ fn read_ends_with_ack(frame: &Frame, head: I2cHead) -> Option<Finding> {
             head.address
         )
     };
-    (!frame.unfinished && !frame.continues).then(|| Finding::warning("read-ends-with-ack", last.span, message()))
+    (!frame.unfinished && !frame.continues)
+        .then(|| Finding::warning(common_rules::READ_ENDS_WITH_ACK, last.span, message()))
 }

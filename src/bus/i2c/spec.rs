@@ -1,9 +1,11 @@
 //! The name, options and timing parameters of I2C.
 
+use super::entries;
 use crate::bus::interval::Interval;
 use crate::bus::kind::BusKind;
 use crate::bus::options::{BusOptions, TimeOption, WholeOption};
 use crate::bus::parameter::Parameter;
+use crate::bus::parameter_advice;
 
 /// The SCL edges of a byte and its acknowledge.
 pub const WORD_EDGES: usize = 18;
@@ -35,17 +37,27 @@ pub const BUS_FREE: Interval = Interval::own(3);
 
 pub const PARAMETERS: &[Parameter] = &[
     Parameter::CLOCK_RATE,
-    Parameter::time("tLOW", &[Interval::LOW], "SCL low"),
-    Parameter::time("tHIGH", &[Interval::HIGH], "SCL high"),
-    Parameter::time("tHD;STA", &[START_HOLD], "START to the first falling SCL"),
-    Parameter::time("tSU;STA", &[START_SETUP], "rising SCL to a repeated START"),
-    Parameter::time("tHD;DAT", &[Interval::DATA_HOLD], "falling SCL to an SDA change"),
-    Parameter::time("tSU;DAT", &[Interval::DATA_SETUP], "an SDA change to rising SCL"),
-    Parameter::time("tSU;STO", &[STOP_SETUP], "rising SCL to STOP"),
-    Parameter::time("tBUF", &[BUS_FREE], "STOP to the next START"),
-    Parameter::time("tr", &[Interval::RISE], "rise from 30 % to 70 %"),
-    Parameter::time("tf", &[Interval::FALL], "fall from 70 % to 30 %"),
-    Parameter::time("tSU;CE", &[Interval::SELECT_SETUP], "falling CE to the first rising SCL"),
-    Parameter::time("tHD;CE", &[Interval::SELECT_HOLD], "the last rising SCL to rising CE"),
+    Parameter::time("tLOW", &[Interval::LOW], "SCL low", parameter_advice::CLOCK_PULSE),
+    Parameter::time("tHIGH", &[Interval::HIGH], "SCL high", parameter_advice::CLOCK_PULSE),
+    Parameter::time("tHD;STA", &[START_HOLD], "START to the first falling SCL", entries::START_TIMING),
+    Parameter::time("tSU;STA", &[START_SETUP], "rising SCL to a repeated START", entries::START_TIMING),
+    Parameter::time("tHD;DAT", &[Interval::DATA_HOLD], "falling SCL to an SDA change", parameter_advice::DATA_HOLD),
+    Parameter::time("tSU;DAT", &[Interval::DATA_SETUP], "an SDA change to rising SCL", parameter_advice::DATA_SETUP),
+    Parameter::time("tSU;STO", &[STOP_SETUP], "rising SCL to STOP", entries::STOP_TIMING),
+    Parameter::time("tBUF", &[BUS_FREE], "STOP to the next START", entries::FREE_TIME),
+    Parameter::time("tr", &[Interval::RISE], "rise from 30 % to 70 %", entries::RISE_TIME),
+    Parameter::time("tf", &[Interval::FALL], "fall from 70 % to 30 %", entries::FALL_TIME),
+    Parameter::time(
+        "tSU;CE",
+        &[Interval::SELECT_SETUP],
+        "falling CE to the first rising SCL",
+        parameter_advice::SELECT_SETUP,
+    ),
+    Parameter::time(
+        "tHD;CE",
+        &[Interval::SELECT_HOLD],
+        "the last rising SCL to rising CE",
+        parameter_advice::SELECT_HOLD,
+    ),
     Parameter::ANSWER_DELAY,
 ];

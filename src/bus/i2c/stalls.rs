@@ -1,5 +1,6 @@
 //! Notices an I2C bus that stands still inside a frame, for a while or for good.
 
+use super::entries;
 use crate::bus::frame::Frame;
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
@@ -121,7 +122,7 @@ impl StallWatch {
         };
         let length = self.rounded(stall.span.length());
         let message = format!("{} for {length} inside a frame. {how} {cause}", stall.wires.state());
-        Finding::warning("bus-held", stall.span, message)
+        Finding::warning(entries::BUS_HELD, stall.span, message)
     }
 
     /// To two digits, so that repeats of one stall read alike.
@@ -139,10 +140,14 @@ impl StallWatch {
         let seen = format!("{} for the last {} of the capture", wires.state(), self.scale.show(rest.length()));
         if progress.is_none_or(|progress| progress.clocks == 0) {
             let cause = "The board may have been switched off. If it was not, check the pull-ups and each device.";
-            sink.finding(Finding::warning("bus-held", rest, format!("{seen}, before any clock of a frame. {cause}")));
+            sink.finding(Finding::warning(
+                entries::BUS_HELD,
+                rest,
+                format!("{seen}, before any clock of a frame. {cause}"),
+            ));
         } else if rest.length() >= self.scale.ticks_or_never(STUCK) {
             let message = format!("{seen}, and the frame never ends. {}", wires.likely_cause());
-            sink.finding(Finding::error("bus-stuck", rest, message));
+            sink.finding(Finding::error(entries::BUS_STUCK, rest, message));
         }
     }
 }

@@ -21,7 +21,7 @@ pub fn push(frame: &Frame, out: &mut String, acks: bool) {
         out.extend([" (", purpose, ")"]);
     }
     if frame.marks.skew_decided {
-        out.push_str(" (skew= made an SDA change data)");
+        out.push_str(" (an SDA change was read as data because of skew=)");
     }
 }
 

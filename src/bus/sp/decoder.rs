@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::entries;
 use crate::bus::clock_watch::ClockWatch;
 use crate::bus::frame::{Frame, Word};
 use crate::bus::interval::Interval;
@@ -119,7 +120,7 @@ impl Separated {
         self.padding = if is_right { self.padding - 1 } else { 0 };
         if !is_right {
             let message = "SDA is 0 in the stop signal, or in the padding that fills its byte. Send these bits as 1s.";
-            sink.finding(Finding::warning("bad-padding", Span::at(tick), message.to_owned()));
+            sink.finding(Finding::warning(entries::BAD_PADDING, Span::at(tick), message.to_owned()));
         }
     }
 

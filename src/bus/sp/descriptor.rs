@@ -1,5 +1,5 @@
 use super::spec::{PARAMETERS, WIRES};
-use super::{decoder, detect};
+use super::{decoder, detect, entries};
 use crate::bus::descriptor::{Bus, Content};
 use crate::bus::kind::{BusKind, Wire};
 use crate::bus::{frame_text, json};
@@ -13,7 +13,7 @@ pub static D8: Bus = Bus {
     ignored_keys: &[],
     parameters: PARAMETERS,
     limits: &[],
-    rules: &["bad-padding"],
+    rules: entries::RULES,
     content: Content::Words,
     implies_chip: true,
     decoder: decoder::new,

@@ -3,6 +3,7 @@
 mod decoder;
 mod descriptor;
 mod detect;
+mod entries;
 mod spec;
 
 pub use descriptor::{D7, D8};

@@ -3,6 +3,7 @@
 use crate::bus::interval::Interval;
 use crate::bus::kind::{BusKind, Wire};
 use crate::bus::parameter::Parameter;
+use crate::bus::parameter_advice;
 
 impl BusKind {
     pub const SP_D8: BusKind = BusKind::named("sp-d8");
@@ -14,11 +15,21 @@ pub const WIRES: &[(Wire, &str)] =
 
 pub const PARAMETERS: &[Parameter] = &[
     Parameter::CLOCK_RATE,
-    Parameter::time("tSCL", &[Interval::HIGH, Interval::LOW], "SCL high or low"),
-    Parameter::time("tSDA_SU", &[Interval::DATA_SETUP], "an SDA change to rising SCL"),
-    Parameter::time("tSDA_HD", &[Interval::DATA_HOLD], "rising SCL to an SDA change"),
-    Parameter::time("tCE_SU", &[Interval::SELECT_SETUP], "falling CE to the first rising SCL"),
-    Parameter::time("tCE_HD", &[Interval::SELECT_HOLD], "the last rising SCL to rising CE"),
+    Parameter::time("tSCL", &[Interval::HIGH, Interval::LOW], "SCL high or low", parameter_advice::CLOCK_PULSE),
+    Parameter::time("tSDA_SU", &[Interval::DATA_SETUP], "an SDA change to rising SCL", parameter_advice::DATA_SETUP),
+    Parameter::time("tSDA_HD", &[Interval::DATA_HOLD], "rising SCL to an SDA change", parameter_advice::DATA_HOLD),
+    Parameter::time(
+        "tCE_SU",
+        &[Interval::SELECT_SETUP],
+        "falling CE to the first rising SCL",
+        parameter_advice::SELECT_SETUP,
+    ),
+    Parameter::time(
+        "tCE_HD",
+        &[Interval::SELECT_HOLD],
+        "the last rising SCL to rising CE",
+        parameter_advice::SELECT_HOLD,
+    ),
     Parameter::ANSWER_DELAY,
 ];
 

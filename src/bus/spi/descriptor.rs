@@ -1,6 +1,6 @@
 use super::frame_end::FRAME_END;
 use super::spec::{ALWAYS_SHIFTS, BIT_ORDER, CPHA, CPOL, CS_POLARITY, PARAMETERS, WORD_SIZE};
-use super::{decoder, detect, rules};
+use super::{decoder, detect, entries, rules};
 use crate::bus::descriptor::{Bus, Content};
 use crate::bus::frame::Frame;
 use crate::bus::json::JsonFields;
@@ -19,7 +19,7 @@ pub static BUS: Bus = Bus {
     ignored_keys: &[],
     parameters: PARAMETERS,
     limits: &[],
-    rules: &["clock-after-deselect", "clock-idle-level", "data-stuck", "select-overlap"],
+    rules: entries::RULES,
     content: Content::Words,
     implies_chip: false,
     decoder: |spec, wiring, scale| match spec.options.get(&FRAME_END) {

@@ -199,7 +199,7 @@ impl<'a> Wires<'a> {
         let is_steady = self.clock.is_steady(evidence.scale.period);
         let is_foreign = self.roles().any(|(_, wire)| wire.name.is_of_another_protocol());
         candidate.require(!is_foreign, "the channel names are those of another bus");
-        candidate.require(candidate.trial.bits >= 8, "it holds no whole byte");
+        candidate.require(candidate.trial.bits >= 8, "the signals hold no whole byte");
         // A select may end just before the clock returns to rest, so one that is named as such may miss a few edges.
         let bounds_the_clock =
             |select: Select| select.encloses >= if select.activity.name.is_from(Dialect::Spi) { 0.9 } else { 1.0 };
@@ -219,7 +219,8 @@ impl<'a> Wires<'a> {
         let follows = self.data().any(|wire| wire.follows_the_clock(self.clock) && is_data(wire));
         candidate.require(follows || has_named_frames, "no data moves in step with the clock");
         let most_followers = if self.select.is_some() { MOST_DATA_WIRES } else { 3 };
-        candidate.require(self.followers <= most_followers || is_named(Wire::Data), "it looks like a parallel bus");
+        candidate
+            .require(self.followers <= most_followers || is_named(Wire::Data), "the signals look like a parallel bus");
         let is_framed = match self.select {
             Some(select) => {
                 has_named_frames || (select.regular > 0.7 && 3 * select.frames + self.phase_wire().running >= 5)
@@ -243,7 +244,10 @@ impl<'a> Wires<'a> {
         let mut best = Candidate::new(spec, trial, self.rank());
         best.remark = Some("bit order and word size do not show on the wires, so the defaults are used".to_owned());
         self.require_structure(evidence, &mut best);
-        best.doubt_if(self.are_directions_unclear(), "no name tells MOSI from MISO");
+        best.doubt_if(
+            self.are_directions_unclear(),
+            "the channel names do not say which wire is MOSI and which is MISO",
+        );
         best.doubt_if(self.is_phase_unclear(evidence), "the data does not clearly show the clock phase");
         best.doubt_if(self.select.is_none(), NO_SELECT);
         best.doubt_if(self.select.is_some() && selected < 0.9, "the clock also runs while the select is inactive");

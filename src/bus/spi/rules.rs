@@ -1,9 +1,11 @@
 //! The rules of SPI frames that depend on the chip that takes them.
 
+use super::entries;
 use super::spec::samples_rising;
 use crate::bus::descriptor::{FrameRules, Taker};
 use crate::bus::frame::Frame;
 use crate::bus::spec::BusSpec;
+use crate::common_rules;
 use crate::finding::{Audience, Finding, Severity};
 use crate::units::Span;
 
@@ -33,7 +35,7 @@ impl Rules {
             "MOSI changes just after each {edge} clock edge, and {reader} takes the data at that edge. \
              The controller probably uses another SPI mode, so each bit is read one clock late. {remedy}"
         );
-        let finding = Finding::warning("bus-mismatch", frame.span, message);
+        let finding = Finding::warning(common_rules::BUS_MISMATCH, frame.span, message);
         let first = || (Finding { count: 0, ..finding.clone() }, chip.map(|chip| chip.device));
         self.wrong_mode.get_or_insert_with(first).0.count += 1;
         Finding { audience: Audience::Frames, ..finding }
@@ -65,7 +67,7 @@ impl FrameRules for Rules {
                  Check the probe, and that the pin is set up as the SPI output.",
                 if is_high { "high" } else { "low" }
             );
-            Finding { device: Some(device), ..Finding::warning("data-stuck", span, message) }
+            Finding { device: Some(device), ..Finding::warning(entries::DATA_STUCK, span, message) }
         }));
     }
 }

@@ -1,9 +1,11 @@
 //! The name, options and timing parameters of SPI.
 
+use super::entries;
 use crate::bus::interval::Interval;
 use crate::bus::kind::{BitOrder, BusKind, Polarity};
 use crate::bus::options::{BusOptions, ChoiceOption, WholeOption};
 use crate::bus::parameter::Parameter;
+use crate::bus::parameter_advice;
 
 impl BusKind {
     pub const SPI: BusKind = BusKind::named("spi");
@@ -28,12 +30,22 @@ pub fn samples_rising(options: &BusOptions) -> bool {
 
 pub const PARAMETERS: &[Parameter] = &[
     Parameter::CLOCK_RATE,
-    Parameter::time("tscyc", &[Interval::PERIOD], "clock period"),
-    Parameter::time("twhc", &[Interval::HIGH], "clock high"),
-    Parameter::time("twlc", &[Interval::LOW], "clock low"),
-    Parameter::time("tss", &[Interval::DATA_SETUP], "a MOSI change to the sampling edge"),
-    Parameter::time("tsh", &[Interval::DATA_HOLD], "the sampling edge to a MOSI change"),
-    Parameter::time("tcsw", &[Interval::SELECT_GAP], "deselect to the next select"),
-    Parameter::time("tcss", &[Interval::SELECT_SETUP], "select to the first sampling edge"),
-    Parameter::time("tcgh", &[Interval::SELECT_HOLD], "the last sampling edge to deselect"),
+    Parameter::time("tscyc", &[Interval::PERIOD], "clock period", parameter_advice::CLOCK_RATE),
+    Parameter::time("twhc", &[Interval::HIGH], "clock high", parameter_advice::CLOCK_PULSE),
+    Parameter::time("twlc", &[Interval::LOW], "clock low", parameter_advice::CLOCK_PULSE),
+    Parameter::time("tss", &[Interval::DATA_SETUP], "a MOSI change to the sampling edge", parameter_advice::DATA_SETUP),
+    Parameter::time("tsh", &[Interval::DATA_HOLD], "the sampling edge to a MOSI change", parameter_advice::DATA_HOLD),
+    Parameter::time("tcsw", &[Interval::SELECT_GAP], "deselect to the next select", entries::FRAME_GAP),
+    Parameter::time(
+        "tcss",
+        &[Interval::SELECT_SETUP],
+        "select to the first sampling edge",
+        parameter_advice::SELECT_SETUP,
+    ),
+    Parameter::time(
+        "tcgh",
+        &[Interval::SELECT_HOLD],
+        "the last sampling edge to deselect",
+        parameter_advice::SELECT_HOLD,
+    ),
 ];

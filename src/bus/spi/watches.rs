@@ -1,7 +1,9 @@
 //! Watches for SPI wires that do not keep to their parts: the data's phase, the select's pulses, the clock's rest.
 
+use super::entries;
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
+use crate::common_rules;
 use crate::finding::Finding;
 use crate::units::{Seconds, Span, Tick, Ticks};
 
@@ -97,7 +99,7 @@ impl OverrunWatch {
         }
         let message = "CS ends while the clock is still running, so the device misses the last bits. \
                        Wait until the SPI peripheral is idle before you release CS.";
-        sink.finding(Finding::warning("clock-after-deselect", Span::new(since, tick), message.to_owned()));
+        sink.finding(Finding::warning(entries::CLOCK_AFTER_DESELECT, Span::new(since, tick), message.to_owned()));
     }
 }
 
@@ -133,7 +135,7 @@ impl SpikeWatch {
              Look for crosstalk or ringing on CS.",
             self.scale.show(pulse.length())
         );
-        sink.finding(Finding::warning("glitch", pulse, message));
+        sink.finding(Finding::warning(common_rules::GLITCH, pulse, message));
     }
 }
 
@@ -167,6 +169,6 @@ impl IdleWatch {
             u8::from(stated),
             u8::from(!stated)
         );
-        sink.finding(Finding { count, ..Finding::warning("clock-idle-level", Span::at(tick), message) });
+        sink.finding(Finding { count, ..Finding::warning(entries::CLOCK_IDLE_LEVEL, Span::at(tick), message) });
     }
 }

@@ -3,6 +3,7 @@ use crate::bus::descriptor::{Bus, Content};
 use crate::bus::interval::Interval;
 use crate::bus::kind::{BusKind, Wire};
 use crate::bus::parameter::Parameter;
+use crate::bus::parameter_advice;
 use crate::bus::{frame_text, json};
 
 pub static BUS: Bus = Bus {
@@ -14,10 +15,10 @@ pub static BUS: Bus = Bus {
     ignored_keys: &[],
     parameters: &[
         Parameter::CLOCK_RATE,
-        Parameter::time("tLOW", &[Interval::LOW], "CLK low"),
-        Parameter::time("tHIGH", &[Interval::HIGH], "CLK high"),
-        Parameter::time("tSU;DAT", &[Interval::DATA_SETUP], "a DIO change to rising CLK"),
-        Parameter::time("tHD;DAT", &[Interval::DATA_HOLD], "rising CLK to a DIO change"),
+        Parameter::time("tLOW", &[Interval::LOW], "CLK low", parameter_advice::CLOCK_PULSE),
+        Parameter::time("tHIGH", &[Interval::HIGH], "CLK high", parameter_advice::CLOCK_PULSE),
+        Parameter::time("tSU;DAT", &[Interval::DATA_SETUP], "a DIO change to rising CLK", parameter_advice::DATA_SETUP),
+        Parameter::time("tHD;DAT", &[Interval::DATA_HOLD], "rising CLK to a DIO change", parameter_advice::DATA_HOLD),
     ],
     limits: &[],
     rules: &[],

@@ -3,6 +3,7 @@
 use crate::bus::descriptor::{FrameRules, Taker};
 use crate::bus::frame::Frame;
 use crate::bus::spec::BusSpec;
+use crate::common_rules;
 use crate::finding::Finding;
 use crate::units::Span;
 
@@ -29,6 +30,6 @@ impl FrameRules for Rules {
         let message = "No byte is acknowledged. Either the driver holds DIO high during the ninth clock, or no chip \
                        is connected. The bytes are taken to reach the chip.";
         let unanswered = self.unanswered.filter(|_| !self.was_answered);
-        out.extend(unanswered.map(|span| Finding::warning("nack", span, message.to_owned())));
+        out.extend(unanswered.map(|span| Finding::warning(common_rules::NACK, span, message.to_owned())));
     }
 }

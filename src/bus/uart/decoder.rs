@@ -1,5 +1,6 @@
 //! The words of each UART wire, gathered into frames and checked.
 
+use super::entries;
 use super::rate::{Edges, rate_of};
 use super::receiver::{Received, Receiver};
 use super::spec::{BAUD_RATE, BIT, BIT_ORDER, BREAK, DEFAULT_BAUD_RATE, Direction, Framing, GAP, KIND, RX, TX};
@@ -12,6 +13,7 @@ use crate::bus::spec::BusSpec;
 use crate::bus::stopwatch::{measure, measure_open};
 use crate::bus::wiring::Wiring;
 use crate::capture::{Levels, Step};
+use crate::common_rules;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::units::{Seconds, Span, Tick, Ticks};
@@ -134,7 +136,7 @@ impl Line {
                 "The stop bits on {} are shorter than stop_bits= says. Check that option, and the sender's setting.",
                 self.name()
             );
-            self.report(Finding::error("framing-error", idle, message), sink);
+            self.report(Finding::error(entries::FRAMING_ERROR, idle, message), sink);
         }
     }
 
@@ -168,7 +170,7 @@ impl Line {
             "The capture begins inside a word on {}, so the first words are out of step. Start the capture earlier.",
             self.name()
         );
-        sink.finding(Finding::warning("framing-error", errors[0].span, message));
+        sink.finding(Finding::warning(entries::FRAMING_ERROR, errors[0].span, message));
     }
 
     #[inline]
@@ -193,7 +195,7 @@ impl Line {
                     "A pulse on {} is too short for a start bit, so it was ignored. Look for noise, or check baudrate=.",
                     self.name()
                 );
-                sink.finding(Finding::warning("glitch", span, message));
+                sink.finding(Finding::warning(common_rules::GLITCH, span, message));
             }
         }
     }
@@ -205,13 +207,13 @@ impl Line {
             let message = format!(
                 "A word on {name} has the wrong parity bit. Check parity= and data_bits=, then look for noise."
             );
-            Finding::error("parity-error", span, message)
+            Finding::error(entries::PARITY_ERROR, span, message)
         } else {
             self.unframed_words += 1;
             let message = format!(
                 "A word on {name} has a low stop bit. Check baudrate=, data_bits= and parity=, then look for noise."
             );
-            Finding::error("framing-error", span, message)
+            Finding::error(entries::FRAMING_ERROR, span, message)
         };
         self.report(finding, sink);
     }
@@ -274,7 +276,7 @@ impl Line {
                 "A bit on {} lasts under {FEWEST_SAMPLES} samples, so words may be wrong. Record at a higher rate.",
                 self.name()
             );
-            sink.finding(Finding::warning("undersampled", span, message));
+            sink.finding(Finding::warning(common_rules::UNDERSAMPLED, span, message));
         }
         let edges = Edges { ticks: &ticks, first_falls: self.first_falls };
         let Some(shown) = edges.bit_time(self.scale).filter(|_| ticks.len() >= FEWEST_EDGES) else { return };
@@ -291,7 +293,7 @@ impl Line {
                 rate.baud,
                 self.baud_rate
             );
-            sink.finding(Finding::error("baud-mismatch", span, message));
+            sink.finding(Finding::error(entries::BAUD_MISMATCH, span, message));
         }
     }
 

@@ -1,5 +1,5 @@
 use super::spec::{BAUD_RATE, BIT_ORDER, DATA_BITS, INVERT_RX, INVERT_TX, KIND, PARAMETERS, PARITY, RX, STOP_BITS, TX};
-use super::{decoder, detect, text};
+use super::{decoder, detect, entries, text};
 use crate::bus::descriptor::{Bus, Content};
 
 pub static BUS: Bus = Bus {
@@ -12,7 +12,7 @@ pub static BUS: Bus = Bus {
     ignored_keys: &["format"],
     parameters: PARAMETERS,
     limits: &[],
-    rules: &["baud-mismatch", "framing-error", "parity-error"],
+    rules: entries::RULES,
     content: Content::Text,
     implies_chip: false,
     decoder: decoder::new,

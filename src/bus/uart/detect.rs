@@ -141,9 +141,9 @@ fn read_with<'a>(evidence: &Evidence, wire: &'a Activity, inverted: bool) -> Opt
     let needed = CONVINCING + (evidence.channels.iter().filter(|it| !it.edges.is_empty()).count() as f64).log2();
     let found = fit.evidence(bits) + if is_named { 9.0 } else { 0.0 } + if rate.is_standard { 3.0 } else { 0.0 };
     let lacks = [
-        (wire.name.is_of_another_protocol(), "its name is of another bus"),
+        (wire.name.is_of_another_protocol(), "the channel's name is that of another bus"),
         (fit.faults > tolerated || fit.breaks * 2 > fit.words, "too many words lack their stop bit"),
-        (found < needed || fit.values.len() < 2, "it has too few different words to be sure"),
+        (found < needed || fit.values.len() < 2, "there are too few different words to be sure"),
     ];
     let lacks = lacks.into_iter().find(|(applies, _)| *applies).map(|(_, reason)| reason);
     (fit.faults * 4 <= fit.words).then_some(Reading { wire, inverted, rate, framing, lacks })
@@ -199,7 +199,7 @@ impl Reading<'_> {
         candidate.require(self.lacks.is_none(), self.lacks.unwrap_or_default());
         candidate.doubt_if(!self.rate.is_standard, "the rate is not a standard one");
         if named_direction(self.wire).is_none() && candidate.support == Support::Signals {
-            candidate.remark = Some("no name tells RX from TX".to_owned());
+            candidate.remark = Some("the channel names do not say which wire is RX and which is TX".to_owned());
         }
         candidate
     }

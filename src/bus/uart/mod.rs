@@ -3,6 +3,7 @@
 mod decoder;
 mod descriptor;
 mod detect;
+mod entries;
 mod rate;
 mod receiver;
 mod spec;

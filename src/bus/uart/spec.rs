@@ -1,5 +1,6 @@
 //! The name, options and timing parameters of UART.
 
+use super::entries;
 use crate::bus::interval::Interval;
 use crate::bus::kind::{BitOrder, BusKind, Wire};
 use crate::bus::options::{BusOptions, ChoiceOption, NO_OR_YES, WholeOption};
@@ -104,7 +105,7 @@ pub const BREAK: Interval = Interval::own(1);
 pub const GAP: Interval = Interval::own(2);
 
 pub const PARAMETERS: &[Parameter] = &[
-    Parameter::time("tBIT", &[BIT], "a pulse of one bit"),
-    Parameter::time("tBREAK", &[BREAK], "a break"),
-    Parameter::time("tGAP", &[GAP], "idle time between two words"),
+    Parameter::time("tBIT", &[BIT], "a pulse of one bit", entries::BIT_TIME),
+    Parameter::time("tBREAK", &[BREAK], "a break", entries::BREAK_TIME),
+    Parameter::time("tGAP", &[GAP], "idle time between two words", entries::WORD_GAP),
 ];

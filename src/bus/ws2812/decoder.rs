@@ -1,5 +1,6 @@
 //! The strip bus's state machine.
 
+use super::entries;
 use super::spec::{
     DEFAULT_LATCH, DEFAULT_THRESHOLD, INVERT, LATCH, ONE_HIGH, ONE_LOW, SHORTEST_LATCH, THRESHOLD, ZERO_HIGH, ZERO_LOW,
 };
@@ -126,7 +127,7 @@ impl Ws2812 {
             (false, _) => "Drive the pin low between frames.",
         };
         let message = format!("DIN rests high, so the strip does not latch and reads the next bit as a 1. {remedy}");
-        Finding::warning("idle-high", span, message)
+        Finding::warning(entries::IDLE_HIGH, span, message)
     }
 
     fn latch_if_due<S: Output>(&mut self, now: Tick, sink: &mut S) {

@@ -80,13 +80,16 @@ fn try_wire(evidence: &Evidence, wire: &Activity) -> Option<Candidate> {
     let is_named = wire.name.has_any(&["din", "ws", "sk", "neopixel", "strip", "led", "leds", "pixels"]);
     // An SPI clock can look alike, but it has one width.
     let mut candidate = Candidate::new(spec, trial, if has_two_widths { Rank::FIXED_RATE } else { Rank(0.5) });
-    candidate.require(!wire.name.is_of_another_protocol() && !wire.name.is(Wire::Clock), "its name is of another bus");
+    candidate.require(
+        !wire.name.is_of_another_protocol() && !wire.name.is(Wire::Clock),
+        "the channel's name is that of another bus",
+    );
     let is_one_long_frame = ragged_frames == 0 && has_two_widths && (is_named || begins_after_a_rest && !inverted);
     let is_framed = (whole_frames > 0 && whole_frames * 2 >= ragged_frames) || is_one_long_frame;
-    candidate.require(is_framed || (is_named && has_two_widths), "its frames do not hold whole pixels");
+    candidate.require(is_framed || (is_named && has_two_widths), "the frames do not hold whole pixels");
     let is_dark_strip = is_named || (!inverted && ragged_frames == 0 && is_lopsided(wire));
-    candidate.require(has_two_widths || is_dark_strip, "its pulses are those of a clock or a strobe");
-    candidate.doubt_if(!has_two_widths, "all its pulses have one width");
+    candidate.require(has_two_widths || is_dark_strip, "the pulses look like a clock or a strobe");
+    candidate.doubt_if(!has_two_widths, "all pulses have the same width");
     Some(candidate)
 }
 

@@ -3,6 +3,7 @@
 mod decoder;
 mod descriptor;
 mod detect;
+mod entries;
 mod spec;
 #[cfg(test)]
 mod tests;

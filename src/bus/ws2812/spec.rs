@@ -1,5 +1,6 @@
 //! The name, options and timing parameters of the strip bus.
 
+use super::entries;
 use crate::bus::interval::Interval;
 use crate::bus::kind::BusKind;
 use crate::bus::options::{ChoiceOption, NO_OR_YES, TimeOption};
@@ -26,10 +27,10 @@ pub const ONE_LOW: Interval = Interval::own(3);
 pub const LATCH: Interval = Interval::own(4);
 
 pub const PARAMETERS: &[Parameter] = &[
-    Parameter::time("T0H", &[ZERO_HIGH], "high pulse of a 0"),
-    Parameter::time("T0L", &[ZERO_LOW], "low after a 0"),
-    Parameter::time("T1H", &[ONE_HIGH], "high pulse of a 1"),
-    Parameter::time("T1L", &[ONE_LOW], "low after a 1"),
-    Parameter::time("tBIT", &[Interval::PERIOD], "bit period"),
-    Parameter::time("tRES", &[LATCH], "latch between two frames"),
+    Parameter::time("T0H", &[ZERO_HIGH], "high pulse of a 0", entries::HIGH_PULSE),
+    Parameter::time("T0L", &[ZERO_LOW], "low after a 0", entries::LOW_PULSE),
+    Parameter::time("T1H", &[ONE_HIGH], "high pulse of a 1", entries::HIGH_PULSE),
+    Parameter::time("T1L", &[ONE_LOW], "low after a 1", entries::LOW_PULSE),
+    Parameter::time("tBIT", &[Interval::PERIOD], "bit period", entries::LOW_PULSE),
+    Parameter::time("tRES", &[LATCH], "latch between two frames", entries::LATCH_TIME),
 ];

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::bus::scale::Scale;
+use crate::common_rules;
 use crate::finding::Finding;
 use crate::units::{Seconds, Span, Ticks};
 
@@ -47,7 +48,7 @@ impl SeenWidths {
         let message = "A 0 and a 1 on DIN can last the same number of samples, so bits may be wrong. \
                        Record at a higher rate, such as 24 MHz.";
         (is_coarse || (are_neighbours && !each_shows_two)).then_some(Finding::warning(
-            "undersampled",
+            common_rules::UNDERSAMPLED,
             self.first?,
             message.to_owned(),
         ))

@@ -54,7 +54,7 @@ fn is_bipolar(swing: Swing) -> bool {
 fn parse_threshold(text: &str, header: &Header) -> Result<(Option<ChannelId>, Thresholds)> {
     let wrong = |cause: String| {
         Error::new(format!("--threshold {text}: {cause}"))
-            .help("write 1.65V, 0.8V..2V or vdd:3.3V, with CHANNEL= before it for one channel")
+            .help("write 1.65V, 0.8V..2V or vdd:3.3V. To set only one channel, put CHANNEL= in front")
     };
     let (channel, value) = match text.rsplit_once('=') {
         Some((name, value)) => (Some(header.find(name.trim())?), value.trim()),
@@ -115,7 +115,10 @@ pub fn choose_thresholds(header: &mut Header, profiles: Vec<(ChannelId, Profile)
         }
     }
     if !flat.is_empty() {
-        header.notes.push(format!("no two logic levels stand out on {}; --threshold sets them", list(flat)));
+        header.notes.push(format!(
+            "the voltages on {} do not show two logic levels. Set the levels with --threshold",
+            list(flat)
+        ));
     }
     Ok(())
 }
@@ -135,12 +138,13 @@ pub fn share_supply(header: &mut Header, wires: &[ChannelId]) -> bool {
         has_moved |= shared != *levels;
         *levels = shared;
         let cause = match shared.basis {
-            Basis::Bipolar => "which is no logic level".to_owned(),
+            Basis::Bipolar => "which are not logic levels".to_owned(),
             Basis::ShortOfSupply => format!("so it does not pass both 30 % and 70 % of VDD ({vdd:.3})"),
             _ => continue,
         };
         let note = format!(
-            "{} swings from {:.3} to {:.3}, {cause}; it is read at 30 % and 70 % of that swing, unless you give --threshold",
+            "{} swings from {:.3} to {:.3}, {cause}. busglow reads it at 30 % and 70 % of that swing. To choose other \
+             levels, give --threshold",
             channel.name, swing.low, swing.settled
         );
         if !header.notes.contains(&note) {

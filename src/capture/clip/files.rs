@@ -30,7 +30,7 @@ impl Format {
             Some("csv") => Ok(Format::Csv),
             Some("vcd") => Ok(Format::Vcd),
             Some("sr") => Ok(Format::Session),
-            _ => Err(Error::new("the name does not tell the format")
+            _ => Err(Error::new("the file's name does not say which format to write")
                 .in_file(path.display())
                 .help("end the name in .sr, .vcd or .csv")),
         }

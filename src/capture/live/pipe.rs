@@ -126,7 +126,7 @@ impl Pipe {
     /// Returns false at the end.
     fn next_chunk(&mut self) -> io::Result<bool> {
         if self.stop.is_raised() {
-            return Err(io::Error::other("stopped before any samples came"));
+            return Err(io::Error::other("the stream was stopped before any samples came"));
         }
         if self.last_lull.elapsed() >= HAND_ON_EVERY {
             return Err(self.lull(Lull::Brief));

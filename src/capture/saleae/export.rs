@@ -45,7 +45,7 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
 pub fn open_folder(folder: &Path, options: &OpenOptions, report: OnProgress) -> Result<Opened> {
     let paths = files_in(folder)?;
     if paths.is_empty() {
-        let error = Error::new("a folder, and it holds no Logic 2 binary export (digital_0.bin and so on)");
+        let error = Error::new("this folder holds no Logic 2 binary export (digital_0.bin and so on)");
         return Err(error.help("name a capture file in it"));
     }
     limits::check(paths.len() as u64, limits::CHANNELS, "channels")?;
@@ -63,7 +63,7 @@ pub fn open_files(mut files: Vec<(String, Stored)>, options: &OpenOptions, repor
     let first_chunk = |(name, data): &(String, Stored)| {
         let read = || -> Result<(Chunks, Chunk)> {
             let mut chunks = Chunks::open(data)?;
-            let first = chunks.next()?.ok_or_else(|| Error::new("it holds no samples"))?;
+            let first = chunks.next()?.ok_or_else(|| Error::new("the export holds no samples"))?;
             Ok((chunks, first))
         };
         read().map(|(chunks, first)| (chunks.is_analog, first)).map_err(|error| Error::new(format!("{name}: {error}")))
@@ -86,7 +86,7 @@ pub fn open_files(mut files: Vec<(String, Stored)>, options: &OpenOptions, repor
         rate => Timebase::new(1, if rate.is_some() { 1_000_000_000_000 } else { 1_000_000_000 }),
     };
     header.timebase = timebase;
-    let timebase = timebase.ok_or_else(|| Error::new("no time axis"))?;
+    let timebase = timebase.ok_or_else(|| Error::new("the export has no time axis"))?;
     let mut export = Export { files, timebase, grid: None };
     if is_analog {
         analog::check_count(export.files.len())?;
@@ -99,7 +99,7 @@ pub fn open_files(mut files: Vec<(String, Stored)>, options: &OpenOptions, repor
         export.grid = Some(grid);
     }
     if left_out {
-        header.notes.push("the analog files were left out; to use them, put them in a folder of their own".into());
+        header.notes.push("the analog files were left out. To use them, put them in a folder of their own".into());
     }
     Ok((header, Box::new(export)))
 }
@@ -193,7 +193,7 @@ impl Chunks {
         let mut fields = Fields::new(data.clone(), data.length());
         let (version, kind) = identify(&mut fields)?;
         let left = match (version, kind) {
-            (_, SESSION_TYPE) => return Err(Error::new("this is a part of a .sal capture; open the .sal file itself")),
+            (_, SESSION_TYPE) => return Err(Error::new("this is a part of a .sal capture. Open the .sal file itself")),
             (0, 0 | 1) => 1,
             (1, 0 | 1) => fields.u64()?,
             _ => return Err(Error::new(format!("version {version} of type {kind} is not a known Logic 2 export"))),

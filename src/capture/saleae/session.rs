@@ -47,7 +47,7 @@ pub fn open(archive: &Archive, options: &OpenOptions) -> Result<Opened> {
         header.timebase = header.timebase.map(|timebase| timebase.starting_at(Seconds(-trigger)));
     }
     if members.len() < items(&meta["binData"]).len() {
-        header.notes.push(format!("the analog channels were left out; to use them, {EXPORT_INSTEAD}"));
+        header.notes.push(format!("the analog channels were left out. To use them, {EXPORT_INSTEAD}"));
     }
     header.analyzers = items(&data["analyzers"]).iter().filter_map(|analyzer| setting(analyzer, &header)).collect();
     Ok((header, Box::new(Session(members))))

@@ -13,7 +13,7 @@ pub const SESSION_TYPE: u32 = 100;
 /// The version and the type with which every Saleae binary begins.
 pub fn identify(fields: &mut Fields<impl Read>) -> Result<(u32, u32)> {
     if fields.bytes::<8>()? != MAGIC {
-        return Err(Error::new("not a Saleae binary"));
+        return Err(Error::new("this is not a Saleae binary file"));
     }
     Ok((fields.u32()?, fields.u32()?))
 }

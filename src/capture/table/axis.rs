@@ -78,14 +78,16 @@ impl Axis {
             match known {
                 Some(clock) if is_sigrok && idle_time_is_lost(sample, cell, clock) => {
                     let error = Error::new(
-                        "the idle time is lost: unchanged rows were dropped, and the time column counts only the rest",
+                        "the idle time is lost, because the export dropped unchanged rows and its time column does not \
+                         count them",
                     );
                     let lost = Some(error.help("export again without `dedup`, or save the .sr file"));
                     return Ok(Axis { lost, ..Axis::sampled(clock, None, None)? });
                 }
                 Some(clock) => return Axis::sampled(clock, rate, None),
                 None if unit.is_some() => notes.push(
-                    "sigrok cuts each sample's time to a whole number, so times may run short; --samplerate mends that"
+                    "sigrok cuts each sample's time to a whole number, so the times may be too short. Give \
+                     --samplerate to correct them"
                         .into(),
                 ),
                 None => notes.push("the time column has no unit, and was read as sample numbers".into()),
@@ -96,7 +98,11 @@ impl Axis {
         }
         let axis = Axis::stamped(sample, cell, unit.unwrap_or(0), rate)?;
         if unit.is_none() && axis.sampling.rate().is_some_and(|rate| rate.0 < SLOWEST_LIKELY_RATE) {
-            notes.push("the time column names no unit and was read as seconds; if that is wrong, head it `Time (us)` or the like".into());
+            notes.push(
+                "the time column names no unit and was read as seconds. If that is wrong, put the unit in its heading, \
+                 as in `Time (us)`"
+                    .into(),
+            );
         }
         Ok(axis)
     }

@@ -39,7 +39,9 @@ impl Layout {
         check_for_signals(sample, preamble, time_cell, &cells, options)?;
         let headed = preamble.heading_rows.iter().map(Vec::len).max();
         if sample.delimiter == b',' && headed.is_some_and(|headed| cells.last().is_some_and(|last| *last >= headed)) {
-            let error = Error::new("the rows have more cells than the heading, as when commas are also decimal marks");
+            let error = Error::new(
+                "the rows have more cells than the heading. This happens when commas are also used as decimal marks",
+            );
             return Err(error
                 .at_line(sample.rows[0].number)
                 .help("name every column, or export with decimal points or with semicolons"));

@@ -114,13 +114,18 @@ fn outline(mut sample: Sample, options: &OpenOptions, notes: &mut Vec<String>) -
         return Err(match preamble.writer {
             Writer::Unknown => unknown_format(),
             _ if sample.is_whole => no_samples(),
-            _ => Error::new("no samples stand near the start of the table").help("remove what stands before them"),
+            _ => Error::new("there are no samples near the start of the table")
+                .help("remove the lines before the samples"),
         });
     }
     let (layout, channels) = Layout::find(&sample, &preamble, options, notes)?;
     let axis = Axis::find(&sample, &preamble, &layout, options, notes)?;
     if preamble.writer == Writer::Sigrok && layout.analog_channels().next().is_some() && channels.len() > 1 {
-        notes.push("sigrok can garble voltages in a CSV file with several channels; the .sr file is safe".into());
+        notes.push(
+            "sigrok can garble voltages in a CSV file with several channels. If the results look wrong, use the .sr \
+             file"
+                .into(),
+        );
     }
     Ok(Outline {
         format: preamble.writer.format(),

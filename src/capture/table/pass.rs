@@ -122,8 +122,9 @@ impl Pass {
         self.levels = levels | self.levels & missing;
         self.samples += 1;
         if self.gap.is_none() && self.changes.would_undo(tick, Levels(self.levels)) {
-            let error = Error::new("a pulse is lost, as both its edges have the same time").at_line(self.rows.line);
-            self.gap = Some(error.help("a spreadsheet may have rounded the times; use the file as it was exported"));
+            let error =
+                Error::new("a pulse is lost, because both its edges have the same time").at_line(self.rows.line);
+            self.gap = Some(error.help("a spreadsheet may have rounded the times. Use the file as it was exported"));
         }
         self.grid.iter_mut().for_each(|grid| grid.verify(tick));
         self.changes.set(tick, Levels(self.levels), steps);
@@ -143,7 +144,8 @@ impl Pass {
     fn note_missing(&mut self, missing: u64) {
         let (before, since) = self.missing;
         if before & !missing != 0 {
-            self.gap.get_or_insert_with(|| Error::new("data is missing (`X`), so edges may be too").at_line(since));
+            self.gap
+                .get_or_insert_with(|| Error::new("data is missing (`X`), so edges may be missing too").at_line(since));
         }
         self.known |= !missing;
         self.missing = (missing & self.known, if before == 0 { self.rows.line } else { since });

@@ -96,7 +96,7 @@ impl Rows {
     /// Damage in the row just read.
     pub fn fault(&self, cause: String) -> Error {
         let cause = if self.is_complete() {
-            format!("{cause}; reading stopped here")
+            format!("{cause}, so reading stopped here")
         } else {
             format!("the file is cut off: {cause}")
         };

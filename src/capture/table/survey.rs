@@ -73,10 +73,12 @@ pub fn take_from_head(
         if moving >= survey.profiles.len().min(2) || survey.stop.is_some() || !text.extend_head()? {
             if moving == 0 {
                 let error = Error::new("no analog channel shows two logic levels at the start of the stream");
-                return Err(error.help("state them, as in --threshold vdd:3.3V"));
+                return Err(error.help("give the levels, as in --threshold vdd:3.3V"));
             }
             let rows = survey.spacing.rows;
-            notes.push(format!("the thresholds come from the first {rows} rows of the stream; --threshold sets them"));
+            notes.push(format!(
+                "the thresholds come from the first {rows} rows of the stream. To choose others, give --threshold"
+            ));
             return Ok(survey);
         }
     }

@@ -20,7 +20,7 @@ use super::*;
 #[case::spreadsheet(zip(&[("xl/workbook.xml", b"")]), "save it as CSV")]
 #[case::half_a_zip(zip_owned(&sr_members())[..200].into(), "cut off or damaged")]
 #[case::half_a_dump(b"$var wire 1 ! a $end\n$var wi".into(), "line 2: the file is cut off")]
-#[case::part_of_a_sal(sal_members(1).remove(1).1, "open the .sal file itself")]
+#[case::part_of_a_sal(sal_members(1).remove(1).1, "Open the .sal file itself")]
 #[case::commas_twice(b"Time,a\n0,1,1\n0,2,0\n0,3,1\n".into(), "decimal marks")]
 #[case::wide_sample(zip(&[("version", b"2"), ("metadata", &metadata(513, "")), ("logic-1", b"")]), "channels than the limit")]
 #[case::wide_table(("0,".repeat(5000) + "\n").into(), "than the limit")]

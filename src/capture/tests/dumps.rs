@@ -66,7 +66,7 @@ fn thousands_of_signals_and_a_late_first_value() {
 
 #[rstest]
 #[case("#9 0!\n#8 1!\n", "line 9: `#8` is earlier than the time before it: time runs backwards")]
-#[case("#9 0!\n1?\n", "line 9: `1?` is for no declared variable")]
+#[case("#9 0!\n1?\n", "line 9: `1?` refers to a variable that is not declared")]
 #[case("#9 0!\nb10", "cut off")]
 #[case("#9 0!\n#9223372036854775807\n", "not a time in range")]
 #[case("#9 0! $dumpoff x! $end #20 $dumpon 0! $end\n", "`$dumpoff` pauses the recording at #9")]

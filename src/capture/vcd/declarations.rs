@@ -107,7 +107,7 @@ impl Declarations {
     fn declare(&mut self, keyword: &str, body: &str) -> Result<()> {
         match keyword {
             "$timescale" => {
-                let unknown = || Error::new(format!("`{body:.40}` is no time scale"));
+                let unknown = || Error::new(format!("`{body:.40}` is not a time scale"));
                 self.timebase = Some(number::time(body, 0).and_then(timebase).ok_or_else(unknown)?);
             }
             "$version" | "$comment" if self.remarks.len() < 1 << 16 => {

@@ -76,7 +76,7 @@ pub fn open(mut text: TextFile, options: &OpenOptions) -> Result<Opened> {
     let is_simulated = writer == Writer::Simulator || header.sampling == Sampling::Exact;
     if is_simulated && timebase.is_some_and(|timebase| timebase.length(Ticks(1)).0 >= 1.0) {
         header.notes.push(
-            "the time scale is a second or more: the simulation may have set none, and its times are then no real ones"
+            "the time scale is a second or more. If the simulation did not set a time scale, its times are not real"
                 .into(),
         );
     }

@@ -125,7 +125,7 @@ impl Values {
                     let end = word_end(text, at);
                     let word = String::from_utf8_lossy(&text[at..end]);
                     let cut = if end == text.len() { "the file is cut off: " } else { "" };
-                    outcome = Err(Error::new(format!("{cut}`{word:.40}` {cause}; reading stopped here")));
+                    outcome = Err(Error::new(format!("{cut}`{word:.40}` {cause}, so reading stopped here")));
                     break;
                 }
             }
@@ -208,7 +208,7 @@ impl Parser {
     fn signal(&mut self, identifier: &[u8]) -> Result<usize, &'static str> {
         // Values before the first time are those at 0.
         self.span.get_or_insert(Span::default());
-        self.variables.identifiers.get(identifier).ok_or("is for no declared variable")
+        self.variables.identifiers.get(identifier).ok_or("refers to a variable that is not declared")
     }
 
     #[inline]

@@ -23,6 +23,8 @@ pub const MOST_LEDS: usize = 1 << 15;
 pub struct Description {
     pub name: String,
     pub title: String,
+    /// The user's file that it was read from.
+    pub file: Option<String>,
     /// It stands for any chip with registers, so it knows neither their names nor their reset values.
     pub is_generic: bool,
     pub sources: Vec<String>,
@@ -169,6 +171,10 @@ pub struct Rule {
     pub message: String,
     /// The write has no effect; this ends the sentence "… written at 1 ms".
     pub lost: Option<String>,
+    /// This and the next two are the rule's entry in `busglow explain`.
+    pub meaning: Option<String>,
+    pub causes: Vec<String>,
+    pub remedy: Option<String>,
 }
 
 #[derive(Debug)]

@@ -64,7 +64,12 @@ impl OptionKind {
                 _ => None,
             },
         };
-        value.ok_or_else(|| Error::new(format!("`{text}` is not {}", self.allowed())))
+        value.ok_or_else(|| Error::new(format!("`{text}` is not {}", self.allowed())).suggest(text, self.choices()))
+    }
+
+    /// Empty unless the value is one of some words.
+    pub fn choices(&self) -> &[String] {
+        if let OptionKind::Choice(choices) = self { choices } else { &[] }
     }
 
     pub fn allowed(&self) -> String {

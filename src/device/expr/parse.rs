@@ -47,6 +47,10 @@ fn identifier(input: &str) -> IResult<&str, &str> {
 }
 
 impl Names {
+    fn known(&self) -> impl Iterator<Item = &str> {
+        self.symbols.keys().map(String::as_str).chain(BUILT_IN.iter().map(|(name, _)| *name))
+    }
+
     pub fn define(&mut self, name: &str, symbol: Symbol) -> Result<()> {
         if !identifier(name).is_ok_and(|(rest, _)| rest.is_empty()) {
             return Err(Error::new(format!("`{name}` cannot be a name"))
@@ -143,15 +147,22 @@ fn symbol(parser: &mut Parser<Lookup>, name: &str) -> Result<Node> {
         }
         (Some(Symbol::Table(table)), Some(index)) => Operand::Table(table.clone(), index),
         (Some(_), None) => {
-            return Err(Error::new(format!("`{name}` has several entries")).help(format!("write {name}[…]")));
+            return Err(
+                Error::new(format!("`{name}` has several entries")).help(format!("choose one, as in {name}[0]"))
+            );
         }
-        (Some(_), Some(_)) => return Err(Error::new(format!("`{name}` has no entries to index"))),
+        (Some(_), Some(_)) => {
+            return Err(Error::new(format!("`{name}` is a single value, so it cannot take an index")));
+        }
         (None, _) => {
-            let help = "a name is a field, an option, a pin, a table, a timer or an earlier entry of [let]";
-            return Err(Error::new(format!("no name `{name}`")).help(help));
+            let help = "a name must be a field, an option, a pin, a table, a timer or an earlier entry of [let]";
+            let error = Error::new(format!("there is no name `{name}`"));
+            return Err(error.suggest(name, parser.dialect.names.known()).help(help));
         }
     }))
 }
+
+const FUNCTIONS: &str = "min, max, floor, ceil, abs, bit, pick, old, changed, assumed, given, captured, wrote";
 
 fn call(parser: &mut Parser<Lookup>, function: &str) -> Result<Node> {
     let unary = |parser: &mut Parser<Lookup>, operator| Ok(Node::Unary(operator, Arc::new(parser.closed_by(")")?)));
@@ -176,8 +187,9 @@ fn call(parser: &mut Parser<Lookup>, function: &str) -> Result<Node> {
         "pick" => Ok(Node::Operand(Operand::Pick(parser.arguments()?.into()))),
         "given" | "captured" | "wrote" => call_on_a_name(parser, function).map(Node::Operand),
         _ => {
-            let help = "the functions are min, max, floor, ceil, abs, bit, pick, old, changed, assumed, given, captured and wrote";
-            Err(Error::new(format!("no function `{function}`")).help(help))
+            let error =
+                Error::new(format!("there is no function `{function}`")).suggest(function, FUNCTIONS.split(", "));
+            Err(error.help(format!("the functions are {FUNCTIONS}")))
         }
     }
 }
@@ -190,7 +202,9 @@ fn call_on_a_name(parser: &mut Parser<Lookup>, function: &str) -> Result<Operand
         ("given", Some(Symbol::Pin(pin)), _) => Ok(Operand::Given(*pin)),
         ("captured", Some(Symbol::Pin(pin)), _) => Ok(Operand::Captured(*pin)),
         ("wrote", _, Some(register)) => Ok(Operand::Wrote(*register)),
-        ("wrote", ..) => Err(Error::new(format!("no register `{name}`"))),
-        _ => Err(Error::new(format!("no pin `{name}`"))),
+        ("wrote", ..) => {
+            Err(Error::new(format!("there is no register `{name}`")).suggest(name, names.registers.keys()))
+        }
+        _ => Err(Error::new(format!("there is no pin `{name}`")).suggest(name, names.symbols.keys())),
     }
 }

@@ -47,7 +47,7 @@ impl Style {
                 Style::Pick(text.split('|').map(|choice| printable(choice).into_owned()).collect())
             }
             _ => Style::Unit(Unit::from_symbol(text).ok_or_else(|| {
-                Error::new(format!("no format `{text}`"))
+                Error::new(format!("there is no format `{text}`"))
                     .help("the formats are X, %, s, us, Hz, V, A, ohm and one|two|three")
             })?),
         })

@@ -1,5 +1,6 @@
 //! Notices a burst of values that all land in one register.
 
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::hardware::Hardware;
 use crate::finding::Finding;
@@ -25,8 +26,9 @@ impl Burst {
         // A pointer that rests whatever the registers hold belongs to a FIFO.
         let Some(cause) = chip.registers.fields_that_hold_pointer(address) else { return };
         let message = format!(
-            "several different values of one frame all land in {address:02X}h, and only the last one stays. Auto-increment is off, because {cause}. Switch it on first, or send one value in each frame"
+            "Several different values of one frame all go to {address:02X}h, and only the last one stays. \
+             Auto-increment is off, because {cause}. Switch it on first, or send one value in each frame."
         );
-        chip.report(Finding::warning("burst-without-increment", span, message), out);
+        chip.report(Finding::warning(common_rules::BURST_WITHOUT_INCREMENT, span, message), out);
     }
 }

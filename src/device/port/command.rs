@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::bus::{BusKind, Frame, Wire};
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::description::{Commands, DataMark};
 use crate::device::hardware::Hardware;
@@ -86,7 +87,7 @@ impl CommandPort {
                 "The command {:02X}h is followed by more bytes than it takes. Send each command in a frame of its own.",
                 self.command
             );
-            self.report_excess(Finding::error("bad-frame-length", transfer.span, message), chip, out);
+            self.report_excess(Finding::error(common_rules::BAD_FRAME_LENGTH, transfer.span, message), chip, out);
         } else {
             self.take_command(transfer, chip, out);
         }
@@ -100,7 +101,7 @@ impl CommandPort {
                 "The control byte is {control:02X}h, but only its two highest bits have a meaning. \
                  Send 00h before commands, and 40h before data."
             );
-            chip.report(Finding::warning("reserved-bits", transfer.span, message), out);
+            chip.report(Finding::warning(common_rules::RESERVED_BITS, transfer.span, message), out);
         }
     }
 
@@ -147,7 +148,7 @@ impl CommandPort {
                 "Data is written beyond the {size} bytes of the display memory, and is assumed to have no effect. \
                  Check the start address and the number of bytes."
             );
-            self.report_excess(Finding::warning("address-out-of-range", transfer.span, message), chip, out);
+            self.report_excess(Finding::warning(common_rules::ADDRESS_OUT_OF_RANGE, transfer.span, message), chip, out);
         }
         if transfer.lost.is_none() {
             chip.registers.assign(&self.commands.advance, 0, transfer, out);

@@ -1,6 +1,7 @@
 //! Chips that take a device word, a register word and then brightness values of 8, 7 or 4 bits, one LED after another.
 
 use crate::bus::{BusKind, Frame, Word};
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::description::{Action, RegisterMap, Stream};
 use crate::device::expr::Variables;
@@ -48,9 +49,14 @@ impl GradationPort {
             note_answers(frame, words, chip, out);
         }
         if let Some(lost) = rest.first().filter(|word| word.deselected && !is_refused) {
-            let message = "CE went high inside a frame, so the words from there on are assumed to be lost. Keep CE low until the last word has been sent";
+            let message = "CE went high inside a frame, so busglow assumes that the chip lost the words from there on. \
+                           Keep CE low until the last word has been sent.";
             chip.report(
-                Finding::error("deselected-in-frame", Span::new(lost.span.start, frame.span.end), message.to_owned()),
+                Finding::error(
+                    common_rules::DESELECTED_IN_FRAME,
+                    Span::new(lost.span.start, frame.span.end),
+                    message.to_owned(),
+                ),
                 out,
             );
         }
@@ -111,10 +117,11 @@ fn widen(value: u8, bits: u32) -> u16 {
 
 fn past_last_led(frame: &Frame, word: &Word, pointer: u16, length: u32) -> Finding {
     let message = format!(
-        "values from {pointer:02X}h run past the last of {length} LEDs, and are assumed to have no effect there; send fewer, or check the chip's matrix option"
+        "The values that start at {pointer:02X}h run past the last of the {length} LEDs. busglow assumes that the \
+         extra values have no effect. Send fewer values, or check matrix= in --device."
     );
     let finding = if frame.alignment_unknown { Finding::warning } else { Finding::error };
-    finding("address-out-of-range", word.span, message)
+    finding(common_rules::ADDRESS_OUT_OF_RANGE, word.span, message)
 }
 
 /// A value is refused by the answer to its own word, or to the device or register word.

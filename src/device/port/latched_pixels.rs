@@ -6,6 +6,7 @@ use super::bits::{Bit, Latched, bits_of};
 use super::pixels::{show, stated_length};
 use super::split::SplitWatch;
 use crate::bus::Frame;
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::description::Shift;
 use crate::device::hardware::Hardware;
@@ -53,7 +54,7 @@ impl LatchedPixelsPort {
         for gap in self.splits.add(frame.bit_count(), gap, whole, chip.registers.scale) {
             let message = "The clock pauses inside a frame, so the strip latches early and shows the rest of the \
                            frame on its first pixels. Send each frame in one transfer.";
-            chip.report(Finding::warning("split-frame", gap, message.to_owned()), out);
+            chip.report(Finding::warning(common_rules::SPLIT_FRAME, gap, message.to_owned()), out);
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::bits::{Bit, Latched, levels_of, span_of};
 use crate::bus::Frame;
 use crate::bus::spi::FrameEnd;
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::description::Shift;
 use crate::device::hardware::Hardware;
@@ -68,7 +69,7 @@ impl LongWordPort {
                      Pulse the latch pin after the bits, or check its probe.",
                     bits()
                 );
-                Finding::error("no-latch", frame.span, message)
+                Finding::error(common_rules::NO_LATCH, frame.span, message)
             });
         }
         let is_cut = self.received < wanted && (frame.unfinished || frame.alignment_unknown);
@@ -84,7 +85,7 @@ impl LongWordPort {
                 None => "A pause inside the data makes the chip latch early.".to_owned(),
             };
             let message = format!("The clock pauses after {}, but {taker} takes {wanted}. {advice}", bits());
-            Finding::warning("bad-frame-length", frame.span, message)
+            Finding::warning(common_rules::BAD_FRAME_LENGTH, frame.span, message)
         })
     }
 

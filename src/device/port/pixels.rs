@@ -1,6 +1,7 @@
 //! What the strips with a clock share: how long they are, and how a pixel takes its word.
 
 use super::bits::Latched;
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::description::Shift;
 use crate::device::hardware::Hardware;
@@ -16,7 +17,7 @@ pub fn stated_length(shift: &Shift, chip: &Hardware) -> Option<u32> {
 pub fn show(word: &Latched, shift: &Shift, chip: &mut Hardware, out: &mut Effects) {
     if word.pixel == shift.most_pixels {
         let message = format!("Only the first {} pixels are emulated.", shift.most_pixels);
-        chip.report(Finding::warning("address-out-of-range", Span::at(word.tick), message), out);
+        chip.report(Finding::warning(common_rules::ADDRESS_OUT_OF_RANGE, Span::at(word.tick), message), out);
     }
     if word.pixel >= shift.most_pixels {
         return;

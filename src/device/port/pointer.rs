@@ -2,6 +2,7 @@
 
 use super::burst::Burst;
 use crate::bus::{Frame, I2cHead, Word};
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::hardware::Hardware;
 use crate::device::nack::Refused;
@@ -138,8 +139,9 @@ impl PointerPort {
         chip.note_answer(pointer.map_or(Refused::Address, Refused::Pointer), false, span, out);
         // It may have been a probe, or the start of a write that the controller then gave up.
         if chip.overlaps_reset(frame.span, out) {
-            let message = "the chip refused a frame while its reset pin was low, so a write meant for it is lost; release the pin first";
-            chip.report(Finding::warning("write-in-reset", span, message.to_owned()), out);
+            let message = "The chip refused a frame while its reset pin was low, so a write to it is lost. Release the \
+                           pin first.";
+            chip.report(Finding::warning(common_rules::WRITE_IN_RESET, span, message.to_owned()), out);
         }
     }
 
@@ -170,8 +172,9 @@ impl PointerPort {
         }
         let last = frame.words[head.words..].last().filter(|_| !frame.unfinished && !frame.continues);
         if let Some(word) = last.filter(|word| word.ack == Some(true)) {
-            let message = "the controller acknowledged the last byte of a read, so the chip may go on holding SDA low; end a read with a NACK";
-            chip.report(Finding::error("read-ends-with-ack", word.span, message.to_owned()), out);
+            let message = "The controller acknowledged the last byte of a read, so the chip may go on holding SDA low. \
+                           End a read with a NACK.";
+            chip.report(Finding::error(common_rules::READ_ENDS_WITH_ACK, word.span, message.to_owned()), out);
         }
     }
 }

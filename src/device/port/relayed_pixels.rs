@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::bits::{Bit, Latched, bits_of};
 use super::pixels::{show, stated_length};
 use crate::bus::Frame;
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::description::{Arrival, Shift};
 use crate::device::hardware::Hardware;
@@ -111,7 +112,7 @@ impl RelayedPixelsPort {
                  Send the start frame before each picture, or check the chip in --device.",
                 self.arrival.start_zeros
             );
-            return chip.report(Finding::error("no-start-frame", traffic, message), out);
+            return chip.report(Finding::error(common_rules::NO_START_FRAME, traffic, message), out);
         };
         if (end - traffic.end).0 >= picture.longest_pause.0.saturating_mul(FINAL_PAUSES) {
             self.report_lag(self.clocks, chip, out);
@@ -142,7 +143,7 @@ impl RelayedPixelsPort {
                      Begin each picture with {} zero bits, and each pixel's word with a 1.",
                     self.arrival.start_zeros
                 );
-                chip.report(Finding::warning("no-start-frame", bit.span, message), out);
+                chip.report(Finding::warning(common_rules::NO_START_FRAME, bit.span, message), out);
             }
         }
     }
@@ -214,6 +215,6 @@ impl RelayedPixelsPort {
             self.delay(last.pixel),
             counted(self.delay(last.pixel).div_ceil(8), "byte")
         );
-        chip.report(Finding::warning("short-end-frame", last.span, message), out);
+        chip.report(Finding::warning(common_rules::SHORT_END_FRAME, last.span, message), out);
     }
 }

@@ -2,6 +2,7 @@
 
 use super::burst::Burst;
 use crate::bus::{Frame, Wire};
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::description::SpiLayout;
 use crate::device::hardware::Hardware;
@@ -20,14 +21,15 @@ pub fn check_length(layout: &SpiLayout, frame: &Frame, bits: usize, chip: &Hardw
     let message = if frame.unfinished && bits > wanted && !layout.burst {
         let bits = counted(bits as u64, "bit");
         format!(
-            "the select stays active for {bits} and to the end of the capture, so nothing is latched; check its probe"
+            "The select is still active after {bits}, when the capture ends. The chip therefore latches nothing. Check \
+             the probe of the select."
         )
     } else if frame.unfinished || frame.continues || cut_by_capture || device.takes_frame_of(bits as u64) {
         return;
     } else {
         wrong_length(layout, bits, device)
     };
-    chip.report(Finding::error("bad-frame-length", frame.span, message), out);
+    chip.report(Finding::error(common_rules::BAD_FRAME_LENGTH, frame.span, message), out);
 }
 
 fn wrong_length(layout: &SpiLayout, bits: usize, device: &Device) -> String {
@@ -39,14 +41,19 @@ fn wrong_length(layout: &SpiLayout, bits: usize, device: &Device) -> String {
         _ => format!("a chain of {chips} takes exactly {}", chips * width),
     };
     let effect = if layout.shifts {
-        "the last bits shifted in are latched, whatever they are"
+        "The chip latches the last bits that were shifted in."
     } else {
-        "it is assumed to have no effect"
+        "busglow assumes that the frame has no effect."
     };
     let fitting_chain = device.attachment().chain.filter(|_| bits > chips * width && bits.is_multiple_of(width));
-    let hint = fitting_chain
-        .map(|option| format!(" ({}={} would fit)", device.description.options[option].name, bits / width));
-    format!("the frame has {}, but {wanted}{}; {effect}", counted(bits as u64, "bit"), hint.unwrap_or_default())
+    let hint = fitting_chain.map(|option| {
+        format!(
+            " If the length is right, give {}={} in --device.",
+            device.description.options[option].name,
+            bits / width
+        )
+    });
+    format!("The frame has {}, but {wanted}. {effect}{}", counted(bits as u64, "bit"), hint.unwrap_or_default())
 }
 
 /// `word` is this chip's share, which begins at bit `sent_at` of the frame unless it is left from an earlier one.

@@ -2,6 +2,7 @@
 
 use super::split::SplitWatch;
 use crate::bus::Frame;
+use crate::common_rules;
 use crate::device::access::Effects;
 use crate::device::description::Stream;
 use crate::device::hardware::Hardware;
@@ -48,7 +49,7 @@ impl StripPort {
                  Check the chip and its order= in --device.",
                 counted(self.received as u64, "byte")
             );
-            chip.report(Finding::error("bad-frame-length", frame.span, message), out);
+            chip.report(Finding::error(common_rules::BAD_FRAME_LENGTH, frame.span, message), out);
         }
         if !frame.continued {
             self.latch(frame, is_latched, pixel_bytes, chip, out);
@@ -76,7 +77,7 @@ impl StripPort {
             let message = "DIN pauses inside a frame, so the strip can latch early and show the rest of the frame on \
                            its first pixels. An interrupt probably delays the driver. Send each frame by DMA, or with \
                            interrupts off.";
-            chip.report(Finding::warning("split-frame", gap, message.to_owned()), out);
+            chip.report(Finding::warning(common_rules::SPLIT_FRAME, gap, message.to_owned()), out);
         }
     }
 
@@ -86,8 +87,8 @@ impl StripPort {
         let room = chip.device().description.map.register(self.stream.register).instances() as usize;
         let sent = (frame.data.len() / pixel_bytes * pixel_bytes).min(length);
         if sent > room {
-            let message = format!("only the first {} pixels are emulated", room / pixel_bytes);
-            chip.report(Finding::warning("address-out-of-range", frame.span, message), out);
+            let message = format!("Only the first {} pixels are emulated.", room / pixel_bytes);
+            chip.report(Finding::warning(common_rules::ADDRESS_OUT_OF_RANGE, frame.span, message), out);
         }
         let count = sent.min(room / pixel_bytes * pixel_bytes);
         let tick = frame.span.end;

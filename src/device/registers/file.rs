@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::rules::{self, LastingRules, Miss};
 use super::transfer::{Assumed, Target, Transfer, softened};
 use crate::bus::Scale;
+use crate::common_rules;
 use crate::device::access::{Access, Effects, Outcome};
 use crate::device::description::{Action, Assignment, Field, Rule};
 use crate::device::expr::{Scope, Value, Variables};
@@ -399,13 +400,13 @@ impl Registers {
         }
         if !differences.is_empty() {
             let message = format!(
-                "in {}, {}; a write was lost or the chip was reset",
+                "In {}, {}. A write was lost, or the chip was reset.",
                 device.place_name(place),
                 list(differences)
             );
             self.report(
                 softened(
-                    Finding::error("readback-mismatch", transfer.span, message),
+                    Finding::error(common_rules::READBACK_MISMATCH, transfer.span, message),
                     transfer.rests_on(target).map(Assumed::subject),
                 ),
                 out,

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use super::transfer::{Assumed, Target, Transfer, softened};
 use crate::bus::Scale;
+use crate::common_rules;
 use crate::device::description::Rule;
 use crate::device::expr::{Formula, Scope, Source};
 use crate::device::ids::{Place, SlotId};
@@ -27,8 +28,9 @@ impl Miss {
         let page = self.page.and_then(|page| device.description.map.pages.get(page));
         let page = page.map(|name| format!(" in the {name} map")).unwrap_or_default();
         let (verb, wanted) = if self.read { ("read", "readable") } else { ("written", "writable") };
-        let message = format!("{:02X}h was {verb}, but the chip has no {wanted} register there{page}", self.address);
-        softened(Finding::error("unassigned-address", span, message), self.assumed.map(Assumed::subject))
+        let message =
+            format!("The address {:02X}h was {verb}, but the chip has no {wanted} register there{page}.", self.address);
+        softened(Finding::error(common_rules::UNASSIGNED_ADDRESS, span, message), self.assumed.map(Assumed::subject))
     }
 }
 
@@ -39,9 +41,9 @@ pub fn reserved_bits(device: &Device, place: Place, target: Target, transfer: Tr
     (allowed != value && register.reset_code != Some(value)).then(|| {
         let name = device.place_name(place);
         let message =
-            format!("{name} was written as {value:02X}h, which sets reserved bits; write {allowed:02X}h instead");
+            format!("{name} was written as {value:02X}h, which sets reserved bits. Write {allowed:02X}h instead.");
         softened(
-            Finding::error("reserved-bits", transfer.span, message),
+            Finding::error(common_rules::RESERVED_BITS, transfer.span, message),
             transfer.rests_on(target).map(Assumed::subject),
         )
     })

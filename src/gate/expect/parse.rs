@@ -17,6 +17,7 @@ use crate::error::{Error, Result};
 use crate::text::printable;
 use crate::units::{Seconds, Unit, quantity};
 
+const FIRST_WORDS: [&str; 10] = ["write", "read", "mosi", "miso", "never", "led", "total", "text", "pixel", "picture"];
 const FORMS: &str = "the forms are `write 0x48 [01 ..]`, `mosi [9F ..]`, `tx \"OK\"`, \
                      `START = 1 at 5ms`, `OSCEN = 1 then START = 1 within 10ms`, `never SFTRST = 1`, \
                      `led 2,5 is lit`, `led 2,5 = 1.5mA`, `total < 100mA`, `text = \"12:34\"`, \
@@ -134,8 +135,10 @@ fn claim(input: &str) -> IResult<&str, Claim> {
 impl Expectation {
     pub fn parse(text: &str) -> Result<Expectation> {
         let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-        let unreadable =
-            |_| Error::new(format!("`{}` is not an expectation", lines.first().unwrap_or(&""))).help(FORMS);
+        let unreadable = |_| {
+            let error = Error::new(format!("`{}` is not an expectation", lines.first().unwrap_or(&"")));
+            error.suggest(text.split_whitespace().next().unwrap_or_default(), FIRST_WORDS).help(FORMS)
+        };
         let about_a_chip = all_consuming(claim).parse(text).map(|(_, claim)| claim).map_err(unreadable);
         let claim = match TrafficClaim::parse(text) {
             Some(Err(mistake)) if about_a_chip.is_err() => return Err(mistake),

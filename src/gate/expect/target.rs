@@ -4,6 +4,7 @@ use super::claim::{Pattern, Test};
 use super::parse::hex;
 use crate::analysis::Plan;
 use crate::device::{Access, Action, Device, Field, Place, RegisterId, SlotId, State};
+use crate::spelling::did_you_mean;
 
 #[derive(Clone, Copy)]
 pub enum Target {
@@ -39,10 +40,12 @@ impl Target {
             map.find(Some(page), hex(address).ok().filter(|(rest, _)| rest.is_empty())?.1).map(Target::Register)
         };
         let unknown = || {
-            format!(
-                "{} has no field or register `{name}`. `busglow devices {}` lists the names",
-                device.label, device.description.name
-            )
+            let fields = (0..state.slot_count() as u32).map(|slot| device.slot_name(SlotId(slot), &state));
+            let registers = map.registers.iter().map(|register| register.name.clone());
+            let rails = device.description.rails.iter().map(|(rail, _)| rail.clone());
+            let help = did_you_mean(name, fields.chain(registers).chain(rails))
+                .unwrap_or_else(|| format!("`busglow devices {}` lists the names", device.description.name));
+            format!("{} has no field or register `{name}`; {help}", device.label)
         };
         if device.description.is_generic {
             let unknown =

@@ -50,7 +50,9 @@ impl File {
 /// The captures that a folder's settings file says must fail.
 pub fn expected_failures(path: &Path) -> Result<Vec<PathBuf>> {
     let existing = |name: &str| {
-        Some(path.with_file_name(name)).filter(|path| path.exists()).ok_or_else(|| Error::new("no such capture"))
+        Some(path.with_file_name(name))
+            .filter(|path| path.exists())
+            .ok_or_else(|| Error::new("there is no capture with this name"))
     };
     File::read(path, |document, file| {
         file.expected_to_fail.0.iter().map(|name| document.read(name, existing)).collect()

@@ -57,7 +57,7 @@ fn replace<T>(target: &mut Vec<T>, entries: impl Iterator<Item = Result<T>>) -> 
 
 fn parse_samplerate(text: &str) -> Result<Hertz> {
     let rate = text.parse().map_err(Error::new)?;
-    Timebase::from_rate(rate).map(|_| rate).ok_or_else(|| Error::new(format!("`{text}` is no possible sample rate")))
+    Timebase::from_rate(rate).map(|_| rate).ok_or_else(|| Error::new(format!("`{text}` is not a possible sample rate")))
 }
 
 fn description_file(request: &DeviceRequest, folder: &Path) -> Option<PathBuf> {
@@ -154,7 +154,7 @@ impl Settings {
             self.add_checks(document, &file, folder_of(path))?;
             if !file.expected_to_fail.0.is_empty() && !path.ends_with(FOLDER_FILE) {
                 self.notes
-                    .push(format!("expected_to_fail in {} has no effect; put it in {FOLDER_FILE}", path.display()));
+                    .push(format!("expected_to_fail in {} has no effect. Put it in {FOLDER_FILE}", path.display()));
             }
             Ok(())
         })?;

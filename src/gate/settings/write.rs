@@ -12,13 +12,15 @@ use crate::text::printable;
 /// Where the settings of `capture` should go. Refuses if it has some already.
 pub fn new_settings_path(capture: &Path) -> Result<PathBuf> {
     if capture == Path::new("-") {
-        return Err(Error::new("--write-settings needs a capture file to write beside"));
+        return Err(Error::new("--write-settings needs a capture file, because the settings are written beside it"));
     }
     let is_description = |path: &Path| TomlKind::of_file(path).is_ok_and(|kind| kind == TomlKind::Description);
     let [short, long] = own_files(capture);
     let names = if is_description(&short) { vec![long] } else { vec![short, long] };
     match names.iter().find(|path| path.symlink_metadata().is_ok()) {
-        Some(path) => Err(Error::new("it exists already").in_file(path.display()).help("edit it, or remove it first")),
+        Some(path) => Err(Error::new("this settings file exists already")
+            .in_file(path.display())
+            .help("edit it, or remove it first")),
         None => Ok(names[0].clone()),
     }
 }

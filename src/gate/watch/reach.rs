@@ -5,7 +5,7 @@ use crate::analysis::{Plan, Setup};
 use crate::bus::{BUSES, BusKind, Interval, Parameter};
 use crate::device::Description;
 use crate::error::{Error, Result};
-use crate::finding::BUILT_IN_RULES;
+use crate::gate::glossary::{is_common_rule, is_rule_of};
 use crate::gate::policy::has_rule;
 use crate::gate::unmeasurable::obstacle;
 use crate::text::list;
@@ -86,14 +86,14 @@ impl Until {
 
 impl Known<'_> {
     fn may_have_chip_with(&self, rule: &str) -> bool {
-        let is_of_bus_only = !BUILT_IN_RULES.contains(&rule) && BUSES.iter().any(|bus| bus.rules.contains(&rule));
-        let has_it = |chip: &&Description| BUILT_IN_RULES.contains(&rule) || has_rule(chip, rule);
+        let is_of_bus_only = !is_common_rule(rule) && BUSES.iter().any(|bus| is_rule_of(bus, rule));
+        let has_it = |chip: &&Description| is_common_rule(rule) || has_rule(chip, rule);
         self.chips.as_ref().map_or(!is_of_bus_only, |chips| chips.iter().any(has_it))
     }
 }
 
 fn buses_with(rule: &str) -> Vec<BusKind> {
-    let own = BUSES.iter().filter(|bus| bus.rules.contains(&rule)).map(|bus| bus.kind);
+    let own = BUSES.iter().filter(|bus| is_rule_of(bus, rule)).map(|bus| bus.kind);
     own.chain(OF_ONE_BUS.iter().filter(|(name, _)| *name == rule).map(|(_, bus)| *bus)).collect()
 }
 

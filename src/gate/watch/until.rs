@@ -4,7 +4,7 @@ use crate::bus::{BusKind, Parameter};
 use crate::device::DeviceRequest;
 use crate::error::{Error, Result};
 use crate::gate::pattern::TrafficPattern;
-use crate::gate::policy::Policy;
+use crate::gate::policy::{Policy, glossary_for};
 use crate::text::printable;
 
 #[derive(Clone, Debug)]
@@ -30,10 +30,10 @@ impl Until {
         } else if Policy::default().deny(text, devices).is_ok() {
             Ok(Until::Rule(text.to_lowercase()))
         } else {
-            Err(Error::new(format!("--until `{text}` is no rule, timing parameter or traffic pattern")).help(
-                "give `error`, a name as `check` reports it, such as bus-stuck or tLOW, or a pattern such as \
-                 'write 0x48 [01 ..]'",
-            ))
+            let error = Error::new(format!("--until `{text}` is not a rule, a timing parameter or a traffic pattern"));
+            let error = error.suggest(text, glossary_for(devices)?.names().chain(["error"]));
+            Err(error
+                .help("give `error`, a name that `busglow explain` lists, or a pattern such as 'write 0x48 [01 ..]'"))
         }
     }
 }

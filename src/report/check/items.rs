@@ -4,7 +4,7 @@ use super::checked::Checked;
 use crate::finding::Finding;
 use crate::gate::{CaptureCheck, Diff, ExpectationResult, Standing, UnmeasurableLimit};
 use crate::report::{Palette, diff, finding_detail};
-use crate::text::{counted, printable};
+use crate::text::{counted, printable, sentence};
 use crate::timing::{Row, Verdict};
 use crate::units::si;
 
@@ -59,13 +59,6 @@ pub fn worst_text(row: &Row) -> String {
     let doubt =
         if worst.doubt > 0.0 { format!(" ± {}", si(worst.doubt, row.limit.parameter.unit, 2)) } else { String::new() };
     row.limit.parameter.show(worst.value) + &doubt
-}
-
-/// `text` with a capital letter and a full stop.
-pub fn sentence(text: &str) -> String {
-    let mut letters = text.chars();
-    let first = letters.next().map(|letter| letter.to_ascii_uppercase());
-    first.into_iter().chain(letters).chain((!text.ends_with('.')).then_some('.')).collect()
 }
 
 fn row_message(row: &Row, check: &CaptureCheck) -> String {

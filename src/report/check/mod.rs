@@ -4,6 +4,7 @@ mod blocks;
 mod caveats;
 mod checked;
 mod compliance;
+mod explain_hint;
 mod figures;
 mod github;
 mod html;

@@ -4,8 +4,9 @@ use quick_junit::TestSuite;
 
 use super::checked::{Checked, Status};
 use super::compliance::{self, Chapter};
-use super::{github, html, json, junit, markdown, text};
+use super::{explain_hint, github, html, json, junit, markdown, text};
 use crate::error::Result;
+use crate::gate::Standing;
 use crate::report::Palette;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -37,6 +38,7 @@ pub struct Reporter {
 pub struct Section {
     pub status: Status,
     text: String,
+    explain_hint: Option<(Standing, String)>,
     annotations: String,
     suite: Option<Box<TestSuite>>,
     chapter: Option<Chapter>,
@@ -47,6 +49,7 @@ impl Reporter {
         let mut section = Section {
             status: checked.status(),
             text: String::new(),
+            explain_hint: explain_hint::worst_of(checked),
             annotations: String::new(),
             suite: None,
             chapter: None,
@@ -67,15 +70,16 @@ impl Reporter {
     pub fn document(&self, sections: Vec<Section>) -> Result<String> {
         let statuses: Vec<Status> = sections.iter().map(|section| section.status).collect();
         let texts = sections.iter().map(|section| section.text.as_str());
+        let hint = explain_hint::line(sections.iter().filter_map(|section| section.explain_hint.as_ref()));
         Ok(match self.format {
-            Format::Text => text::document(&statuses, texts, self.palette),
+            Format::Text => text::document(&statuses, texts, self.palette) + &hint,
             Format::Json => json::document(Status::worst(&statuses), texts),
             Format::Junit => junit::document(sections.into_iter().filter_map(|section| Some(*section.suite?)))?,
             Format::Html => html::page(&compliance::document(chapters(sections))),
             Format::Markdown => markdown::page(&compliance::document(chapters(sections))),
             Format::Github => {
                 let annotations: String = sections.iter().map(|section| section.annotations.as_str()).collect();
-                annotations + &text::document(&statuses, texts, Palette::Plain)
+                annotations + &text::document(&statuses, texts, Palette::Plain) + &hint
             }
         })
     }

@@ -78,7 +78,7 @@ pub fn timing_table(check: &CaptureCheck, report: &TimingReport, palette: Palett
         text += &limits(check, &report.rows, palette);
     }
     if !report.rows.is_empty() && !report.unlimited.is_empty() {
-        text += "\n  measured, with no limit\n\n";
+        text += "\n  These parameters were measured, and have no limit.\n\n";
     }
     if !report.unlimited.is_empty() {
         text += &measurements(&report.unlimited);

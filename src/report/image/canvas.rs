@@ -134,7 +134,7 @@ impl Canvas {
         let blocks = displays.map(|(display, (width, height))| Block { width, height, is_chained: display.is_chained });
         let (corners, (right, bottom)) = side_by_side(blocks, WIDEST_BOARD, 1);
         if right == 0 {
-            return Err(Error::new("no chip's description has LEDs, so there is nothing to draw"));
+            return Err(Error::new("none of the declared chips has LEDs, so there is nothing to draw"));
         }
         let side = right.max(bottom) + 1;
         let pitch = (USUAL_SIDE / side).clamp(PITCHES.0, PITCHES.1);

@@ -27,7 +27,7 @@ impl Format {
             Some("png") => Ok(Format::Png),
             Some("gif") => Ok(Format::Gif),
             Some(PictureFile::EXTENSION) => Ok(Format::PictureFile),
-            _ => Err(Error::new("the name does not tell the format")
+            _ => Err(Error::new("the file's name does not say which format to write")
                 .in_file(path.display())
                 .help("end the name after -o in .png, .gif or .picture")),
         }
@@ -39,7 +39,7 @@ pub fn write_picture_file(chips: &[ChipReplay], mut out: impl Write) -> Result<(
     let file =
         PictureFile { pictures: displays.map(|shown| (shown.display.label.clone(), shown.scene.drawing())).collect() };
     if file.pictures.is_empty() {
-        return Err(Error::new("no chip's description has LEDs, so there is nothing to draw"));
+        return Err(Error::new("none of the declared chips has LEDs, so there is nothing to draw"));
     }
     Ok(write!(out, "{file}")?)
 }

@@ -9,7 +9,7 @@ use crate::report::table::indented;
 use crate::text::{counted, list};
 use crate::units::Milliamps;
 
-const COLOUR_LETTERS: &str = "R red, G green, B blue, Y yellow, M magenta, C cyan, W white";
+const COLOUR_LETTERS: &str = "R is red, G green, B blue, Y yellow, M magenta, C cyan and W white";
 
 fn led_lines(explanation: &Explanation) -> impl Iterator<Item = String> {
     std::iter::once(explanation.headline()).chain(explanation.short_lines().into_iter().map(|line| format!("  {line}")))
@@ -21,7 +21,7 @@ fn pixel_lines(why: &PixelExplanation, shown: &DisplayReplay) -> Vec<String> {
 
 fn summary(scene: &Scene) -> String {
     match scene.summary() {
-        _ if scene.layout.lights.is_empty() => "its description has no [leds]".to_owned(),
+        _ if scene.layout.lights.is_empty() => "the chip has no LEDs that busglow knows of".to_owned(),
         summary => summary,
     }
 }
@@ -30,11 +30,11 @@ fn brightness_line(shown: &DisplayReplay, palette: Palette) -> Option<String> {
     let layout = &shown.scene.layout;
     let brightest = shown.chips.iter().map(|chip| chip.picture.brightest().0).fold(0.0, f64::max);
     let legend = match draws_symbols(layout, palette) {
-        true if layout.is_board && layout.has_colours() => format!("{COLOUR_LETTERS}; "),
-        true => format!("1 to F: fifteenths of {}; ", shown.chips[0].picture.full),
+        true if layout.is_board && layout.has_colours() => format!("{COLOUR_LETTERS}. "),
+        true => format!("The digits 1 to F are steps of brightness, and F is {}. ", shown.chips[0].picture.full),
         false => String::new(),
     };
-    (shown.scene.lit() > 0).then(|| format!("{legend}brightest LED {}", Milliamps(brightest)))
+    (shown.scene.lit() > 0).then(|| format!("{legend}The brightest LED draws {}.", Milliamps(brightest)))
 }
 
 fn total_line(chips: &[ChipReplay], plan: &Plan) -> Option<String> {
@@ -43,8 +43,11 @@ fn total_line(chips: &[ChipReplay], plan: &Plan) -> Option<String> {
     let total = Milliamps(chips.iter().map(|chip| chip.picture.total().0).sum());
     let peak = format!("{} at {}", peak.total, plan.scale.show_time(peak.tick));
     Some(match chips.len() {
-        1 => format!("total {total}; peak total {peak}"),
-        count => format!("total {total} on {count} chips; {} has the highest peak, {peak}", chip.device.label),
+        1 => format!("The total current is {total}. Its peak was {peak}."),
+        count => format!(
+            "The total current of the {count} chips is {total}. The chip with the highest peak is {}, with {peak}.",
+            chip.device.label
+        ),
     })
 }
 
@@ -88,7 +91,7 @@ fn assumption_lines(shown: &DisplayReplay, palette: Palette) -> Vec<String> {
     let mut lines = Vec::new();
     if let unseen @ 1.. = shown.scene.assumed() {
         let note = format!(
-            "assumed: what the capture has not shown behind {}; start it earlier, or give --preload",
+            "For {}, the capture has not shown every value. Start the capture earlier, or give --preload.",
             counted(unseen as u64, "LED")
         );
         lines.push(palette.tone(Tone::Doubtful, &note));

@@ -64,7 +64,7 @@ impl I2c {
 
     fn bytes(&self, frame: &Frame) -> Outcome<Vec<Byte>> {
         if !frame.read && !frame.answer.is_empty() {
-            return Err(Mistake::new("on I2C a write has no answer").help("use `read POINTER -> BYTES`"));
+            return Err(Mistake::new("an I2C write cannot have an answer").help("use `read POINTER -> BYTES`"));
         }
         let (first, second) = match self.address.ok_or_else(|| missing_address("0x74"))? {
             Address::SevenBit(address) => (address << 1, None),

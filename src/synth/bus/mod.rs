@@ -61,7 +61,8 @@ impl Bus {
     pub fn declare(written: &Token, options: &mut Options, signals: &mut Signals) -> Outcome<Bus> {
         let Some(&(kind, period, declare)) = KINDS.iter().find(|(kind, ..)| written.is(kind)) else {
             let help = format!("the buses are {}", list(KINDS.map(|(kind, ..)| kind)));
-            return Err(written.mistake(format!("unknown bus `{}`", written.text)).help(help));
+            let mistake = written.mistake(format!("unknown bus `{}`", written.text));
+            return Err(mistake.suggest_or_help(&written.text, KINDS.map(|(kind, ..)| kind), help));
         };
         let mut wiring = Wiring::new(written, options, signals);
         let protocol = declare(&mut wiring)?;

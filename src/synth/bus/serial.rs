@@ -75,7 +75,7 @@ impl Protocol for Serial {
 
     fn send(&mut self, frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
         if !frame.answer.is_empty() {
-            return Err(Mistake::new("this bus carries no data from the chip").help("drop `->` and what follows"));
+            return Err(Mistake::new("this bus carries no data from the chip").help("remove `->` and what follows"));
         }
         let width = self.word_bits();
         let separated = self.mode != Mode::CeD8;

@@ -61,7 +61,7 @@ impl Protocol for Spi {
 
     fn send(&mut self, frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
         if !frame.answer.is_empty() && self.shifter.reply.is_none() {
-            return Err(Mistake::new("this bus has no MISO to answer on").help("drop miso=none from its `bus` line"));
+            return Err(Mistake::new("this bus has no MISO to answer on").help("remove miso=none from its `bus` line"));
         }
         let silent_words = if frame.read { frame.sent.len() } else { 0 };
         let miso: Vec<u64> = repeat_n(0, silent_words).chain(frame.answer.iter().copied()).collect();

@@ -80,7 +80,9 @@ impl Timing {
             let Some(value) = options.get(interval.key())? else { continue };
             if matches!(interval, Interval::DataSetup | Interval::DataHold) {
                 if std::mem::replace(&mut data_edge_placed, true) {
-                    return Err(value.mistake("data_setup and data_hold place the same edge").help("give one of them"));
+                    return Err(value
+                        .mistake("data_setup and data_hold both set the time at which the data changes")
+                        .help("give only one of them"));
                 }
                 self.set[Interval::DataSetup as usize] = None;
                 self.set[Interval::DataHold as usize] = None;

@@ -25,10 +25,12 @@ impl Protocol for Tm1637 {
 
     fn send(&mut self, frame: &Frame, options: &mut Options, signals: &mut Signals) -> Outcome {
         if !frame.read && !frame.answer.is_empty() {
-            return Err(Mistake::new("on this bus a write has no answer").help("use `read 0x42 -> KEY`"));
+            return Err(Mistake::new("a write on this bus cannot have an answer").help("use `read 0x42 -> KEY`"));
         }
         if frame.sent.is_empty() {
-            return Err(Mistake::new("a frame on this bus begins with a command").help("as in `write 0x40`"));
+            return Err(
+                Mistake::new("a frame on this bus must begin with a command").help("give one, as in `write 0x40`")
+            );
         }
         let bytes = frame.sent.iter().chain(&frame.answer).map(|byte| (*byte as u8).reverse_bits());
         self.0.send_plain(bytes, frame, options, signals)

@@ -166,7 +166,7 @@ fn declare_line(wiring: &mut Wiring, role: &'static str, name: &str, invert: &'s
 }
 
 fn needed(line: Option<Line>, role: &str) -> Outcome<Line> {
-    let help = format!("drop {role}=none from its `bus` line; `write A` sends on tx, and `read -> B` on rx");
+    let help = format!("remove {role}=none from its `bus` line. `write A` sends on tx, and `read -> B` on rx");
     line.ok_or_else(|| Mistake::new(format!("this bus has no `{role}` wire")).help(help))
 }
 

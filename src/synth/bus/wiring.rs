@@ -20,7 +20,7 @@ impl<'a, 'script> Wiring<'a, 'script> {
 
     pub fn required(&mut self, role: &'static str, default: &str, idle: bool) -> Outcome<Lane> {
         let wire = self.optional(role, Some(default), idle)?;
-        wire.ok_or_else(|| self.kind.mistake(format!("this bus cannot do without `{role}`")))
+        wire.ok_or_else(|| self.kind.mistake(format!("this bus needs its `{role}` wire")))
     }
 
     /// A wire that `role=none` leaves out, and that without a default must be asked for.
@@ -34,7 +34,7 @@ impl<'a, 'script> Wiring<'a, 'script> {
         }
         let wire = self.signals.wire(name, idle)?;
         if self.wires.contains(&wire) {
-            return Err(name.mistake(format!("`{}` is two wires of this bus", name.text)));
+            return Err(name.mistake(format!("two wires of this bus have the name `{}`", name.text)));
         }
         self.wires.push(wire);
         self.spelling += &format!(":{role}={}", self.signals.name(wire));

@@ -237,5 +237,6 @@ fn broken_limit(row: &Row) -> Option<Finding> {
     let meaning = limit.parameter.meaning;
     let value = limit.parameter.show(worst.value);
     let message = format!("The worst value is {value} ({meaning}), but {} asks for {limit}.", limit.source);
-    Some(Finding { count: row.failures.max(1), ..Finding::error(limit.parameter.name, worst.span, message) })
+    let finding = Finding::new(limit.parameter.name, Severity::Error, worst.span, message);
+    Some(Finding { count: row.failures.max(1), ..finding })
 }

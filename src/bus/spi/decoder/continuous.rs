@@ -6,6 +6,7 @@ use crate::bus::protocol::{Decoder, Protocol};
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
 use crate::bus::spec::BusSpec;
+use crate::bus::spi::entries;
 use crate::bus::spi::frame_end::FrameEnd;
 use crate::bus::stopwatch::{SelectWatch, Stopwatch};
 use crate::bus::wiring::Wiring;
@@ -95,7 +96,7 @@ impl Continuous {
             "The clock rests {seen}, but the chip latches only while it rests {needed}. \
              Change the controller's clock polarity."
         );
-        sink.finding(Finding::warning("clock-idle-level", Span::new(self.last_clock_edge, until), message));
+        sink.finding(Finding::warning(entries::CLOCK_IDLE_LEVEL, Span::new(self.last_clock_edge, until), message));
     }
 
     /// Call before the shift register takes a step in which the clock moves.

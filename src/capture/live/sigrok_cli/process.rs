@@ -26,7 +26,7 @@ impl SigrokCli {
         command.args(request.arguments()).args(more);
         let (child, stdout) = ChildProcess::start(command).map_err(|error| match error.kind() {
             ErrorKind::NotFound => Error::new("sigrok-cli is not installed, or is not on the PATH")
-                .help("busglow needs it to read an analyzer; install the package sigrok-cli"),
+                .help("busglow needs it to read an analyzer. Install the package sigrok-cli"),
             _ => Error::new(format!("sigrok-cli cannot be started: {}", Error::from(error))),
         })?;
         Ok((SigrokCli { child, last_messages: VecDeque::new() }, stdout))

@@ -6,6 +6,7 @@ use super::loader::{Loader, shown};
 use super::raw;
 use crate::bus::spi::{CS_POLARITY, FRAME_END, FrameEnd};
 use crate::bus::{BusKind, BusOptions, BusRequest, Polarity};
+use crate::common_rules;
 use crate::device::description::attachment::{Attachment, Broadcast, Gap, Requirement, SpiLayout, Variant, overrule};
 use crate::device::description::commands::DataMark;
 use crate::device::description::model::{PinRole, StreamKind};
@@ -27,7 +28,10 @@ pub fn load(
     shift: Option<&Shift>,
 ) -> Result<Vec<Attachment>> {
     if raw.bus.0.is_empty() {
-        return Err(loader.document.fault(&raw.name, "the chip is on no bus").help("add a table such as [bus.i2c]"));
+        return Err(loader
+            .document
+            .fault(&raw.name, "the description names no bus")
+            .help("add a table such as [bus.i2c]"));
     }
     let attach = |(name, bus): &(Spanned<String>, raw::Bus)| {
         let kind = BusKind::from_name(name.get_ref()).map_err(|error| loader.document.blame(name, error))?;
@@ -94,28 +98,41 @@ fn check_shape(kind: BusKind, bus: &raw::Bus, description: &raw::Description) ->
         (
             [stream.is_some(), has_shift, has_commands, bus.frame.is_some()].into_iter().filter(|has| *has).count() > 1
                 && (has_shift || has_commands),
-            "a chip has only one of `frame`, [stream], [shift] and [commands]",
+            "a chip can have only one of `frame`, [stream], [shift] and [commands]",
         ),
         (
             kind == BusKind::SPI && bus.frame.is_none() && !has_shift && !has_commands,
             "SPI needs a `frame`, such as \"RAAAAAAA DDDDDDDD\", or a [shift] or [commands] table",
         ),
-        (kind != BusKind::SPI && has_shift, "a chip with [shift] is on SPI"),
+        (kind != BusKind::SPI && has_shift, "a chip with [shift] must be on SPI"),
         (kind == BusKind::TM1637 && !has_commands, "this bus needs a [commands] table"),
-        (bus.control_byte && (kind != BusKind::I2C || !has_commands), "`control_byte` is for [commands] on I2C"),
-        (bus.data_pin.is_some() && (kind != BusKind::SPI || !has_commands), "`data_pin` is for [commands] on SPI"),
-        (kind != BusKind::SPI && has_spi_keys, "`frame`, `samples`, `burst`, `shifts`, `chain` and `gap` are for SPI"),
+        (
+            bus.control_byte && (kind != BusKind::I2C || !has_commands),
+            "`control_byte` applies only to [commands] on I2C",
+        ),
+        (
+            bus.data_pin.is_some() && (kind != BusKind::SPI || !has_commands),
+            "`data_pin` applies only to [commands] on SPI",
+        ),
+        (
+            kind != BusKind::SPI && has_spi_keys,
+            "`frame`, `samples`, `burst`, `shifts`, `chain` and `gap` apply only to SPI",
+        ),
         (
             kind != BusKind::I2C && (bus.mode.is_some() || bus.general_call_reset),
-            "`mode` and `general_call_reset` are for I2C",
+            "`mode` and `general_call_reset` apply only to I2C",
         ),
-        (bus.burst && (bus.shifts || bus.chain.is_some()), "`burst` excludes `shifts` and `chain`"),
+        (bus.burst && (bus.shifts || bus.chain.is_some()), "`burst` cannot be used together with `shifts` or `chain`"),
         ((bus.burst || bus.shifts) && bus.frame.is_none(), "`burst` and `shifts` need a `frame`"),
         (
             bus.chain.is_some() && !bus.shifts && !is_shift_register,
             "`chain` needs `shifts = true`, or a [shift] table without `pixels`",
         ),
-        (!suits_stream, "ws2812 takes a strip [stream], sp-d8, sp-d7 and ce-d8 a gradation one, and SPI none"),
+        (
+            !suits_stream,
+            "the [stream] does not suit this bus. The bus ws2812 needs kind = \"strip\". The buses sp-d8, sp-d7 and \
+             ce-d8 need kind = \"gradation\". SPI takes no [stream]",
+        ),
     ];
     faults.into_iter().find(|(fault, _)| *fault).map_or(Ok(()), |(_, cause)| Err(cause))
 }
@@ -123,15 +140,21 @@ fn check_shape(kind: BusKind, bus: &raw::Bus, description: &raw::Description) ->
 fn spi_layout(loader: &Loader, frame: &Text, bus: &raw::Bus, map: &RegisterMap) -> Result<SpiLayout> {
     let letters = frame.get_ref().replace(' ', "");
     if letters.len() > 64 || !letters.chars().all(|letter| "RWADx".contains(letter)) {
-        return Err(loader.document.fault(frame, "a frame is up to 64 of R (1 reads), W (1 writes), A, D and x"));
+        return Err(loader.document.fault(
+            frame,
+            "`frame` must have one letter for each bit, and 64 at most. The letters are A (address), D (data), R (1 in \
+             a read), W (1 in a write) and x (unused)",
+        ));
     }
     let [read, write, address, data] = ['R', 'W', 'A', 'D']
         .map(|role| letters.chars().fold(0u64, |mask, letter| mask << 1 | u64::from(letter == role)));
     if address.count_ones() as usize > 8 * map.address_bytes
         || !(1..=8 * map.value_bytes).contains(&(data.count_ones() as usize))
     {
-        let error =
-            loader.document.fault(frame, "the frame needs data bits, and its address and data must fit a register's");
+        let error = loader.document.fault(
+            frame,
+            "the frame needs data bits, and its address and its data must not be wider than those of a register",
+        );
         return Err(error.help("for up to 16 bits, set `address_bytes` or `value_bytes` in [pointer]"));
     }
     Ok(SpiLayout { width: letters.len(), read, write, address, data, burst: bus.burst, shifts: bus.shifts })
@@ -142,7 +165,7 @@ fn chain_option(loader: &Loader, name: &Text, options: &[ChipOption]) -> Result<
     let counts_chips =
         |option: &ChipOption| matches!(option.kind, OptionKind::Whole { least: 1.., most: ..=LONGEST_CHAIN });
     options.iter().position(|option| option.name == **name.get_ref() && counts_chips(option)).ok_or_else(|| {
-        loader.document.fault(name, format!("`chain` names an option with a range within 1 to {LONGEST_CHAIN}"))
+        loader.document.fault(name, format!("`chain` must name an option with a range within 1 to {LONGEST_CHAIN}"))
     })
 }
 
@@ -153,7 +176,8 @@ fn data_mark(loader: &Loader, description: &raw::Description, bus: &raw::Bus) ->
     let is_named =
         |(own, pin): &(Spanned<String>, raw::Pin)| *own.get_ref() == **name.get_ref() && pin.role == PinRole::Level;
     let pin = description.pins.0.iter().position(is_named);
-    pin.map(DataMark::Pin).ok_or_else(|| loader.document.fault(name, "[pins] has no level pin of this name"))
+    pin.map(DataMark::Pin)
+        .ok_or_else(|| loader.document.fault(name, "this must name a pin in [pins] that has no `role`"))
 }
 
 /// The `--bus` options that the chip implies.
@@ -192,7 +216,7 @@ fn gap(loader: &Loader, raw: &raw::Gap, chip: &str) -> Result<Gap> {
             "{}, if the registers that the capture has not shown are as assumed",
             shown(&raw.condition)
         )),
-        warning: limit.warning.clone().or(Some("short-gap".to_owned())),
+        warning: limit.warning.clone().or(Some(common_rules::SHORT_GAP.name.to_owned())),
         ..limit.clone()
     };
     Ok(Gap { when: loader.formula(&raw.when)?, least: loader.formula(&raw.min)?, limit, doubtful })

@@ -35,21 +35,25 @@ impl Loader<'_> {
         match formula.constant() {
             Some(number) if number.fract() != 0.0 || !range.contains(&(number as u32)) => Err(self
                 .document
-                .fault(text, format!("this is a whole number from {} to {}", range.start(), range.end()))),
+                .fault(text, format!("this must be a whole number from {} to {}", range.start(), range.end()))),
             _ => Ok(formula),
         }
     }
 
     /// The register `name`, which stands in the file at `place`.
     pub fn register<T>(&self, place: &Spanned<T>, name: &str) -> Result<RegisterId> {
-        self.names.registers.get(name).copied().ok_or_else(|| self.document.fault(place, "no register has this name"))
+        let registers = &self.names.registers;
+        let unknown = || self.document.fault(place, "no register has this name").suggest(name, registers.keys());
+        registers.get(name).copied().ok_or_else(unknown)
     }
 
     /// A table of fields, each with an expression for its new value.
     pub fn assignments(&self, raw: &Named<Text>, map: &RegisterMap) -> Result<Vec<Assignment>> {
         let assignment = |(name, value): &(Spanned<String>, Text)| {
             let field = map.fields.iter().position(|field| field.name == *name.get_ref());
-            let field = field.ok_or_else(|| self.document.fault(name, "no field has this name"))?;
+            let known = map.fields.iter().map(|field| &field.name);
+            let field = field
+                .ok_or_else(|| self.document.fault(name, "no field has this name").suggest(name.get_ref(), known))?;
             Ok(Assignment { field, value: self.formula(value)? })
         };
         raw.0.iter().map(assignment).collect()
@@ -68,7 +72,7 @@ impl Loader<'_> {
     }
 
     pub fn unit(&self, text: &Option<Text>) -> Result<Option<Unit>> {
-        let unknown = |text: &Text| self.document.fault(text, "the units are s, Hz, V, A and ohm");
+        let unknown = |text: &Text| self.document.fault(text, "the unit must be one of s, Hz, V, A and ohm");
         text.as_ref().map(|text| Unit::from_symbol(text.get_ref()).ok_or_else(|| unknown(text))).transpose()
     }
 
@@ -76,7 +80,7 @@ impl Loader<'_> {
     pub fn word(&self, text: &Text) -> Result<String> {
         let word = &text.get_ref().0;
         if word.is_empty() || !word.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c)) {
-            return Err(self.document.fault(text, "a name is made of letters, digits, `-`, `_` and `.`"));
+            return Err(self.document.fault(text, "a name may contain only letters, digits, `-`, `_` and `.`"));
         }
         Ok(word.clone())
     }

@@ -31,7 +31,9 @@ impl Loader<'_> {
     fn define_key(&mut self, name: &Spanned<String>, symbol: Symbol) -> Result<String> {
         let key = name.get_ref();
         if RESERVED_OPTIONS.contains(&key.as_str()) || *key != key.to_lowercase() {
-            return Err(self.document.fault(name, "an option or pin is named in lower case, and not `bus` or `name`"));
+            return Err(self
+                .document
+                .fault(name, "the name of an option or a pin must be in lower case, and must not be `bus` or `name`"));
         }
         self.define(name, symbol).map(|()| key.clone())
     }
@@ -46,11 +48,13 @@ impl Loader<'_> {
             (None, None, None, Some([first, last])) if first <= last && last - first < 32 => {
                 OptionKind::Members { first: first.into(), last: last.into() }
             }
-            (None, None, None, Some(_)) => return Err(self.document.fault(name, "`members` spans 1 to 32 numbers")),
+            (None, None, None, Some(_)) => {
+                return Err(self.document.fault(name, "`members` must be [first, last], with 32 numbers at most"));
+            }
             _ => {
                 return Err(self
                     .document
-                    .fault(name, "an option has exactly one of `unit`, `range`, `choices` and `members`"));
+                    .fault(name, "an option must have exactly one of `unit`, `range`, `choices` and `members`"));
             }
         };
         let value = |text: &Text| self.document.read(text, |text| kind.parse(text));
@@ -81,12 +85,17 @@ impl Loader<'_> {
         let register = |trigger: &Text| {
             let name = &**trigger.get_ref();
             let by_field = || map.fields.iter().find(|field| field.name == name).map(|field| field.register);
-            let unknown =
-                || self.document.fault(trigger, format!("`{name}` is no register, no field and not \"any reset\""));
+            let unknown = || {
+                let known = self.names.registers.keys().chain(map.fields.iter().map(|field| &field.name));
+                let cause = format!("`{name}` is not a register, a field or \"any reset\"");
+                self.document.fault(trigger, cause).suggest(name, known)
+            };
             self.names.registers.get(name).copied().or_else(by_field).ok_or_else(unknown)
         };
         if raw.on.is_some() == raw.lasts.is_some() || (raw.lasts.is_some() && raw.lost.is_some()) {
-            return Err(self.document.fault(&raw.name, "a rule has either `on` or `lasts`, and `lost` needs `on`"));
+            return Err(self
+                .document
+                .fault(&raw.name, "a rule must have either `on` or `lasts`. Only a rule with `on` can have `lost`"));
         }
         let triggers = || raw.on.iter().flat_map(|on| &on.0);
         Ok(Rule {
@@ -98,6 +107,9 @@ impl Loader<'_> {
             when: self.formula(&raw.when)?,
             message: shown(&raw.message),
             lost: raw.lost.as_deref().map(shown),
+            meaning: raw.meaning.as_deref().map(shown),
+            causes: raw.causes.0.iter().map(|cause| shown(cause.get_ref())).collect(),
+            remedy: raw.remedy.as_deref().map(shown),
         })
     }
 
@@ -134,7 +146,10 @@ impl Description {
             .into_iter()
             .any(|count| count > MOST_OF_A_KIND)
         {
-            return Err(Error::new(format!("more than {MOST_OF_A_KIND} options, pins, timers or rules")).in_file(name));
+            return Err(Error::new(format!(
+                "the description has more than {MOST_OF_A_KIND} options, pins, timers or rules"
+            ))
+            .in_file(name));
         }
         let mut loader = Loader { document, names: Names::default() };
         let name = loader.word(&raw.name)?;
@@ -173,6 +188,7 @@ impl Description {
         let commands = raw.commands.as_ref().map(|commands| loader.commands(commands, &map)).transpose()?;
         Ok(Description {
             title: shown(&raw.title),
+            file: None,
             is_generic: false,
             sources: raw.sources.iter().map(|source| shown(source)).collect(),
             buses: buses::load(&loader, &raw, &name, &options, &map, shift.as_ref())?,

@@ -264,6 +264,10 @@ pub struct Rule {
     pub when: Text,
     pub message: String,
     pub lost: Option<String>,
+    pub meaning: Option<String>,
+    #[serde(default)]
+    pub causes: Texts,
+    pub remedy: Option<String>,
 }
 
 #[derive(Deserialize)]

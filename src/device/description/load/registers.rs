@@ -20,11 +20,11 @@ const MOST_PAGES: usize = 256;
 /// Lays out the registers and gives their names to expressions.
 pub fn declare(loader: &mut Loader, raw: &raw::Description) -> Result<RegisterMap> {
     let bytes = |bytes: &Option<Spanned<u8>>| match bytes {
-        Some(bytes) if !matches!(bytes.get_ref(), 1 | 2) => Err(loader.document.fault(bytes, "this is 1 or 2")),
+        Some(bytes) if !matches!(bytes.get_ref(), 1 | 2) => Err(loader.document.fault(bytes, "this must be 1 or 2")),
         bytes => Ok(bytes.as_ref().map_or(1, |bytes| usize::from(*bytes.get_ref()))),
     };
     if let Some(pages) = raw.pages.as_ref().filter(|pages| pages.names.get_ref().len() > MOST_PAGES) {
-        return Err(loader.document.fault(&pages.names, format!("more than {MOST_PAGES} pages")));
+        return Err(loader.document.fault(&pages.names, format!("a chip can have {MOST_PAGES} pages at most")));
     }
     let mut map = RegisterMap {
         registers: Vec::new(),
@@ -59,11 +59,12 @@ fn named_registers(description: &raw::Description) -> HashSet<&str> {
 fn check_address(loader: &Loader, description: &raw::Description, raw: &raw::Register, is_named: bool) -> Result<()> {
     let cause = match &description.shift {
         Some(_) if raw.address.is_some() || !is_named => {
-            "with [shift], a register has no `address`, and `word` lists it"
+            "a register of a chip with [shift] must have no `address`, and must be listed in `word`"
         }
-        None if raw.width.is_some() => "`width` is for the registers of a [shift] word",
+        None if raw.width.is_some() => "`width` applies only to the registers of a [shift] word",
         None if is_named == raw.address.is_some() => {
-            "a register has an `address`, unless it is the [stream]'s, the `memory` of [commands], or listed in a `then`"
+            "this register needs an `address`. Only the register of [stream], the `memory` of [commands] and a \
+             register in a `then` have none"
         }
         _ if description.commands.is_none() && !raw.then.0.is_empty() => "`then` needs a [commands] table",
         _ => return Ok(()),
@@ -75,7 +76,7 @@ fn register_width(loader: &Loader, raw: &raw::Register, map: &RegisterMap) -> Re
     match &raw.width {
         Some(width) if (1..=16).contains(width.get_ref()) => Ok((*width.get_ref()).into()),
         Some(width) => {
-            let error = loader.document.fault(width, "a register has 1 to 16 bits");
+            let error = loader.document.fault(width, "a register must have 1 to 16 bits");
             Err(error.help("describe a longer part of the word as several registers"))
         }
         None => Ok(if raw.command { 8 } else { 8 * map.value_bytes as u32 }),
@@ -119,12 +120,14 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
     if instances == 0
         || u64::from(next_slot).max(map.addresses.count) + instances * raw.fields.0.len().max(1) as u64 > MOST_SLOTS
     {
-        return Err(document
-            .fault(&raw.name, format!("`count` is at least 1, and a chip has at most {MOST_SLOTS} fields in all")));
+        return Err(document.fault(
+            &raw.name,
+            format!("`count` must be at least 1, and a chip can have at most {MOST_SLOTS} fields in all"),
+        ));
     }
     let register_bits = register.width;
     if u32::from(raw.reset) >> register_bits != 0 {
-        return Err(document.fault(&raw.name, format!("its `reset` does not fit {register_bits} bits")));
+        return Err(document.fault(&raw.name, format!("the register's `reset` does not fit {register_bits} bits")));
     }
     let mut used = raw.ignored;
     for (name, field) in ordered_fields(raw) {
@@ -158,7 +161,7 @@ fn declare_field(
     let document = loader.document;
     let Some((shift, width)) = bit_range(raw.bits.get_ref()).filter(|(shift, width)| shift + width <= register_bits)
     else {
-        let cause = format!("`bits` is one bit or \"high:low\", from 0 to {}", register_bits - 1);
+        let cause = format!("`bits` must be one bit or \"high:low\", from 0 to {}", register_bits - 1);
         return Err(document.fault(&raw.bits, cause));
     };
     if let Some(values) = raw.values.as_ref().filter(|values| values.get_ref().len() > 1 << width) {
@@ -238,13 +241,14 @@ pub fn complete(loader: &Loader, raw: &raw::Description, map: &mut RegisterMap) 
             (false, None, Some(target)) => {
                 let fits =
                     |other: &&Field| other.name == **target.get_ref() && other.width >= map.fields[position].width;
-                let unknown = || loader.document.fault(target, "no field of this name is wide enough");
+                let unknown =
+                    || loader.document.fault(target, "this must name a field that is at least as wide as this one");
                 Some(Action::Copy(map.fields.iter().find(fits).ok_or_else(unknown)?.slots))
             }
             _ => {
                 return Err(loader
                     .document
-                    .fault(name, "a field has at most one of `resets`, `clears` and `copies_to`"));
+                    .fault(name, "a field can have only one of `resets`, `clears` and `copies_to`"));
             }
         };
         let declared = &mut map.fields[position];
@@ -268,7 +272,7 @@ fn cleared(loader: &Loader, target: &Text, map: &RegisterMap) -> Result<Vec<(Slo
     };
     let found: Vec<_> = map.fields.iter().filter_map(|field| Some((slots(field)?, field.reset))).collect();
     if found.is_empty() {
-        Err(loader.document.fault(target, "no page or register of this name has fields"))
+        Err(loader.document.fault(target, "this must name a page or a register that has fields"))
     } else {
         Ok(found)
     }

@@ -91,15 +91,15 @@ fn latch(loader: &Loader, description: &raw::Description, raw: &raw::Shift) -> R
         ("arrival", Some(start_zeros @ 1..)) if raw.pixels.is_some() && (0.0..=64.0).contains(&delay) => {
             Ok(Latch::OnArrival(Arrival { start_zeros, delay }))
         }
-        ("arrival", _) => fault("this latch needs `pixels` and `start_zeros`, and its `delay` is from 0 to 64"),
+        ("arrival", _) => fault("this latch needs `pixels` and `start_zeros`, and its `delay` must be from 0 to 64"),
         _ if raw.start_zeros.is_some() || raw.delay.is_some() => {
-            fault("`start_zeros` and `delay` are for latch = \"arrival\"")
+            fault("`start_zeros` and `delay` apply only to latch = \"arrival\"")
         }
         ("pin", _) if has_latch_pin => Ok(Latch::At(FrameEnd::Latch)),
         ("pin", _) => fault("this latch needs an entry in [pins] with role = \"latch\""),
         (pause, _) => match FrameEnd::parse_pause(pause) {
             Some(end) => Ok(Latch::At(end)),
-            None => fault("`latch` is \"pin\", \"arrival\", or a pause such as \"500us\" or \"8 clocks\""),
+            None => fault("`latch` must be \"pin\", \"arrival\", or a pause such as \"500us\" or \"8 clocks\""),
         },
     }
 }
