@@ -10,7 +10,9 @@ const FEWEST_EDGES: usize = 8;
 /// The edges of two full packets, so that a capture that begins inside one still shows a break.
 const MOST_EDGES: usize = 11_000;
 /// Levels, text, test, UTF-8 text, maker's own, RDM and system information.
-const START_CODES: [u8; 7] = [0x00, 0x17, 0x55, 0x90, 0x91, 0xCC, 0xCF];
+const START_CODES: [u8; 7] = [0x00, 0x17, TEST_CODE, 0x90, 0x91, 0xCC, 0xCF];
+/// A burst of a 125 kHz clock also reads as this start code, followed by slots of the same value.
+const TEST_CODE: u8 = 0x55;
 
 /// Whether the pulses at the `active` level are breaks, or whole numbers of bits inside a word.
 fn keeps_the_rate(evidence: &Evidence, wire: &Activity, active: bool) -> bool {
@@ -35,11 +37,13 @@ fn try_wire(evidence: &Evidence, first: &Activity, inverted: bool) -> Option<Can
         spec.options.set(&INVERT, true);
     }
     let mut packets = 0;
+    let mut test_packets = 0;
     let mut other_frames = 0;
     let mut slots = 0;
     let trial = evidence.decode_wires(&[&wire], &spec, decoder::new, |frame| match frame.data.split_first() {
         Some((code, rest)) if START_CODES.contains(code) && !rest.is_empty() => {
             packets += 1;
+            test_packets += usize::from(*code == TEST_CODE);
             slots += rest.len();
         }
         _ => other_frames += usize::from(!frame.unfinished),
@@ -49,6 +53,7 @@ fn try_wire(evidence: &Evidence, first: &Activity, inverted: bool) -> Option<Can
     let rank = Rank::FIXED_RATE.plus(if has_many_errors { -1.0 } else { 0.0 } - 0.1 * f64::from(inverted));
     let mut candidate = Candidate::new(spec, trial, rank);
     candidate.require(other_frames * 4 <= packets, "few breaks are followed by a known start code");
+    candidate.require(is_named || test_packets < packets, "a gated clock would look the same");
     candidate.require(slots >= if is_named { 2 } else { 16 }, "there are too few slots to be sure");
     candidate.require(!has_many_errors || (is_named && !inverted), "too many slots lack their stop bits");
     (packets > 0).then_some(candidate)
