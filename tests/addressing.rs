@@ -93,7 +93,7 @@ fn a_silent_chip_is_explained(#[case] traffic: &str, #[case] device: &str, #[cas
 }
 
 #[rstest]
-#[case("bu16501ks2:address=0xE8", "give address=0x74")]
+#[case("bu16501ks2:address=0xE8", "Give address=0x74")]
 #[case("pca9685:mux=0x71.8", "a port from 0 to 7")]
 #[case("pca9685:address=0x71:mux=0x71.0", "the address of pca9685 itself")]
 fn a_wrong_address_option_is_refused(#[case] device: &str, #[case] message: &str) {

@@ -83,7 +83,10 @@ fn a_refused_burst_must_be_sent_again_in_full(#[case] retry: &str, #[case] fault
 
 #[test]
 fn a_rail_is_compared_only_with_a_voltage() {
-    Bench::with(RESET).run(&format!("check a.vcd {CHIP} --expect LDO1<5s")).exits(1).prints("is a voltage");
+    Bench::with(RESET)
+        .run(&format!("check a.vcd {CHIP} --expect LDO1<5s"))
+        .exits(1)
+        .prints("compare it with a voltage");
 }
 
 const TWO_BUSES: &str =

@@ -138,14 +138,14 @@ fn why_follows_a_pixel_to_its_register() {
         .run("replay a.vcd --board adafruit-7seg-4 --why 2,0,F --why ht16k33:2,1")
         .prints("Segment F of digit 2,0 is dark.\n    It is ht16k33 LED 3,5")
         .prints("\n  LED 2,1 ");
-    bench.run("replay a.vcd --board adafruit-7seg-4 --why 4,0").exits(2).says("it is 4 wide and 1 high");
+    bench.run("replay a.vcd --board adafruit-7seg-4 --why 4,0").exits(2).says("It is 4 wide and 1 high");
     bench.run("replay a.vcd --board adafruit-7seg-4 --why 0,0,colon").exits(2).says("that digit has A, B");
     let strip = Bench::with(STRIP);
     strip
         .run("replay a.vcd --board ring:pixels=6 --why 3")
         .prints("Pixel 2,4 is #FF8000 (yellow)")
         .prints("Its blue is");
-    strip.run("replay a.vcd --board ring:pixels=6 --why 2,1").exits(2).says("the nearest one is at 2,0");
+    strip.run("replay a.vcd --board ring:pixels=6 --why 2,1").exits(2).says("The nearest one is at 2,0");
 }
 
 #[test]
@@ -206,7 +206,7 @@ fn a_picture_file_holds_every_display_and_lies_beside_the_settings() {
         "sub/a.toml",
         format!("version = 1\nboard = {boards}\npreload = 'power-on'\nexpect = 'picture = \"a.picture\"'"),
     );
-    bench.run("check sub/a.vcd").exits(1).prints("differs in");
+    bench.run("check sub/a.vcd").exits(1).prints("write the file with");
     bench.run("replay sub/a.vcd -o sub/a.picture").exits(0);
     bench.run("check sub --expect 'dots: picture = \"sub/a.picture\"'").exits(0);
     let kept = std::fs::read_to_string(bench.path("sub/a.picture")).unwrap();
@@ -239,7 +239,7 @@ fn a_board_file_is_an_input_and_no_settings_file() {
 #[case("[[matrix]]\nwidth = 17\nheight = 8", "line 5: no output is left for pixel 9,7")]
 #[case("[[matrix]]\nwidth = 8\noutput = { row = 'x + 1', column = 0 }", "line 6: for pixel 7,0, this gives 8")]
 #[case("[[matrix]]\nwidth = 8\noutput = { number = 'x / 2' }", "Use `//` to divide and round down")]
-#[case("[[matrix]]\nwidth = 8\noutput = { number = 'z' }", "line 6: no name `z`")]
+#[case("[[matrix]]\nwidth = 8\noutput = { number = 'z' }", "line 6: there is no name `z`")]
 #[case("[[matrix]]\nwidth = 8\nhieght = 2", "line 6: unknown key `hieght`")]
 #[case(
     "[[matrix]]\nwidth = 8\nblocks = { width = 3, height = 1 }",

@@ -212,7 +212,10 @@ fn a_limit_never_loosens_another_bus(#[case] limit: &str, #[case] failures: &[&s
 
 #[test]
 fn a_limit_for_a_bus_that_is_not_there_stops_the_check() {
-    Bench::with(SOUND_I2C).run("check a.vcd --limit '1: fSCL <= 1MHz'").exits(2).says("bus 1, which is not there");
+    Bench::with(SOUND_I2C)
+        .run("check a.vcd --limit '1: fSCL <= 1MHz'")
+        .exits(2)
+        .says("is for bus 1, but the capture has no such bus");
 }
 
 fn strip(script: &str) -> Bench {

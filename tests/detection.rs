@@ -141,7 +141,7 @@ fn can_is_no_uart() {
 #[test]
 fn a_weak_reading_is_offered_and_not_decoded() {
     let bench = drawn(6000, 2, |step| (step as u32 / 2 % 2) | noise(step / 4) & 2);
-    bench.run("decode a.vcd").exits(2).says("you can try --bus spi:clk=D0:mosi=D1");
+    bench.run("decode a.vcd").exits(2).says("You can also try --bus spi:clk=D0:mosi=D1");
     assert!(bench.run("info a.vcd -f json").json()["candidates"][0].as_str().unwrap().starts_with("spi:"));
 }
 

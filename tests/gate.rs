@@ -318,7 +318,7 @@ fn leds_that_are_not_emulated_are_never_left_out_of_a_total() {
     strip(4096).run(&format!("{check} total<50mA")).exits(1).prints("peaks at 60 mA");
     let long = strip(4097);
     for expectation in ["total < 50mA", "total < 50mA at end"] {
-        long.run(&format!("{check} '{expectation}'")).exits(1).prints("could not be evaluated: only the first 4096");
+        long.run(&format!("{check} '{expectation}'")).exits(1).prints("could not be evaluated: Only the first 4096");
     }
 
     let bench = Bench::with("bus i2c; address 0x30; write 0 1");

@@ -100,7 +100,7 @@ fn a_dark_led_says_since_when() {
     bench
         .run(&format!("replay a.vcd {BIG}"))
         .prints("LED 0,0 (SW1 LED1): dark\n    The LEDs have not been started. START was set to 0 at 10.")
-        .prints("peak total 2 mA");
+        .prints("Its peak was 2 mA");
 }
 
 #[test]

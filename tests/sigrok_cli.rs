@@ -75,7 +75,10 @@ fn lost_samples_are_never_a_pass(
 ) {
     let bench = with_stand_in(record);
     let run = Live::start(command(&bench, &format!("{job} sigrok:fx2lafw --for 1s"))).ended().exits(2).says(cause);
-    assert!(job != "decode" || run.stdout.contains("0x48 W 01 60"), "the frames before the end are kept");
+    // Samples that arrive together with the news of a loss may hold the gap, so they are not decoded.
+    if job == "decode" && cause == "stopped by itself" {
+        assert!(run.stdout.contains("0x48 W 01 60"), "the frames before the end are kept");
+    }
     assert_child_is_gone(&bench);
 }
 

@@ -203,7 +203,7 @@ fn a_field_named_like_a_pattern_keeps_its_meaning() {
 #[case("--allow 'tLOW before 5ms'", "is a timing parameter")]
 #[case("--allow 'undersampled before 5ms'", "reported once")]
 #[case("--device registers", "needs the I2C address")]
-#[case("--device registers:address=0x90", "give address=0x48")]
+#[case("--device registers:address=0x90", "Give address=0x48")]
 #[case("--device registers:address=0x48:width=12", "one of 8, 16")]
 fn a_mistake_is_refused_with_its_remedy(#[case] option: &str, #[case] message: &str) {
     Bench::with(SENSOR).run(&format!("check a.vcd {option}")).exits(2).says(message);

@@ -67,7 +67,7 @@ fn a_gif_shows_each_picture_for_its_time(
 }
 
 #[rstest]
-#[case(STRIP, "-o a.jpg", "end the name after -o in .png or .gif")]
+#[case(STRIP, "-o a.jpg", "end the name after -o in .png, .gif or .picture")]
 #[case(STRIP, "-o a.gif --to 1000s", "a GIF may have 3000")]
 #[case(STRIP, "-o a.gif --from 2s", "before it begins")]
 #[case(STRIP, "-o a.gif --from -1s", "before the first sample")]

@@ -123,7 +123,7 @@ fn options_outside_the_datasheet_are_said_to_be() {
     bench
         .run(&format!("check a.vcd {CHIP}:adr=15:rext_g=20k"))
         .exits(0)
-        .prints("adr=15 lies outside")
+        .prints("adr=15 is outside")
         .prints("starts at 32k");
 }
 

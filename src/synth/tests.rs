@@ -149,7 +149,7 @@ fn each_bus_says_how_to_decode_it() {
 #[case("repeat 1000000000000 {\n}", "100 million steps")]
 #[case("repeat 25 {\nwait 3600s\n}", "24 hours")]
 #[case("pin A clock=1MHz\nwait 100s", "24 million edges")]
-#[case(&format!("let a = {}", "(".repeat(9999)), "nested over 48 deep")]
+#[case(&format!("let a = {}", "(".repeat(9999)), "nested more than 48 levels deep")]
 fn mistakes_name_their_cause(#[case] script: &str, #[case] message: &str) {
     let error = Script::parse(script).and_then(|script| script.render()).err().unwrap().to_string();
     assert!(error.contains(message), "{error}");

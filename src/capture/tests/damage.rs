@@ -9,14 +9,14 @@ use super::*;
 #[rstest]
 #[case::empty(Vec::new(), "file: the file is empty")]
 #[case::blank(b"\xEF\xBB\xBF \r\n".into(), "the file is empty")]
-#[case::prose(b"Dear reader,\nthis is 1 letter.\n".into(), "not a capture format")]
-#[case::picture(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".into(), "not a capture format")]
+#[case::prose(b"Dear reader,\nthis is 1 letter.\n".into(), "not in a capture format")]
+#[case::picture(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".into(), "not in a capture format")]
 #[case::heading_only(b"Time [s],SCL,SDA\n".into(), "no samples")]
 #[case::bad_first_row(LOGIC2.replace("0.000000000", "n/a").into(), "line 2: `n/a` in column 1 is not a time")]
 #[case::error_value(b"logic,logic\n#DIV/0!,1\n0,1\n1,1\n".into(), "line 2: `#DIV/0!`")]
 #[case::odd_unit("Time,A\n(ticks),(V)\n0.0,0.1\n0.5,3.3\n".into(), "has no known unit")]
 #[case::odd_unit_in_the_name("Zeit (Takte),A\n0.0,0\n0.5,1\n0.7,0\n".into(), "`Zeit (Takte)` has no known unit")]
-#[case::other_zip(zip(&[("notes.txt", b"")]), "it holds notes.txt")]
+#[case::other_zip(zip(&[("notes.txt", b"")]), "It holds notes.txt")]
 #[case::spreadsheet(zip(&[("xl/workbook.xml", b"")]), "save it as CSV")]
 #[case::half_a_zip(zip_owned(&sr_members())[..200].into(), "cut off or damaged")]
 #[case::half_a_dump(b"$var wire 1 ! a $end\n$var wi".into(), "line 2: the file is cut off")]
@@ -25,7 +25,7 @@ use super::*;
 #[case::wide_sample(zip(&[("version", b"2"), ("metadata", &metadata(513, "")), ("logic-1", b"")]), "channels than the limit")]
 #[case::wide_table(("0,".repeat(5000) + "\n").into(), "than the limit")]
 #[case::wide_vector(b"$var wire 4000000000 ! a $end $enddefinitions $end\n".into(), "no channels")]
-#[case::deep_scopes("$scope module a $end\n".repeat(300).into(), "line 257: more nested scopes than the limit")]
+#[case::deep_scopes("$scope module a $end\n".repeat(300).into(), "line 257: the capture has more nested scopes than the limit")]
 fn refusals_name_the_cause(#[case] bytes: Vec<u8>, #[case] cause: &str) {
     assert!(refusal(&bytes).contains(cause), "{}", refusal(&bytes));
 }
@@ -43,7 +43,7 @@ fn a_missing_file_is_named() {
 #[case("0.000008000,1", "line 7: the file is cut off")]
 #[case("0.000008000,X,0\n0.000009000,1,0\n", "line 7: data is missing")]
 #[case("0.000008000,0,0\n0.000008000,1,0\n", "line 8: a pulse is lost")]
-#[case(&"0".repeat(2 << 20), "line 7: more bytes in one line than the limit")]
+#[case(&"0".repeat(2 << 20), "line 7: the capture has more bytes in one line than the limit")]
 fn a_damaged_table_gives_what_came_before(#[case] rest: &str, #[case] message: &str) {
     let reading = read(LOGIC2.to_owned() + rest);
     assert_eq!(reading.wave(), WAVE);
