@@ -1,7 +1,11 @@
-//! Runs the commands that the README and the manual show.
+//! Runs the commands that the README and the manual show. Each page has a folder of its own, with a copy of `captures/`.
 //!
-//! A block marked `file=NAME` is written to that file, each `busglow` line of an `sh` block is run, and a block marked
-//! `output` must stand in what the last command printed.
+//! | The block is marked | The test |
+//! |---|---|
+//! | `sh` | runs each `busglow` line, which must exit 0, or 1 if it ends in `# exit 1` |
+//! | `text output` | looks for the block in what the last command printed |
+//! | `diff file=NAME` | changes that file as the block shows |
+//! | any other `file=NAME` | writes the block to that file |
 
 mod common;
 
@@ -22,42 +26,73 @@ fn pages() -> Vec<PathBuf> {
     pages
 }
 
+/// One side of a diff: its unchanged lines, and those that begin with `sign`.
+fn side_of(diff: &str, sign: char) -> String {
+    diff.split_inclusive('\n').filter_map(|line| line.strip_prefix([' ', sign])).collect()
+}
+
+fn apply_diff(file: &Path, diff: &str) {
+    let text = fs::read_to_string(file).unwrap();
+    let old = side_of(diff, '-');
+    assert_eq!(text.matches(&old).count(), 1, "this must stand once in {}:\n{old}", file.display());
+    fs::write(file, text.replace(&old, &side_of(diff, '+'))).unwrap();
+}
+
+/// Runs the arguments of one shell line, with its `> FILE` and its comment. Returns what it printed.
+fn run_line(bench: &Bench, page: &Path, line: &str) -> String {
+    let (command, comment) = line.split_once(" #").unwrap_or((line, ""));
+    let redirection = command.rsplit_once(" > ").filter(|(_, file)| !file.contains('\''));
+    let run = bench.run(redirection.map_or(command, |(command, _)| command));
+    let status = i32::from(comment.trim() == "exit 1");
+    assert_eq!(run.status, status, "{}: {line}\n{}{}", page.display(), run.stdout, run.stderr);
+    if let Some((_, file)) = redirection {
+        bench.write(file.trim(), &run.stdout);
+    }
+    run.stdout
+}
+
 /// Returns how many commands it ran.
 fn run_page(page: &Path) -> usize {
-    let (bench, text) = (Bench::new(), fs::read_to_string(page).unwrap());
+    let bench = Bench::new();
     for sample in files_below(Path::new("captures")) {
         bench.write(sample.to_str().unwrap(), fs::read(&sample).unwrap());
     }
-    let (mut printed, mut commands) = (String::new(), 0);
+    let text = fs::read_to_string(page).unwrap();
+    let mut printed = String::new();
+    let mut commands = 0;
     for (marks, body) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
-        if let Some((_, name)) = marks.split_once("file=") {
+        if let Some(name) = marks.strip_prefix("diff file=") {
+            apply_diff(&bench.path(name), body);
+        } else if let Some((_, name)) = marks.split_once("file=") {
             bench.write(name, body);
         } else if marks.ends_with(" output") {
-            assert!(printed.contains(body), "{}: the output shown is not in:\n{printed}", page.display());
-        }
-        for line in body.lines().filter(|_| marks == "sh") {
-            let Some(line) = line.strip_prefix("busglow ").or(line.strip_prefix("cargo run --release -- ")) else {
-                continue;
-            };
-            let (line, remark) = line.split_once(" #").unwrap_or((line, ""));
-            let run = bench.run(line);
-            assert_eq!(
-                run.status,
-                i32::from(remark.trim() == "exit 1"),
-                "{}: {line}\n{}{}",
-                page.display(),
-                run.stdout,
-                run.stderr
-            );
-            (printed, commands) = (run.stdout, commands + 1);
+            assert!(printed.contains(body), "{}: this output:\n{body}\nis not in:\n{printed}", page.display());
+        } else if marks == "sh" {
+            for line in body.lines().filter_map(arguments_of) {
+                printed = run_line(&bench, page, line);
+                commands += 1;
+            }
         }
     }
     commands
 }
 
+fn arguments_of(line: &str) -> Option<&str> {
+    line.strip_prefix("busglow ").or(line.strip_prefix("cargo run --release -- "))
+}
+
 #[test]
 fn every_command_shown_works() {
     assert!(pages().iter().map(|page| run_page(page)).sum::<usize>() > 20);
+}
+
+#[test]
+fn the_readme_leads_to_every_page() {
+    let readme = fs::read_to_string("README.md").unwrap();
+    for page in pages().iter().filter(|page| page.parent() == Some(Path::new("docs"))) {
+        let link = format!("](docs/{})", page.file_name().unwrap().display());
+        assert!(readme.contains(&link), "README.md has no link to {}", page.display());
+    }
 }
 
 #[test]
