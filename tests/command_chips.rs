@@ -168,3 +168,9 @@ fn a_pca9685_shows_its_pulse_in_microseconds() {
     let bench = Bench::with(&format!("bus i2c; address 0x40; write 0 0x20; {pulse}"));
     bench.run("replay a.vcd -d pca9685").prints("380.7 µs every 5.079 ms, at the assumed prescaler");
 }
+
+#[test]
+fn an_address_is_listed_in_hex_and_a_height_in_decimal() {
+    let reference = Bench::new().run("devices ssd1306").exits(0);
+    reference.prints("address=0x3C").prints("(from 0x3C to 0x3D)").prints("height=64").prints("(from 16 to 64)");
+}

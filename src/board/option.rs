@@ -22,7 +22,9 @@ pub struct BoardOption {
 impl BoardOption {
     pub(super) fn load(document: Document, name: &Spanned<String>, raw: &raw::BoardOption) -> Result<BoardOption> {
         let kind = match (raw.range, &raw.choices) {
-            (Some([least, most]), None) if least <= most && raw.step != Some(0) => OptionKind::Whole { least, most },
+            (Some([least, most]), None) if least <= most && raw.step != Some(0) => {
+                OptionKind::whole([least, most], document, raw.default.as_ref())
+            }
             (Some(_), None) => {
                 return Err(document.fault(name, "`range` must be [least, most], and `step` must be 1 or more"));
             }
@@ -63,7 +65,7 @@ impl BoardOption {
     /// Its first choice, or a number near 8.
     pub(super) fn example(&self) -> f64 {
         match self.kind {
-            OptionKind::Whole { least, most } => {
+            OptionKind::Whole { least, most, .. } => {
                 let step = f64::from(self.step);
                 let number = (f64::from(8.clamp(least, most)) / step).ceil() * step;
                 if number > most.into() { number - step } else { number }

@@ -29,7 +29,7 @@ title = "Any I2C part with a register pointer"
 sources = ["The usual convention of I2C parts: a write sets the pointer, and values follow from there"]
 
 [options]
-address = {{ range = [0x08, 0x7F], default = {NO_ADDRESS}, help = "the 7-bit I2C address; you must give it" }}
+address = {{ range = [0x08, 0x7F], default = {NO_ADDRESS:#04X}, help = "the 7-bit I2C address; you must give it" }}
 pointer_bits = {{ choices = ["8", "16"], default = "8", help = "the bits of a register address, high byte first" }}
 width = {{ choices = ["8", "16"], default = "8", help = "the bits of a register value, high byte first" }}
 increment = {{ choices = ["assumed", "yes", "no"], default = "assumed", help = "whether the pointer moves on after each value" }}

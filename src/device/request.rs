@@ -182,7 +182,7 @@ fn pin_source(pin: &PinSpec, given: Option<&str>, header: &Header) -> Result<Pin
 
 /// Many datasheets and drivers give an I2C address with the R/W bit appended.
 fn eight_bit_advice(option: &ChipOption, text: &str) -> Option<String> {
-    let eight_bits = OptionKind::Whole { least: 0, most: 0xFF }.parse(text).ok()? as u32;
+    let eight_bits = OptionKind::Whole { least: 0, most: 0xFF, in_hex: true }.parse(text).ok()? as u32;
     let seven_bits = option.kind.parse(&(eight_bits >> 1).to_string()).ok()?;
     let advice = format!("{}={}", option.name, option.kind.show(seven_bits));
     Some(format!("0x{eight_bits:02X} looks like the 8-bit form, which includes the R/W bit. Give {advice}"))

@@ -1,5 +1,6 @@
 //! The options of a chip, as they are typed in `--device`.
 
+use crate::document::{Document, Text};
 use crate::error::{Error, Result};
 use crate::text::list;
 use crate::units::{Unit, parse_quantity, quantity, si};
@@ -22,6 +23,8 @@ pub enum OptionKind {
     Whole {
         least: u32,
         most: u32,
+        /// Its values are shown in hex.
+        in_hex: bool,
     },
     Quantity(Unit),
     /// Its value is the position of the choice.
@@ -37,7 +40,7 @@ impl ChipOption {
     /// Its values within the datasheet, if they can be listed.
     pub fn documented_values(&self) -> impl Iterator<Item = f64> + '_ {
         let values = match &self.kind {
-            OptionKind::Whole { least, most } if *most < MOST_VALUES => *least..most + 1,
+            OptionKind::Whole { least, most, .. } if *most < MOST_VALUES => *least..most + 1,
             OptionKind::Choice(choices) => 0..choices.len() as u32,
             _ => 0..0,
         };
@@ -46,6 +49,12 @@ impl ChipOption {
 }
 
 impl OptionKind {
+    /// A whole number in `range`. It is shown in hex if `document` writes its `default` so, as for a bus address.
+    pub fn whole([least, most]: [u32; 2], document: Document, default: Option<&Text>) -> OptionKind {
+        let written = default.and_then(|default| document.text.get(default.span())).unwrap_or_default();
+        OptionKind::Whole { least, most, in_hex: written.contains("0x") }
+    }
+
     pub fn parse(&self, text: &str) -> Result<f64> {
         let value = match self {
             OptionKind::Quantity(unit) => {
@@ -55,7 +64,7 @@ impl OptionKind {
                 choices.iter().position(|choice| choice.eq_ignore_ascii_case(text)).map(|at| at as f64)
             }
             OptionKind::Members { first, last } => parse_members(text, *first, *last).map(f64::from),
-            OptionKind::Whole { least, most } => match quantity(text) {
+            OptionKind::Whole { least, most, .. } => match quantity(text) {
                 Ok(("", (value, None)))
                     if value.fract() == 0.0 && (f64::from(*least)..=f64::from(*most)).contains(&value) =>
                 {
@@ -82,19 +91,19 @@ impl OptionKind {
                     first + (last - first) / 2
                 )
             }
-            OptionKind::Whole { least, most } => {
+            OptionKind::Whole { least, most, .. } => {
                 format!("from {} to {}", self.show(f64::from(*least)), self.show(f64::from(*most)))
             }
         }
     }
 
-    /// As it would be typed. A range that starts high and stays within a byte is one of bus addresses.
+    /// As it would be typed.
     pub fn show(&self, value: f64) -> String {
         match self {
             OptionKind::Quantity(unit) => si(value, *unit, 4).replace([' ', 'Ω'], ""),
             OptionKind::Choice(choices) => choices.get(value as usize).cloned().unwrap_or_default(),
             OptionKind::Members { first, .. } => show_members(value as u64, *first),
-            OptionKind::Whole { least: 8.., most: ..=0xFF } => format!("0x{:02X}", value as u32),
+            OptionKind::Whole { in_hex: true, .. } => format!("0x{:02X}", value as u32),
             OptionKind::Whole { .. } => value.to_string(),
         }
     }

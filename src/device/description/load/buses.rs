@@ -163,7 +163,7 @@ fn spi_layout(loader: &Loader, frame: &Text, bus: &raw::Bus, map: &RegisterMap) 
 /// The position of the option that counts the chips of a chain.
 fn chain_option(loader: &Loader, name: &Text, options: &[ChipOption]) -> Result<usize> {
     let counts_chips =
-        |option: &ChipOption| matches!(option.kind, OptionKind::Whole { least: 1.., most: ..=LONGEST_CHAIN });
+        |option: &ChipOption| matches!(option.kind, OptionKind::Whole { least: 1.., most: ..=LONGEST_CHAIN, .. });
     options.iter().position(|option| option.name == **name.get_ref() && counts_chips(option)).ok_or_else(|| {
         loader.document.fault(name, format!("`chain` must name an option with a range within 1 to {LONGEST_CHAIN}"))
     })

@@ -41,7 +41,7 @@ impl Loader<'_> {
     fn option(&mut self, position: usize, name: &Spanned<String>, raw: &raw::ChipOption) -> Result<ChipOption> {
         let kind = match (self.unit(&raw.unit)?, raw.range, &raw.choices, raw.members) {
             (Some(unit), None, None, None) => OptionKind::Quantity(unit),
-            (None, Some([least, most]), None, None) => OptionKind::Whole { least, most },
+            (None, Some(range), None, None) => OptionKind::whole(range, self.document, Some(&raw.default)),
             (None, None, Some(choices), None) => {
                 OptionKind::Choice(choices.iter().map(|choice| shown(choice)).collect())
             }
