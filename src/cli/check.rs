@@ -22,7 +22,8 @@ const SHARE: u64 = 1000;
 Examples:
   busglow check boot.sr --timing i2c-fast
   busglow check boot.sr --device bu16501ks2 --expect 'START = 1 at end'
-  busglow check boot.sr --expect 'write 0x48 [01 ..] then read 0x48 within 6ms' --allow 'nack to 0x50'
+  busglow check boot.sr --expect 'write 0x48 [01 ..] then read 0x48 within 6ms'
+  busglow check boot.sr --deny nack --allow 'nack to 0x50'
   busglow check boot.sr --format html > report.html
   busglow check captures/ --strict --format junit > busglow.xml
 
