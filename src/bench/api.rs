@@ -180,7 +180,7 @@ impl Bench {
     fn snapshot(&self) -> Result<(Clip, Settings), Error> {
         let mut state = self.0.lock();
         let settings = state.settings()?.clone();
-        Ok((state.recording.clip(state.circuit.latching_rest())?, settings))
+        Ok((state.recording.clip(state.circuit.latching_rest(&state.recording))?, settings))
     }
 }
 

@@ -1,11 +1,10 @@
 //! The parts of a bench, and the settings that say which wire leads where.
 
-use super::clock::{I2C_PERIOD, period_for, with_margin};
+use super::clock::{I2C_PERIOD, period_for};
 use super::link::{Link, NetNames, suits_spi};
 use super::part::{Interface, Part, PartRequest};
 use super::recording::{Net, Recording};
 use crate::bus::BusKind;
-use crate::bus::spi::{FRAME_END, FrameEnd};
 use crate::error::{Error, Result};
 use crate::gate::{Overrides, Settings};
 use crate::text::list;
@@ -43,13 +42,9 @@ impl Circuit {
     }
 
     /// The longest pause that a chip needs before it shows its frame. A result is that of wires which rest so long.
-    pub fn latching_rest(&self) -> Ticks {
-        let chips = self.parts.iter().flat_map(Part::chips).filter_map(|chip| chip.description.on(BusKind::SPI));
-        let rests = chips.filter_map(|chip| match chip.defaults.get(&FRAME_END)? {
-            FrameEnd::Rest(length) => Some(with_margin(length)),
-            FrameEnd::Latch | FrameEnd::Clocks(_) => None,
-        });
-        rests.max().unwrap_or_default()
+    pub fn latching_rest(&self, recording: &Recording) -> Ticks {
+        let links = self.parts.iter().filter_map(Part::link_in_use);
+        links.filter_map(|link| link.latching_rest(recording)).max().unwrap_or_default()
     }
 
     fn labels(&self) -> String {
@@ -64,7 +59,9 @@ impl Circuit {
         };
         match (0..self.parts.len()).filter(matches).collect::<Vec<_>>()[..] {
             [position] => Ok(position),
-            [] => Err(Error::new(format!("the bench has no `{name}`")).help(format!("it has {}", self.labels()))),
+            [] => Err(Error::new(format!("the bench has no `{name}`"))
+                .suggest(name, self.parts.iter().map(Part::label))
+                .help(format!("it has {}", self.labels()))),
             _ => Err(Error::new(format!("the bench has more than one `{name}`"))
                 .help("give its position, counted from 0, or name it in Bench::new, as in \"max7219:name=left\"")),
         }
@@ -118,8 +115,8 @@ impl Circuit {
                 let mut keys: Vec<&str> = nets.iter().map(|(key, _)| *key).collect();
                 keys.sort_unstable();
                 keys.dedup();
-                keys.push("and `nc`, which is not connected");
-                Err(Error::new(format!("the bench has no pin `{name}`")).help(format!("the pins are {}", list(keys))))
+                let error = Error::new(format!("the bench has no pin `{name}`")).suggest(key, &keys);
+                Err(error.help(format!("the pins are {}. The pin `nc` leads nowhere", list(keys))))
             }
             _ => Err(Error::new(format!("several chips have the pin `{key}`"))
                 .help(format!("put the chip's name or position in front, as in `0:{key}`"))),

@@ -16,7 +16,32 @@ const SHORTEST_PERIOD: Ticks = Ticks(10);
 
 /// The period of a clock that is no faster than `hertz`.
 pub fn period_of(hertz: u32) -> Ticks {
-    Ticks(TICKS_PER_SECOND.div_ceil(u64::from(hertz.max(1))) as i64).max(SHORTEST_PERIOD)
+    Rate::from_hertz(hertz).period(0)
+}
+
+/// A clock rate. Its period need not be a whole number of ticks, so that three bits at 3 MHz take exactly 1 µs.
+#[derive(Clone, Copy, Debug)]
+pub struct Rate {
+    ticks: u64,
+    /// How many periods take `ticks`.
+    periods: u64,
+}
+
+impl Rate {
+    pub fn from_hertz(hertz: u32) -> Rate {
+        let fastest = TICKS_PER_SECOND / SHORTEST_PERIOD.0 as u64;
+        Rate { ticks: TICKS_PER_SECOND, periods: u64::from(hertz).clamp(1, fastest) }
+    }
+
+    pub fn from_period(period: Ticks) -> Rate {
+        Rate { ticks: period.0 as u64, periods: 1 }
+    }
+
+    /// The length of the period at this position in a word.
+    pub fn period(self, position: u64) -> Ticks {
+        let length_of = |count: u64| (u128::from(count) * u128::from(self.ticks)).div_ceil(self.periods.into());
+        Ticks((length_of(position + 1) - length_of(position)) as i64)
+    }
 }
 
 /// Exactly at a limit, the verdict would be `unresolved`.

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::clock::{SPI_PERIOD, STRIP_PERIOD, least_length, period_for};
-use super::recording::Net;
-use crate::bus::spi::{CPHA, CPOL, CS_POLARITY, samples_rising};
+use super::clock::{SPI_PERIOD, STRIP_PERIOD, least_length, period_for, with_margin};
+use super::recording::{Net, Recording};
+use crate::bus::spi::{CPHA, CPOL, CS_POLARITY, FRAME_END, FrameEnd, samples_rising};
 use crate::bus::{BusKind, Interval, Polarity, Wire};
 use crate::device::{Attachment, Description, PinRole};
-use crate::units::Ticks;
+use crate::units::{Tick, Ticks};
 
 /// Gives each wire a name of its own.
 #[derive(Default)]
@@ -51,6 +51,8 @@ pub struct Link {
     pub has_conditional_gaps: bool,
     /// Frames carry an address, so several chips can share the select.
     has_addresses: bool,
+    /// What ends a frame, if it is not the select.
+    frame_end: Option<FrameEnd>,
 }
 
 fn has_wire(kind: BusKind, wire: Wire) -> bool {
@@ -105,6 +107,20 @@ impl Link {
             gap: least_length(chip, |interval| interval == Interval::SELECT_GAP),
             has_conditional_gaps: !chip.gaps.is_empty(),
             has_addresses,
+            frame_end: chip.defaults.get(&FRAME_END),
+        }
+    }
+
+    /// The pause after which the chip shows the frame that it was last sent, if it waits for one.
+    pub fn latching_rest(&self, recording: &Recording) -> Option<Ticks> {
+        match self.frame_end? {
+            FrameEnd::Rest(length) => Some(with_margin(length)),
+            FrameEnd::Clocks(count) => {
+                let period = recording.latest_period(self.clock.as_ref()?)?;
+                // Twice as long, because the periods of a clock that is made with a pin may differ.
+                Some(Ticks(period.0.saturating_mul(2 * i64::from(count)).min(Tick::LIMIT / 16)))
+            }
+            FrameEnd::Latch => None,
         }
     }
 

@@ -126,10 +126,10 @@ fn parse_chips(spelled: &OptionString) -> Result<(String, Vec<DeviceRequest>, bo
 }
 
 fn unknown_part(name: &str) -> Result<Error> {
-    let chips = list(built_in()?.iter().map(|chip| &chip.name));
-    let boards = list(built_in_boards()?.iter().map(|board| &board.name));
-    let help = format!("The chips are {chips}. The boards are {boards}. You can also give a file.");
-    Ok(Error::new(format!("no chip or board `{name}`")).help(help))
+    let chips: Vec<String> = built_in()?.iter().map(|chip| chip.name.clone()).collect();
+    let boards: Vec<String> = built_in_boards()?.iter().map(|board| board.name.clone()).collect();
+    let error = Error::new(format!("there is no chip or board `{name}`")).suggest(name, chips.iter().chain(&boards));
+    Ok(error.help(format!("give a file, a chip ({}) or a board ({})", list(chips), list(boards))))
 }
 
 fn is_select(key: &str, role: PinRole) -> bool {

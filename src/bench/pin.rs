@@ -13,11 +13,9 @@ use crate::bus::BusKind;
 use crate::capture::Lane;
 use crate::device::{Change, ChangeKind, DeviceRequest, PinRole, Scope};
 use crate::error::Result;
-use crate::units::{Tick, Ticks};
+use crate::units::Tick;
 
 const NOT_CONNECTED: &str = "nc";
-/// Before and after each edge. A driver that sets its pins with no delay then makes a clock of at most 2.5 MHz.
-const SETTLING: Ticks = Ticks(100);
 
 /// An [`OutputPin`] on one wire of the bench. As an [`InputPin`] it reads that wire.
 #[derive(Clone, Debug)]
@@ -114,7 +112,7 @@ fn is_net(wire: &Option<Net>, net: &Net) -> bool {
 }
 
 fn drive(state: &mut BenchState, net: &Net, lane: Lane, high: bool) {
-    state.recording.wait(SETTLING);
+    state.recording.wait_for_pin_write();
     let is_edge = state.recording.is_high(lane) != high;
     if is_edge {
         prepare_edge(state, net, lane);
@@ -123,7 +121,7 @@ fn drive(state: &mut BenchState, net: &Net, lane: Lane, high: bool) {
         Some(chip) => chip.set_data(high, &mut state.recording),
         None => state.recording.set(lane, high),
     }
-    state.recording.wait(SETTLING);
+    state.recording.note_pin_write();
     if let Some(chip) = state.acknowledgers.iter_mut().find(|chip| is_edge && chip.clock == lane) {
         chip.follow_clock(&mut state.recording, || state.nacks.refuses_next());
     }

@@ -9,6 +9,9 @@ use crate::units::{Seconds, Tick, Ticks};
 pub const TICKS_PER_SECOND: u64 = 1_000_000_000;
 /// The wires rest this long after power-on, so that the first frame has a clear start on every bus.
 const FIRST_TICK: Tick = Tick(1_000_000);
+/// A write to a pin is this far from the edges before and after it. A driver's own delay counts towards it, so pulses
+/// that the driver times keep their length.
+const PIN_WRITE_SPACING: Ticks = Ticks(200);
 const MOST_STEPS: usize = 24_000_000;
 
 /// A wire that may not have been used yet.
@@ -25,6 +28,8 @@ pub struct Recording {
     /// These hold the difference from the starting levels, so that a wire can be added at any time.
     steps: Vec<Step>,
     now: Tick,
+    /// When the latest write to a pin is over. It may lie after `now`.
+    pin_write_end: Tick,
     /// Edges have been dropped.
     is_full: bool,
 }
@@ -42,7 +47,14 @@ pub fn ticks_in(length: Seconds) -> Ticks {
 impl Recording {
     pub fn new() -> Recording {
         let steps = vec![Step::default()];
-        Recording { wires: Vec::new(), starting_levels: Levels(0), steps, now: FIRST_TICK, is_full: false }
+        Recording {
+            wires: Vec::new(),
+            starting_levels: Levels(0),
+            steps,
+            now: FIRST_TICK,
+            pin_write_end: FIRST_TICK,
+            is_full: false,
+        }
     }
 
     pub fn now(&self) -> Tick {
@@ -60,6 +72,29 @@ impl Recording {
     /// Waits until the latest edge of a wire lies `length` in the past.
     pub fn wait_after_edge(&mut self, lane: Lane, length: Ticks) {
         self.now = self.now.max(self.wires[usize::from(lane.0)].1 + length);
+    }
+
+    /// Call before a transfer.
+    pub fn finish_pin_write(&mut self) {
+        self.now = self.now.max(self.pin_write_end);
+    }
+
+    /// Waits until a pin may be written.
+    pub fn wait_for_pin_write(&mut self) {
+        self.now = self.now.max(self.pin_write_end).max(self.latest().tick + PIN_WRITE_SPACING);
+    }
+
+    /// Call when a pin has been written, whether or not its level changed.
+    pub fn note_pin_write(&mut self) {
+        self.pin_write_end = self.now + PIN_WRITE_SPACING;
+    }
+
+    /// The time that the last two edges of a clock took, from the edge before them.
+    pub fn latest_period(&self, clock: &Net) -> Option<Ticks> {
+        let lane = self.find(clock)?;
+        let is_edge = |pair: &&[Step]| pair[0].levels.is_high(lane) != pair[1].levels.is_high(lane);
+        let mut edges = self.steps.windows(2).rev().filter(is_edge).map(|pair| pair[1].tick);
+        Some(edges.next()? - edges.nth(1)?)
     }
 
     pub fn find(&self, net: &Net) -> Option<Lane> {
@@ -131,8 +166,9 @@ impl Recording {
         self.ensure_whole()?;
         let mut steps = self.steps_since(Tick(0));
         steps.push(Step { tick: self.now, ..self.absolute(self.latest()) });
-        if rest > Ticks(0) {
-            steps.push(Step { tick: self.now + rest, levels: self.levels() });
+        let end = self.pin_write_end.max(self.now + rest);
+        if end > self.now {
+            steps.push(Step { tick: end, levels: self.levels() });
         }
         Ok(self.clip_of(steps))
     }

@@ -2,8 +2,11 @@
 
 use super::recording::Recording;
 use crate::capture::Lane;
+use crate::units::Ticks;
 
 const BITS: u32 = 8;
+/// From the falling clock until the chip pulls or releases the wire.
+const OUTPUT_DELAY: Ticks = Ticks(100);
 
 pub struct Acknowledger {
     pub clock: Lane,
@@ -36,6 +39,7 @@ impl Acknowledger {
             self.clocks = self.clocks.map(|clocks| (clocks + 1) % (BITS + 1));
         } else {
             self.is_pulling = self.clocks == Some(BITS) && !refuses();
+            recording.wait(OUTPUT_DELAY);
             recording.set(self.data, self.is_released && !self.is_pulling);
         }
     }

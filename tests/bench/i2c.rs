@@ -188,3 +188,11 @@ fn a_stored_description_works_out_what_a_field_reads() {
     assert_eq!(read(&bench, 0x30, 1), [0x82]);
     assert_clean(&bench);
 }
+
+#[test]
+fn the_is31fl3731_reads_back_a_frame() {
+    let bench = Bench::new(["is31fl3731"]).unwrap();
+    bench.i2c().write(0x74, &[0x23, 0x81, 7, 8]).unwrap();
+    assert_eq!(read(&bench, 0x74, 0x23), [0x81, 7, 8]);
+    assert_clean(&bench);
+}

@@ -77,6 +77,7 @@ fn a_delay_moves_virtual_time() {
 #[rstest::rstest]
 #[case(&[], "needs a chip or a board")]
 #[case(&["pca9999"], "no chip or board `pca9999`")]
+#[case(&["tm1637-4digits"], "did you mean `tm1637-4digit`?")]
 #[case(&["pca9685:adress=1"], "no option `adress`")]
 #[case(&["pca9685:bus=spi"], "bus= takes one of i2c")]
 #[case(&["pca9685:oe=a b"], "cannot be the name of a wire")]

@@ -6,7 +6,7 @@ use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::{InputPin, OutputPin};
 use embedded_hal::spi::{SpiBus, SpiDevice};
 
-use crate::assert_clean;
+use crate::{assert_clean, described};
 
 fn pulse(pin: &mut Pin) {
     pin.set_high().unwrap();
@@ -62,6 +62,33 @@ fn a_ws2801_needs_a_pause_between_frames() {
     assert_clean(&bench);
 }
 
+#[rstest::rstest]
+fn a_chip_that_counts_its_pause_in_clocks_shows_its_last_word(#[values(100, 5_000_000)] hertz: u32) {
+    let (bench, _folder) = described(
+        "[bus.spi]\n[shift]\nword = 'value'\nlatch = '8 clocks'\n\
+         [[register]]\nname = 'value'\nfields.VALUE.bits = '7:0'",
+    );
+    bench.spi_bus().with_clock_hz(hertz).write(&[0x5A]).unwrap();
+    bench.expect("VALUE = 0x5A").unwrap();
+}
+
+/// The pulses are the nominal ones of the WS2812B's datasheet.
+#[test]
+fn pulses_that_a_driver_times_keep_their_length() {
+    let bench = Bench::new(["strip:pixels=1"]).unwrap();
+    let mut data = bench.pin("din").unwrap();
+    for is_one in (0..24).rev().map(|bit| 0x33_FF_00 >> bit & 1 == 1) {
+        let (high, low) = if is_one { (800, 450) } else { (400, 850) };
+        data.set_high().unwrap();
+        bench.delay().delay_ns(high);
+        data.set_low().unwrap();
+        bench.delay().delay_ns(low);
+    }
+    assert_eq!(bench.now().0, 1.030e-3);
+    bench.expect("pixel 0 = #FF3300").unwrap();
+    assert_clean(&bench);
+}
+
 /// Returns whether each byte was acknowledged.
 fn send_to_tm1637(bench: &Bench, bytes: &[u8]) -> Vec<bool> {
     let [mut clock, mut data] = ["clk", "dio"].map(|name| bench.pin(name).unwrap());
@@ -101,5 +128,5 @@ fn a_tm1637_acknowledges_on_its_data_pin() {
 #[test]
 fn an_unknown_pin_is_explained() {
     let error = Bench::new(["bd6085gul"]).unwrap().pin("reset").unwrap_err().to_string();
-    assert!(error.contains("no pin `reset`") && error.contains("resetb"), "{error}");
+    assert!(error.contains("no pin `reset`") && error.contains("did you mean `resetb`?"), "{error}");
 }

@@ -54,6 +54,7 @@ impl<'a> Transaction<'a> {
         if !state.circuit.has_i2c_traffic {
             state.rewire().has_i2c_traffic = true;
         }
+        state.recording.finish_pin_write();
         let scl = state.recording.lane(&state.circuit.scl)?;
         let sda = state.recording.lane(&state.circuit.sda)?;
         Ok(Transaction { state, waveform: Waveform::new(scl, sda, period), address, is_addressed: false })

@@ -3,12 +3,11 @@
 use embedded_hal::spi::{self, ErrorType, Operation};
 
 use super::shifter::Shifter;
-use crate::bench::clock::period_of;
+use crate::bench::clock::Rate;
 use crate::bench::errors::SpiError;
 use crate::bench::part::Part;
 use crate::bench::state::{BenchState, Shared};
 use crate::error::Result;
-use crate::units::Ticks;
 
 /// An [`embedded_hal::spi::SpiDevice`] in its chip's mode, which drives the chip's select.
 #[derive(Clone, Debug)]
@@ -16,7 +15,7 @@ pub struct SpiDevice {
     bench: Shared,
     /// The position of its part, or why it has none.
     part: Result<usize>,
-    period: Option<Ticks>,
+    rate: Option<Rate>,
 }
 
 /// An [`embedded_hal::spi::SpiBus`] in its chip's mode. The select, if the chip has one, is a [`Pin`](crate::bench::Pin).
@@ -24,36 +23,36 @@ pub struct SpiDevice {
 pub struct SpiBus {
     bench: Shared,
     part: Result<usize>,
-    period: Option<Ticks>,
+    rate: Option<Rate>,
 }
 
 impl SpiDevice {
     pub(in crate::bench) fn new(bench: Shared, part: Result<usize>) -> SpiDevice {
-        SpiDevice { bench, part, period: None }
+        SpiDevice { bench, part, rate: None }
     }
 
     /// Sets the clock rate, from 1 Hz to 100 MHz. [`Bench::check`](crate::Bench::check) fails if the chip is too slow for it.
     #[must_use]
     pub fn with_clock_hz(self, hertz: u32) -> SpiDevice {
-        SpiDevice { period: Some(period_of(hertz)), ..self }
+        SpiDevice { rate: Some(Rate::from_hertz(hertz)), ..self }
     }
 }
 
 impl SpiBus {
     pub(in crate::bench) fn new(bench: Shared, part: Result<usize>) -> SpiBus {
-        SpiBus { bench, part, period: None }
+        SpiBus { bench, part, rate: None }
     }
 
     /// Sets the clock rate, from 1 Hz to 100 MHz. [`Bench::check`](crate::Bench::check) fails if the chip is too slow for it.
     #[must_use]
     pub fn with_clock_hz(self, hertz: u32) -> SpiBus {
-        SpiBus { period: Some(period_of(hertz)), ..self }
+        SpiBus { rate: Some(Rate::from_hertz(hertz)), ..self }
     }
 
     fn run(&mut self, mut operation: Operation<'_, u8>) -> Result<(), SpiError> {
         let mut state = self.bench.lock();
         let part = self.part.clone().map(|own| selected_part(&state, own));
-        part.and_then(|part| Shifter::new(&mut state, part, self.period)?.run(&mut operation)).map_err(SpiError::new)
+        part.and_then(|part| Shifter::new(&mut state, part, self.rate)?.run(&mut operation)).map_err(SpiError::new)
     }
 }
 
@@ -79,7 +78,7 @@ impl ErrorType for SpiBus {
 impl spi::SpiDevice for SpiDevice {
     fn transaction(&mut self, operations: &mut [Operation<'_, u8>]) -> Result<(), SpiError> {
         let mut state = self.bench.lock();
-        let run = |part| Shifter::new(&mut state, part, self.period)?.transaction(operations);
+        let run = |part| Shifter::new(&mut state, part, self.rate)?.transaction(operations);
         self.part.clone().and_then(run).map_err(SpiError::new)
     }
 }

@@ -2,6 +2,7 @@
 
 use embedded_hal::spi::Operation;
 
+use crate::bench::clock::Rate;
 use crate::bench::link::Link;
 use crate::bench::recording::Net;
 use crate::bench::state::BenchState;
@@ -21,13 +22,14 @@ pub struct Shifter<'a> {
     select: Option<Lane>,
     /// Unless the test has taken it as a pin.
     latch: Option<Lane>,
-    period: Ticks,
+    rate: Rate,
 }
 
 impl<'a> Shifter<'a> {
-    /// `period` replaces the one that suits the chips.
-    pub fn new(state: &'a mut BenchState, part: usize, period: Option<Ticks>) -> Result<Shifter<'a>> {
+    /// `rate` replaces the one that suits the chips.
+    pub fn new(state: &'a mut BenchState, part: usize, rate: Option<Rate>) -> Result<Shifter<'a>> {
         let link = state.circuit.spi_link(part)?.clone();
+        state.recording.finish_pin_write();
         state.use_serial_interface(part);
         for other in 0..state.circuit.parts.len() {
             // Chips that differ only in their addresses are driven as one.
@@ -45,7 +47,7 @@ impl<'a> Shifter<'a> {
             select: lane(&link.select)?,
             latch: lane(&latch)?,
             data: state.recording.lane(&link.data)?,
-            period: period.or(slowest).unwrap_or(link.period),
+            rate: rate.unwrap_or(Rate::from_period(slowest.unwrap_or(link.period))),
             link,
             state,
         })
@@ -69,9 +71,9 @@ impl<'a> Shifter<'a> {
 
     fn toggle(&mut self, wire: Lane) {
         let recording = &mut self.state.recording;
-        recording.wait(self.period);
+        recording.wait(self.rate.period(0));
         recording.set(wire, !recording.is_high(wire));
-        recording.wait(self.period);
+        recording.wait(self.rate.period(0));
     }
 
     pub fn run(&mut self, operation: &mut Operation<'_, u8>) -> Result<()> {
@@ -99,15 +101,17 @@ impl<'a> Shifter<'a> {
     }
 
     fn exchange(&mut self, word: u8) -> Result<u8> {
-        let before_sampling = Ticks(self.period.0 / 2);
         let mut received = 0;
-        for level in (0..8).rev().map(|bit| word >> bit & 1 == 1) {
+        for position in 0..8 {
+            let level = word << position & 0x80 != 0;
+            let period = self.rate.period(position);
+            let before_sampling = Ticks(period.0 / 2);
             received = received << 1 | u8::from(self.drive_miso(level)?);
             self.state.recording.set(self.data, level);
             self.set_clock(!self.link.samples_rising);
             self.state.recording.wait(before_sampling);
             self.set_clock(self.link.samples_rising);
-            self.state.recording.wait(Ticks(self.period.0 - before_sampling.0));
+            self.state.recording.wait(Ticks(period.0 - before_sampling.0));
         }
         self.set_clock(self.link.clock.as_ref().is_some_and(|clock| clock.starts_high));
         Ok(received)

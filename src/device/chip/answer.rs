@@ -91,15 +91,15 @@ impl Chip {
         })
     }
 
-    /// What a burst of reads gives. An address that is unassigned or write-only reads 0.
+    /// What a burst of reads gives. An unassigned address reads 0. So does a write-only field that has no `reads`.
     fn values_from(&self, pointer: u16, now: Tick) -> impl Iterator<Item = u16> {
         let registers = &self.hardware.registers;
         let map = &self.device().description.map;
         std::iter::successors(Some(pointer), |pointer| Some(registers.next(*pointer))).map(move |address| {
-            let place = registers.target(Some(address)).place.filter(|place| !map.register(place.register).write_only);
-            place.map_or(0, |place| {
-                map.fields_of(place.register).iter().map(|field| self.field_bits(field, place.index, now)).sum()
-            })
+            let Some(place) = registers.target(Some(address)).place else { return 0 };
+            let is_readable = |field: &&Field| field.reads.is_some() || !map.register(place.register).write_only;
+            let fields = map.fields_of(place.register).iter().filter(is_readable);
+            fields.map(|field| self.field_bits(field, place.index, now)).sum()
         })
     }
 

@@ -3,7 +3,8 @@
 use crate::bus::Scale;
 use crate::units::{Seconds, Tick};
 
-const UNSEEN: &str = "the capture has not shown. Start the capture before the chip's reset, or give --preload, such as --preload power-on";
+const UNSEEN: &str = "the capture has not shown. Start the capture before the chip's reset, or give --preload with \
+                      power-on or with a script of the chip's start-up";
 
 pub struct Conclusion {
     pub met: bool,
