@@ -41,6 +41,8 @@ fn with_suggestion(error: Error, message: &str) -> Error {
 
 /// Reads a file that a person wrote; `-` is stdin.
 pub fn read_document(path: &Path) -> Result<String> {
+    #[cfg(fuzzing)]
+    crate::fuzz_files::check_allowed(path)?;
     let read = || -> Result<String> {
         let input: Box<dyn Read> =
             if path == Path::new("-") { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) };

@@ -40,6 +40,8 @@ mod entry;
 mod error;
 mod finding;
 #[cfg(fuzzing)]
+mod fuzz_files;
+#[cfg(fuzzing)]
 pub mod fuzzing;
 mod gate;
 mod options;

@@ -105,6 +105,16 @@ pub fn inflate_like_flate2(packed: &[u8], unit: usize) {
     }
 }
 
+/// As [`withstand`], but `bytes` come through a pipe that is decoded while it arrives.
+#[cfg(fuzzing)]
+pub fn withstand_live(bytes: &[u8], options: &OpenOptions) {
+    let options = &OpenOptions { follow: true, ..options.clone() };
+    let input = Input::Live(Box::new(Cursor::new(bytes.to_vec())));
+    let opened = recognise::open_input(input, "stdin", options, &mut |_| {});
+    let reading = Capture::opened("stdin".into(), opened, options).and_then(read);
+    assert!(!reading.is_err_and(|error| error.to_string() == STOPPED));
+}
+
 /// The text up to the first line end is tried as `--input` and as `sigrok:DRIVER`, and the rest is bare samples.
 pub fn withstand_stream(data: &[u8]) {
     let (line, samples) = data.split_at(data.iter().position(|byte| *byte == b'\n').unwrap_or(data.len()));

@@ -24,6 +24,8 @@ pub fn looks_like_capture(path: &Path) -> bool {
 }
 
 pub fn open_path(path: &Path, options: &OpenOptions, report: OnProgress) -> Result<Opened> {
+    #[cfg(fuzzing)]
+    crate::fuzz_files::check_allowed(path)?;
     if let Some(name) = path.to_str().filter(|_| names_an_analyzer(path)) {
         return sigrok_cli::open(name, options);
     }

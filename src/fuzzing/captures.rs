@@ -3,15 +3,18 @@
 use zip::CompressionMethod;
 
 use crate::capture::OpenOptions;
-use crate::capture::exercise::{inflate_like_flate2, withstand, zip};
+use crate::capture::exercise::{inflate_like_flate2, withstand, withstand_live, zip};
 
-/// Separates the members of an archive in a fuzzer's input.
-const NEXT_MEMBER: &[u8] = b"\n--\n";
+/// Separates the files in a fuzzer's input, such as the members of an archive.
+pub(super) const NEXT_MEMBER: &[u8] = b"\n--\n";
 
-/// Any file: the CSV family, gzip, the encodings and ZIP itself. Its length decides whether a rate is given.
+/// Any file: the CSV family, gzip, the encodings and ZIP itself, from a disk and from a pipe. Its length decides
+/// whether a rate is given.
 pub fn capture(data: &[u8]) {
     let samplerate = data.len().is_multiple_of(4).then_some(crate::units::Hertz(24e6));
-    withstand(data, &OpenOptions { samplerate, ..OpenOptions::default() });
+    let options = OpenOptions { samplerate, ..OpenOptions::default() };
+    withstand(data, &options);
+    withstand_live(data, &options);
 }
 
 /// A value change dump.
@@ -69,7 +72,7 @@ pub fn threshold(data: &[u8]) {
     withstand(b"Time,A,B\n0,0.1,0\n0.1,3.3,1\n0.2,1.5,0\n", &OpenOptions { thresholds, ..OpenOptions::default() });
 }
 
-/// The options of a stream, and bare samples.
+/// The values of `--input`, `sigrok:` and `--until`, and bare samples.
 pub fn stream(data: &[u8]) {
     crate::capture::exercise::withstand_stream(data);
     drop(crate::gate::Until::parse(&String::from_utf8_lossy(data), &[]));

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use super::captures::NEXT_MEMBER;
 use crate::analysis::{ChipReplay, Depth, DisplayReplay, Pipeline, Replay};
 use crate::emulator::LedId;
 use crate::error::Result;
@@ -21,7 +22,7 @@ const TRAFFIC: [&[u8]; 3] = [
 ];
 
 /// Buses on the wires of [`traffic`], each with a chip. An empty bus is detected.
-const BOARDS: [(&str, &str); 22] = [
+const BOARDS: [(&str, &str); 27] = [
     ("", ""),
     ("i2c:scl=A:sda=B", "bu16501ks2:resetb=C:sync=D"),
     ("i2c:scl=A:sda=B", "bu26507gul"),
@@ -44,6 +45,11 @@ const BOARDS: [(&str, &str); 22] = [
     ("spi:clk=A:mosi=B", "tlc5947:latch=C:blank=D"),
     ("spi:clk=A:mosi=B:wordsize=5", "74hc595:latch=C:chain=3"),
     ("tm1637:clk=A:dio=B", "tm1637"),
+    ("uart:rx=A:tx=B:baudrate=250000", ""),
+    ("uart:rx=A:baudrate=1000000:data_bits=9:parity=even:stop_bits=0.5:invert_rx=yes", ""),
+    ("uart:rx=A:tx=B", ""),
+    ("dmx512:dmx=A", ""),
+    ("spi:clk=A:mosi=B:miso=D", ""),
 ];
 
 fn assert_is_text(text: &str) {
@@ -88,14 +94,47 @@ fn run_commands(capture: &Path) -> Result<()> {
     Ok(())
 }
 
-fn run_in_folder(capture: &[u8], settings: &[u8], chip: &[u8]) {
+/// Writes the three files that a target may open, and gives `run` the path of the capture.
+fn with_files(capture: &[u8], settings: &[u8], chip: &[u8], run: impl FnOnce(&Path) -> Result<()>) {
     let folder = tempfile::tempdir().unwrap();
-    for (name, content) in [("a.vcd", capture), ("a.toml", settings), ("chip.toml", chip)] {
-        std::fs::write(folder.path().join(name), content).unwrap();
+    let paths = ["a.vcd", "a.toml", "chip.toml"].map(|name| folder.path().join(name));
+    for (path, content) in paths.iter().zip([capture, settings, chip]) {
+        std::fs::write(path, content).unwrap();
     }
-    if let Err(error) = run_commands(&folder.path().join("a.vcd")) {
+    crate::fuzz_files::allow_only(paths.to_vec());
+    if let Err(error) = run(&paths[0]) {
         assert_is_text(&error.to_string());
     }
+}
+
+fn run_in_folder(capture: &[u8], settings: &[u8], chip: &[u8]) {
+    with_files(capture, settings, chip, run_commands);
+}
+
+/// Settings, and after them a script that makes their capture. So every bus, chip and board meets its own traffic.
+pub fn scripted(data: &[u8]) {
+    const MOST_STEPS: usize = 20_000;
+    let Some(end) = memchr::memmem::find(data, NEXT_MEMBER) else { return };
+    let script = String::from_utf8_lossy(&data[end + NEXT_MEMBER.len()..]);
+    with_files(b"", &data[..end], b"", |path| {
+        let clip = Script::parse(&script)?.render()?.into_capture().record()?;
+        if clip.steps.len() > MOST_STEPS {
+            return Ok(());
+        }
+        clip.save(path, &[])?;
+        run_commands(path)
+    });
+}
+
+/// What a user types to search in the view, one search on each line. The length picks the traffic.
+pub fn search(data: &[u8]) {
+    let traffic = data.len() % TRAFFIC.len();
+    let settings = format!("version = 1\ndevice = '{}'", ["bu16501ks2", "max7219", "ws2812"][traffic]);
+    with_files(TRAFFIC[traffic], settings.as_bytes(), b"", |path| {
+        let pipeline = Pipeline::open(path, &Settings::beside(path).unwrap().setup, Depth::Everything).unwrap();
+        crate::tui::exercise::withstand_searches(pipeline, String::from_utf8_lossy(data).lines());
+        Ok(())
+    });
 }
 
 /// A script for `synth`.
@@ -138,19 +177,21 @@ pub fn picture(data: &[u8]) {
 }
 
 /// Four wires, after a byte that picks one of the boards. Each byte is their levels, and how long those last.
+/// The first byte's highest bit makes the times 25 times as long, which suits UART and DMX512.
 pub fn traffic(data: &[u8]) {
     let [board, steps @ ..] = data else { return };
     let mut dump = "$timescale 10 ns $end\n".to_owned();
     let wires = ['A', 'B', 'C', 'D'];
     wires.iter().for_each(|wire| writeln!(dump, "$var wire 1 {wire} {wire} $end").unwrap());
     dump += "$enddefinitions $end\n";
+    let unit = if board & 0x80 == 0 { 1 } else { 25 };
     let mut time = 0u64;
     for step in steps {
         writeln!(dump, "#{time}").unwrap();
         wires.iter().enumerate().for_each(|(bit, wire)| writeln!(dump, "{}{wire}", step >> bit & 1).unwrap());
-        time += 1 << (step >> 4);
+        time += unit << (step >> 4);
     }
-    let (bus, chip) = BOARDS[usize::from(*board) % BOARDS.len()];
+    let (bus, chip) = BOARDS[usize::from(board & 0x7F) % BOARDS.len()];
     let line = |key: &str, value: &str| if value.is_empty() { String::new() } else { format!("{key} = '{value}'\n") };
     run_in_folder(
         dump.as_bytes(),

@@ -6,6 +6,8 @@
 
 mod actions;
 mod event_loop;
+#[cfg(fuzzing)]
+pub mod exercise;
 mod panels;
 mod recording;
 mod session;
