@@ -79,6 +79,11 @@ pub struct Preamble {
     settings: Vec<String>,
 }
 
+/// Whether `source` begins like an oscilloscope's input, such as `CH1`, `C1` or `D0`.
+fn names_an_input(source: &str) -> bool {
+    matches!(source.as_bytes(), [b'C' | b'c', b'H' | b'h', b'0'..=b'9', ..] | [_, b'0'..=b'9', ..])
+}
+
 impl Preamble {
     pub fn read(sample: &Sample) -> Preamble {
         let beside = sample.rows.iter().take(SETTINGS_BESIDE).filter(|row| !number::is_value(row.cell(0)));
@@ -127,7 +132,7 @@ impl Preamble {
             "x-axis" => Writer::Keysight,
             _ if units_in_brackets => Writer::PicoScope,
             _ if (has("model") && !has("model number")) || has("trigger point") || has("pt fmt") => Writer::Tektronix,
-            _ if has("source") || has("record length") => Writer::Siglent,
+            _ if self.setting("source").is_some_and(names_an_input) || has("record length") => Writer::Siglent,
             "x" | "" if self.headings.get(1).is_some_and(|heading| heading.name.to_lowercase().starts_with("ch")) => {
                 Writer::Rigol
             }

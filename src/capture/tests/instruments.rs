@@ -132,6 +132,20 @@ fn a_table_of_volts_needs_no_time_column(#[case] heading: &str, #[case] names: &
 }
 
 #[test]
+fn a_comment_on_the_source_names_no_instrument() {
+    let text = "# Source: bench 2\nCH1,CH2\n".to_owned() + &volts(|_, a, b| format!("{a:.3},{b:.3}"));
+    read_with(&text, &at_rate(1e6)).assert_is_the_wave("csv", "CH1,CH2");
+}
+
+#[rstest]
+fn a_declaration_with_no_end_does_not_hide_the_time_scale(#[values("today", "today\u{a0}$end")] date: &str) {
+    let rest = "$timescale 1ns $end $var wire 1 ! a $end $enddefinitions $end #0 1! #5";
+    let error = refusal(format!("$version 1 $end\n$date {date}\n{rest}"));
+    assert!(error.contains("line 3: `$date` has no `$end` before `$timescale`"), "{error}");
+    assert_eq!(read(format!("$comment no $var here $end {rest}")).names(), "a");
+}
+
+#[test]
 fn a_voltage_that_rises_once_is_no_time() {
     let row = |row: u32| format!("{:.2},{:.2}\n", if row < 50 { 0.05 } else { 3.3 }, 0.1 + f64::from(row % 2) * 3.2);
     let reading = read((0..100).map(row).collect::<String>());

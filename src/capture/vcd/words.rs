@@ -5,6 +5,9 @@ use crate::capture::window::Window;
 use crate::capture::{Progress, limits};
 use crate::error::{Error, Result};
 
+/// These must not get lost in a declaration that lacks its end. Only a comment or an identifier may hold such a word.
+const NEEDED_KEYWORDS: [&str; 3] = ["$timescale", "$scope", "$var"];
+
 #[inline]
 pub fn is_space(byte: u8) -> bool {
     // With the controls, such as the end-of-file mark of DOS. NULs are damage.
@@ -97,6 +100,10 @@ impl Words {
             let word = self.word()?;
             if word.eq_ignore_ascii_case("$end") {
                 return Ok((keyword != "$enddefinitions").then_some((keyword, body)));
+            }
+            if NEEDED_KEYWORDS.contains(&word.as_str()) && !["$comment", "$var"].contains(&keyword.as_str()) {
+                let error = Error::new(format!("`{keyword:.20}` has no `$end` before `{word}`")).at_line(self.line());
+                return Err(error.help("write `$end` there, with a plain space in front of it"));
             }
             body.extend([if body.is_empty() { "" } else { " " }, &word]);
             limits::check(body.len() as u64, limits::LINE_BYTES, "bytes in one declaration")
