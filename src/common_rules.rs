@@ -118,8 +118,8 @@ rule_entries! {
             "The word size in --bus is wrong.",
             "The sample rate is too low for the clock.",
         ],
-        remedy: "Look at the frame's clock in `busglow view`. If the words are not 8 bits long, add wordsize= to \
-                 --bus.",
+        remedy: "Look at the frame's clock in `busglow view`. If the words on an SPI bus are not 8 bits long, add \
+                 wordsize= to --bus.",
     }
 
     LATE_DATA = "late-data" {

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::spelling::did_you_mean;
-use crate::text::printable;
+use crate::spelling::{did_you_mean, did_you_mean_phrase};
+use crate::text::{capitalised, printable};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -73,13 +73,22 @@ impl Error {
     pub(crate) fn one_line(&self) -> String {
         let Details { cause, place, suggestion, help, .. } = &*self.0;
         let place = place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default();
-        let help = suggestion.as_ref().or(help.as_ref()).map(|help| format!("; {help}")).unwrap_or_default();
-        printable(&format!("{place}{cause}{help}")).into_owned()
+        let line = match suggestion.as_ref().or(help.as_ref()) {
+            Some(help) => format!("{place}{}. {}", cause.trim_end_matches('.'), capitalised(help)),
+            None => format!("{place}{cause}"),
+        };
+        printable(&line).into_owned()
     }
 
     /// Asks whether one of the `known` names was meant, if one is near to `typed`.
     pub(crate) fn suggest<T: AsRef<str>>(mut self, typed: &str, known: impl IntoIterator<Item = T>) -> Error {
         self.0.suggestion = self.0.suggestion.take().or_else(|| did_you_mean(typed, known));
+        self
+    }
+
+    /// Asks whether `typed` was meant with one of the `keywords` in place of a word, if it then `is_valid`.
+    pub(crate) fn suggest_phrase(mut self, typed: &str, keywords: &[&str], is_valid: impl Fn(&str) -> bool) -> Error {
+        self.0.suggestion = did_you_mean_phrase(typed, keywords, is_valid).or(self.0.suggestion.take());
         self
     }
 

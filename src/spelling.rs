@@ -2,6 +2,7 @@
 
 /// Comparing longer texts would take long, and nobody mistypes them by one letter.
 const LONGEST_NAME: usize = 100;
+const LONGEST_PHRASE: usize = 300;
 /// With more names than this that are equally near, a suggestion is only a guess.
 const MOST_SUGGESTIONS: usize = 3;
 /// A shorter text begins too many names by chance.
@@ -33,6 +34,24 @@ pub fn did_you_mean<T: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = 
     let is_useful = near.len() <= MOST_SUGGESTIONS && near.iter().all(|(_, name)| name != typed);
     let names: Vec<String> = near.iter().map(|(_, name)| format!("`{name}`")).collect();
     is_useful.then(|| format!("did you mean {}?", names.join(" or ")))
+}
+
+/// As [`did_you_mean`], for a phrase in which one of the `keywords` is mistyped. It suggests the whole phrase, and only
+/// one that `is_valid`.
+pub fn did_you_mean_phrase(typed: &str, keywords: &[&str], is_valid: impl Fn(&str) -> bool) -> Option<String> {
+    let typed = Some(typed.trim()).filter(|typed| typed.len() <= LONGEST_PHRASE && !typed.contains('\n'))?;
+    let mut corrections = Vec::new();
+    let mut start = 0;
+    for part in typed.split_inclusive(|letter: char| !letter.is_alphanumeric()) {
+        let word = part.trim_end_matches(|letter: char| !letter.is_alphanumeric());
+        let (before, after) = (&typed[..start], &typed[start + word.len()..]);
+        let correct = |keyword| Some((distance(&folded(word), keyword)?, format!("{before}{keyword}{after}")));
+        corrections.extend(keywords.iter().copied().filter_map(correct));
+        start += part.len();
+    }
+    corrections.sort();
+    let (_, phrase) = corrections.into_iter().find(|(edits, phrase)| *edits > 0 && is_valid(phrase))?;
+    Some(format!("did you mean `{phrase}`?"))
 }
 
 #[cfg(test)]

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+const MOST_LISTED: usize = 40;
+
 /// `text` with everything that a terminal or a CI log would obey spelled out instead.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let obeyed = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -47,12 +49,22 @@ pub fn decode_document(bytes: &[u8]) -> String {
 
 /// Names joined for a message, cut short when there are many.
 pub fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
-    const SHOWN: usize = 40;
     let mut names = names.into_iter();
-    let shown: Vec<String> = names.by_ref().take(SHOWN).map(|name| name.as_ref().to_owned()).collect();
+    let shown: Vec<String> = names.by_ref().take(MOST_LISTED).map(|name| name.as_ref().to_owned()).collect();
     match names.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// Such as `a, b or c`, where the `conjunction` is `or`.
+pub fn list_with<T: AsRef<str>>(conjunction: &str, names: impl IntoIterator<Item = T>) -> String {
+    let names: Vec<T> = names.into_iter().collect();
+    match &names[..] {
+        [first @ .., last] if (1..MOST_LISTED).contains(&first.len()) => {
+            format!("{} {conjunction} {}", list(first), last.as_ref())
+        }
+        all => list(all),
     }
 }
 
@@ -63,9 +75,16 @@ pub fn counted(count: u64, noun: &str) -> String {
 
 /// `clause` with a capital letter and a full stop, unless it is a question.
 pub fn sentence(clause: &str) -> String {
-    let mut letters = clause.chars();
-    let full_stop = (!clause.ends_with(['.', '?'])).then_some('.');
-    letters.next().map(|letter| letter.to_ascii_uppercase()).into_iter().chain(letters).chain(full_stop).collect()
+    capitalised(clause) + if clause.ends_with(['.', '?']) { "" } else { "." }
+}
+
+/// `clause` with a capital letter, unless it begins with the program's name.
+pub fn capitalised(clause: &str) -> String {
+    let mut text = clause.to_owned();
+    if let Some(first) = text.get_mut(..1).filter(|_| !clause.starts_with("busglow ")) {
+        first.make_ascii_uppercase();
+    }
+    text
 }
 
 #[cfg(test)]
@@ -90,6 +109,15 @@ mod tests {
     #[case(b"\x002\x000\x00\xB5\x00s\x00\n")]
     fn documents_read_alike_in_every_encoding(#[case] bytes: &[u8]) {
         assert_eq!(decode_document(bytes), "20µs\n");
+    }
+
+    #[rstest]
+    #[case(&[], "")]
+    #[case(&["a"], "a")]
+    #[case(&["a", "b"], "a or b")]
+    #[case(&["a", "b", "c"], "a, b or c")]
+    fn a_conjunction_stands_before_the_last_name(#[case] names: &[&str], #[case] listed: &str) {
+        assert_eq!(list_with("or", names), listed);
     }
 
     #[test]

@@ -50,15 +50,15 @@ fn a_multiplexer_that_is_never_written_is_reported(#[case] traffic: &str, #[case
 }
 
 #[rstest]
-#[case::one_address(LIGHT, "-d pca9685 -d pca9685", true)]
-#[case::all_call("address 0x40; write 0 0x21; address 0x70; write 0x21", "-d pca9685 -d ht16k33", true)]
-#[case::all_call_assumed("address 0x70; write 0x21", "-d ht16k33 -d pca9685", true)]
-#[case::all_call_off("address 0x40; write 0 0x20; address 0x70; write 0x21", "-d pca9685 -d ht16k33", false)]
-#[case::all_call_for_both("address 0x70; write 0 0x21", "-d pca9685 -d pca9685:address=0x41", false)]
-#[case::one_port(&format!("address 0x71; write 1; {LIGHT}"), TWINS, false)]
-#[case::both_ports(&format!("address 0x71; write 3; {LIGHT}"), TWINS, true)]
-fn two_chips_that_answer_one_frame_clash(#[case] traffic: &str, #[case] devices: &str, #[case] clashes: bool) {
-    assert_eq!(faults(traffic, devices).contains(&"warning address-clash".to_owned()), clashes);
+#[case::one_address(LIGHT, "-d pca9685 -d pca9685", &["warning address-clash"])]
+#[case::all_call("address 0x40; write 0 0x21; address 0x70; write 0x21", "-d pca9685 -d ht16k33", &["warning address-clash"])]
+#[case::all_call_assumed("address 0x70; write 0x21", "-d ht16k33 -d pca9685", &["warning address-clash"])]
+#[case::all_call_off("address 0x40; write 0 0x20; address 0x70; write 0x21", "-d pca9685 -d ht16k33", &[])]
+#[case::all_call_for_both("address 0x70; write 0 0x21", "-d pca9685 -d pca9685:address=0x41", &[])]
+#[case::one_port(&format!("address 0x71; write 1; {LIGHT}"), TWINS, &["error device-silent"])]
+#[case::both_ports(&format!("address 0x71; write 3; {LIGHT}"), TWINS, &["warning address-clash"])]
+fn two_chips_that_answer_one_frame_clash(#[case] traffic: &str, #[case] devices: &str, #[case] expected: &[&str]) {
+    assert_eq!(faults(traffic, devices), expected);
 }
 
 #[rstest]

@@ -99,7 +99,8 @@ fn an_init_script_finds_its_buses_by_their_wires() {
     bench.write("init.synth", format!("{b}; write 1 1; {a}; write 1 0").replace(';', "\n"));
     bench
         .run(&format!("check a.vcd {TWO_BUSES} --preload init.synth --expect a:MLEDEN=0 --expect b:MLEDEN=1"))
-        .exits(0);
+        .exits(0)
+        .prints("2 expectations met");
 }
 
 #[test]

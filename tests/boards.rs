@@ -139,7 +139,7 @@ fn why_follows_a_pixel_to_its_register() {
         .prints("Segment F of digit 2,0 is dark.\n    It is ht16k33 LED 3,5")
         .prints("\n  LED 2,1 ");
     bench.run("replay a.vcd --board adafruit-7seg-4 --why 4,0").exits(2).says("It is 4 wide and 1 high");
-    bench.run("replay a.vcd --board adafruit-7seg-4 --why 0,0,colon").exits(2).says("that digit has A, B");
+    bench.run("replay a.vcd --board adafruit-7seg-4 --why 0,0,colon").exits(2).says("That digit has A, B");
     let strip = Bench::with(STRIP);
     strip
         .run("replay a.vcd --board ring:pixels=6 --why 3")
@@ -164,7 +164,7 @@ fn traffic_for_another_board_is_pointed_out() {
 #[case("pixel 3,0 is dark", false, "3 wide and 2 high")]
 #[case("pixel 0,0 is dark at 1s", false, "the capture runs from")]
 #[case("picture at 3ms RGB/W.Y", true, "matches")]
-#[case("matrix: picture ?#B/W.R", false, "pixel 2,1 is `#FF8000`, not `R`")]
+#[case("matrix: picture ?#B/W.R", false, "Pixel 2,1 is `#FF8000`, not `R`")]
 #[case("picture .GB", false, "has 2 rows of 3 pixels, but the picture has 1 row of 3 pixels")]
 #[case("text = \"1\"", false, "has no digits")]
 #[case("picture = \"none.picture\"", false, "-o FILE.picture")]
@@ -206,13 +206,13 @@ fn a_picture_file_holds_every_display_and_lies_beside_the_settings() {
         "sub/a.toml",
         format!("version = 1\nboard = {boards}\npreload = 'power-on'\nexpect = 'picture = \"a.picture\"'"),
     );
-    bench.run("check sub/a.vcd").exits(1).prints("write the file with");
+    bench.run("check sub/a.vcd").exits(1).prints("Write the file with");
     bench.run("replay sub/a.vcd -o sub/a.picture").exits(0);
     bench.run("check sub --expect 'dots: picture = \"sub/a.picture\"'").exits(0);
     let kept = std::fs::read_to_string(bench.path("sub/a.picture")).unwrap();
     assert!(kept.contains(" A+B+D+E+G+COLON ") && kept.contains("[dots]\nFF......\n"), "{kept}");
     bench.write("sub/a.picture", kept.replace("FF.", "F.."));
-    bench.run("check sub/a.vcd").exits(1).prints("dots: it differs in 1 pixel; pixel 1,0 is `F`, not `.`");
+    bench.run("check sub/a.vcd").exits(1).prints("dots: the picture differs in 1 pixel. Pixel 1,0 is `F`, not `.`");
     bench.write("sub/a.picture", kept.split("[dots]").next().unwrap());
     bench.run("check sub/a.vcd").exits(1).prints("has 1 picture, but the settings declare 2 displays");
     bench.write("sub/a.picture", kept.replace("picture 1", "picture 2"));

@@ -102,7 +102,10 @@ fn hs_mode_lasts_from_its_controller_code_to_the_stop(#[case] clock: &str, #[cas
     let script = format!("samplerate 500MHz; bus i2c clock=380kHz; address 4; write nack=0 stop=no; {fast}; wait 9us");
     assert_eq!(Bench::with(&format!("{script}; write 3 4")).faults(I2C), faults);
     let after_the_stop = Bench::with(&format!("{script}; write 3 4 clock=2MHz"));
-    assert!(after_the_stop.faults(&format!("{I2C} --timing i2c-fast")).contains(&"fail tLOW".to_owned()));
+    assert_eq!(
+        after_the_stop.faults(&format!("{I2C} --timing i2c-fast")),
+        ["fail fSCL", "fail tHD;STA", "fail tHIGH", "fail tLOW", "fail tSU;STO"]
+    );
 }
 
 #[test]
@@ -257,7 +260,7 @@ fn a_strips_threshold_lies_between_its_two_widths(
 #[test]
 fn zeros_that_an_sk6812_reads_as_ones_are_blamed_on_their_high_time() {
     let bench = strip("bus ws2812 t0h=500ns t1h=750ns; wait 1ms; write 0x12 0xA5 0xF0");
-    assert!(bench.faults("--bus ws2812:din=DIN --device sk6812").contains(&"fail T0H".to_owned()));
+    assert_eq!(bench.faults("--bus ws2812:din=DIN --device sk6812"), ["fail T0H"]);
 }
 
 #[rstest]

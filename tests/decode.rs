@@ -24,13 +24,23 @@ const WRITES: &str = "write 0x05 0x4F 0x2E 0x75; write 0x06 0x33 0x1C 0x55 0x0A"
 )]
 #[case("bus i2c scl=SDA sda=SCL; address 0x50", "the channel names look swapped")]
 fn detects(#[case] bus: &str, #[case] note: &str) {
-    Bench::with(&format!("{bus}; {WRITES}")).run("a.vcd").exits(0).says(note).prints("06 33 1C 55 0A");
+    Bench::with(&format!("{bus}; {WRITES}"))
+        .run("a.vcd")
+        .exits(0)
+        .says(note)
+        .prints(" 05 4F 2E 75")
+        .prints(" 06 33 1C 55 0A");
 }
 
 #[test]
 fn detects_a_strip_and_assumes_its_chip() {
     let bench = Bench::with("bus ws2812 din=X; wait 1ms; write 0 255 0 1 2 3");
-    bench.run("decode a.vcd").says("detected --bus ws2812:din=X").says("assuming --device ws2812").prints("R0=255");
+    bench
+        .run("decode a.vcd")
+        .says("detected --bus ws2812:din=X")
+        .says("assuming --device ws2812")
+        .prints(" ws2812 00 FF 00 01 02 03\n")
+        .prints("G0=0 R0=255 B0=0 G1=1 R1=2 B1=3\n");
 }
 
 #[test]
@@ -125,7 +135,7 @@ fn a_file_with_no_rate_decodes_but_timing_asks_for_one() {
     assert_eq!((&frame["start"], &frame["data"]), (&json!(null), &json!([1, 1])));
     bench.run("check a.csv").exits(2).says("--samplerate");
     bench.run("replay a.csv -d bd6085gul --at 1ms").exits(2).says("--samplerate");
-    bench.run("check a.csv --samplerate 1MHz").exits(0);
+    bench.run("check a.csv --samplerate 1MHz").exits(0).prints("1 frame, sampled at 1 MHz");
 }
 
 /// Edges are straight ramps of 1 µs, which take 400 ns from 30 % to 70 %.
@@ -182,10 +192,11 @@ fn every_command_has_help_with_examples() {
 fn a_second_select_is_a_second_bus(#[values(3, 300)] frames: u32) {
     let first = format!("use a; repeat {frames} {{; {WRITES}; }}");
     let script = format!("bus spi name=a cs=CS0; bus spi name=b cs=CS1; {first}; use b; {WRITES}");
-    Bench::with(&script)
-        .run("decode a.vcd")
-        .says("detected --bus spi:clk=SCK:mosi=MOSI:miso=MISO:cs=CS1")
-        .prints("spi#1");
+    let run = Bench::with(&script).run("decode a.vcd").exits(0);
+    let run = run.says("detected --bus spi:clk=SCK:mosi=MOSI:miso=MISO:cs=CS0");
+    let run = run.says("detected --bus spi:clk=SCK:mosi=MOSI:miso=MISO:cs=CS1");
+    let count = |frame: &str| run.stdout.matches(frame).count() as u32;
+    assert_eq!(["spi#0 mosi 06 33 1C 55 0A", "spi#1 mosi 06 33 1C 55 0A"].map(count), [frames, 1]);
 }
 
 #[test]
@@ -196,7 +207,10 @@ fn a_simulators_x_amid_traffic_is_a_warning() {
         "a.vcd",
         format!("{wires}\n#0 xc xd\n#1 1c 1d\n#10 0d\n#20 0c\n#25 xd\n#30 1c\n#40 0c\n#45 0d\n#50 1c\n#60 1d\n"),
     );
-    assert!(bench.faults("--bus i2c:scl=SCL:sda=SDA").contains(&"warning unknown-level".to_owned()));
+    let findings = bench.report("--bus i2c:scl=SCL:sda=SDA")["findings"].take();
+    let unknown = findings.as_array().unwrap().iter().filter(|finding| finding["rule"] == "unknown-level");
+    // The `x` at the start, before any traffic, is none. The other one counts from the second edge of SCL.
+    assert_eq!(Vec::from_iter(unknown.map(|it| json!([it["severity"], it["time"]]))), [json!(["warning", 40e-6])]);
 }
 
 #[test]

@@ -182,5 +182,9 @@ fn a_lone_frame_is_found_although_its_select_ends_before_the_last_clock_edge() {
     let rows = format!("CLK,MOSI,CS#\n{}{frame}1,0,1\n{}", "0,0,1\n".repeat(4), "0,0,1\n".repeat(4));
     let bench = Bench::new();
     bench.write("a.csv", rows);
-    bench.run("decode a.csv --samplerate 40MHz").exits(0).says("--bus ").prints("mosi 05 00");
+    bench
+        .run("decode a.csv --samplerate 40MHz")
+        .exits(0)
+        .says("--bus spi:clk=CLK:mosi=MOSI:cs=CS#:cpol=0:cpha=0:cs_polarity=active-low")
+        .prints(" spi mosi 05 00\n");
 }

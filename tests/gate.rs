@@ -20,36 +20,71 @@ fn picture(first: &str, fourth: &str) -> String {
     format!("picture {}", [first, "", "", fourth, "", "", "", "?"].map(row).join("/"))
 }
 
+/// A `*` stands for a time, which the script does not fix to the digit.
 #[rstest]
 #[case("START = 1", true, "START is 1")]
-#[case("start == 1 at 1ms", false, "start is 0")]
+#[case("Start == 1 at 1ms", false, "Start is 0")]
+#[case::a_register_has_this_spelling("start == 1 at 1ms", false, "start is 00h")]
 #[case("11h = 0xFF at end", true, "11h is FFh")]
-#[case("pattern 02h != F0h", false, "is F0h")]
-#[case("bu16501ks2: ILED00SET >= 12", true, "is 12")]
-#[case("OSCEN = 1 then pattern then START = 1", true, "in this order")]
-#[case("START = 1 then OSCEN = 1", false, "`START = 1` is written, but no write of `OSCEN = 1` takes effect")]
-#[case("pattern then START = 1 within 3ms", true, "in this order")]
-#[case("pattern then START = 1 within 1ms", false, "`START = 1` comes 2.1")]
-#[case("never PWMSET", true, "no such write")]
-#[case("never SFTRST = 1", false, "1 such write")]
-#[case("never pattern while OSCEN = 0", true, "no such write")]
-#[case("never START = 1 while PWMEN = 0", false, "30h START=1")]
-#[case("led 0,0 = 2mA", true, "2 mA")]
-#[case("led 3,0 is lit at 1ms", false, "START has been 0 since the reset")]
-#[case("led 1,0 is dark", true, "dark")]
-#[case("total < 5mA", true, "peaks at 4.5 mA")]
-#[case("total < 4.5mA", false, "peaks at 4.5 mA")]
-#[case("total < 1mA at 1ms", true, "0 mA")]
-#[case(&picture("C", "#"), true, "matches")]
-#[case(&picture("D", "#"), false, "LED 0,0 is `C`, not `D`")]
-#[case("never START = 2", false, "from 0 to 1")]
-#[case("NOPE = 1", false, "could not be evaluated: bu16501ks2 has no field")]
-#[case("START = 1 at 1s", false, "could not be evaluated: the capture runs from")]
-#[case("START = 0 at 1us", false, "the capture has not shown")]
-#[case("led 8,0 is dark", false, "has no LED 8,0")]
-#[case("other: START = 1", false, "no chip `other`")]
+#[case("pattern 02h != F0h", false, "pattern 02h is F0h")]
+#[case("bu16501ks2: ILED00SET >= 12", true, "ILED00SET is 12")]
+#[case("OSCEN = 1 then pattern then START = 1", true, "the writes have come in this order")]
+#[case("START = 1 then OSCEN = 1", false, "`START = 1` is written, but no write of `OSCEN = 1` takes effect after it")]
+#[case("pattern then START = 1 within 3ms", true, "the writes have come in this order")]
+#[case("pattern then START = 1 within 1ms", false, "`START = 1` comes 2.1* ms after `pattern`")]
+#[case("never PWMSET", true, "the capture has no such write")]
+#[case(
+    "never SFTRST = 1",
+    false,
+    "the controller writes 00h SFTRST=1 (reset every register). The capture has 1 such write"
+)]
+#[case("never pattern while OSCEN = 0", true, "the capture has no such write")]
+#[case(
+    "never START = 1 while PWMEN = 0",
+    false,
+    "the controller writes 30h START=1 (lit). The capture has 1 such write"
+)]
+#[case("led 0,0 = 2mA", true, "LED 0,0 (SW1 LED1) draws 2 mA")]
+#[case("led 0,0 = 2.1mA", false, "LED 0,0 (SW1 LED1) draws 2 mA")]
+#[case(
+    "led 3,0 is lit at 1ms",
+    false,
+    "LED 3,0 (SW4 LED1) is dark. The LEDs have not been started. START has been 0 since the reset at * µs"
+)]
+#[case(
+    "led 1,0 is dark",
+    true,
+    "LED 1,0 (SW2 LED1) is dark. Its brightness is 0. ILED01SET has been 0 since the reset at * µs"
+)]
+#[case("total < 5mA", true, "the total current peaks at 4.5 mA")]
+#[case("total < 4.5mA", false, "the total current peaks at 4.5 mA")]
+#[case("total < 1mA at 1ms", true, "the total current is 0 mA")]
+#[case(&picture("C", "#"), true, "the picture matches")]
+#[case(
+    &picture("D", "#"),
+    false,
+    "the picture differs in 1 LED. LED 0,0 is `C`, not `D`. Its whole row is `C . . . . . . . . . . . . . . .`"
+)]
 fn expectations(#[case] expectation: &str, #[case] met: bool, #[case] actual: &str) {
-    bench(&format!("expect = ['{expectation}']")).run("check a.vcd").exits(i32::from(!met)).prints(actual);
+    let run = bench(&format!("expect = ['{expectation}']")).run("check a.vcd -f json").exits(i32::from(!met));
+    let result = run.json()["captures"][0]["expectations"][0].take();
+    let said = result["actual"].as_str().unwrap();
+    let between = |(start, end)| said.strip_prefix(start)?.strip_suffix(end);
+    let has_a_number_between = |ends| between(ends).is_some_and(|number: &str| number.parse::<f64>().is_ok());
+    assert!(actual.split_once('*').map_or(said == actual, has_a_number_between), "{said}");
+    assert_eq!(result["met"], met);
+}
+
+#[rstest]
+#[case("never START = 2", "`START` can only hold a whole number from 0 to 1.")]
+#[case("NOPE = 1", "bu16501ks2 has no field or register `NOPE`. `busglow devices bu16501ks2` lists the names.")]
+#[case("START = 1 at 1s", "the capture runs from 0 s to 3.")]
+#[case("START = 0 at 1us", "START depends on a value that the capture has not shown.")]
+#[case("led 8,0 is dark", "bu16501ks2 has no LED 8,0. Its LEDs are in 8 rows and 16 columns, counted from 0.")]
+#[case("other: START = 1", "there is no chip `other`")]
+fn an_expectation_that_cannot_be_judged_fails(#[case] expectation: &str, #[case] cause: &str) {
+    let line = format!("  fail       expected `{expectation}`: It could not be evaluated: {cause}");
+    bench(&format!("expect = ['{expectation}']")).run("check a.vcd").exits(1).prints(&line);
 }
 
 #[test]
@@ -61,7 +96,11 @@ fn one_changed_bit_of_a_sample_is_caught_by_an_expectation_and_by_diff() {
     bench.write("new.toml", std::fs::read("captures/heartbeat.toml").unwrap());
     bench.write("new.synth", changed);
     bench.run("synth new.synth -o new.sr").exits(0);
-    bench.run("check new.sr").exits(1).prints("fail       expected `");
+    bench
+        .run("check new.sr")
+        .exits(1)
+        .prints("fail       expected `led 3,7 = 2.5mA`: At")
+        .prints("LED 3,7 (SW4 LED8) is dark.");
     bench.run("diff good.sr new.sr").exits(1).prints("01h OSCEN=1").prints("01h OSCEN=0");
 }
 
@@ -106,7 +145,7 @@ fn flags_win_over_the_captures_file_and_that_over_the_folders() {
     let bench = bench("limits = 'fSCL <= 390kHz'");
     bench.write("busglow.toml", "version = 1\ndevice = 'bd6085gul'\nlimits = 'fSCL <= 10kHz'\nexpect = 'START = 1'");
     bench.run("check a.vcd").exits(0).prints("≤ 390 kHz").prints("START is 1");
-    bench.run("check a.vcd --limit fSCL<=20kHz").exits(1).prints("The limit is ≤ 20 kHz (from your limits)");
+    bench.run("check a.vcd --limit fSCL<=20kHz").exits(1).prints("The limit is ≤ 20 kHz, from your limits.");
 }
 
 #[test]
@@ -120,9 +159,13 @@ fn info_writes_settings_that_work_and_never_replaces_them() {
 #[test]
 fn strict_allow_and_deny() {
     let bench = Bench::with("samplerate 4MHz; bus i2c low=1.3us high=2us; address 0x50; write 1 nack=1");
-    bench.run("check a.vcd").exits(0).prints("unresolved tLOW").prints("would settle it");
-    bench.run("check a.vcd --strict").exits(1).prints("fail       tLOW");
-    bench.run("check a.vcd --deny tLOW").exits(1).prints("fail       tLOW");
+    bench
+        .run("check a.vcd")
+        .exits(0)
+        .prints("unresolved tLOW")
+        .prints("whether it is met. Sampling at about 50 MHz would settle it.");
+    bench.run("check a.vcd --strict").exits(1).prints("fail       tLOW").prints("is met, so --strict fails it.");
+    bench.run("check a.vcd --deny tLOW").exits(1).prints("fail       tLOW").prints("is met, so --deny fails it.");
     bench.run("check a.vcd --deny nack").exits(1).prints("error      nack");
     bench.run("check a.vcd --timing i2c-standard --allow fSCL,tLOW,tHIGH").exits(0).prints("waived     tLOW");
 }
@@ -183,8 +226,8 @@ fn never_cannot_be_judged_while_the_map_is_assumed() {
     bench
         .run("check a.vcd -d bu16501ks2 --expect 'never pattern 05h = 0xFF'")
         .exits(1)
-        .prints("could not be evaluated");
-    bench.run("check a.vcd -d bu16501ks2 --expect 'never pattern 06h'").exits(0);
+        .prints("could not be evaluated: the register that a write reached depends on");
+    bench.run("check a.vcd -d bu16501ks2 --expect 'never pattern 06h'").exits(0).prints("1 expectation met");
 }
 
 #[test]
@@ -198,8 +241,11 @@ fn a_total_needs_the_leds_to_be_known_throughout() {
     let bench =
         Bench::with("bus i2c; address 0x74; write 0x7F 1; write 1 0xFF*64; wait 10ms; write 0x7F 0; write 0x30 0");
     let check = "check a.vcd --device bu16501ks2 --expect total<1mA --allow pattern-write-without-clock";
-    bench.run(check).exits(1).prints("could not be evaluated");
-    bench.run(&format!("{check} --preload power-on")).exits(0);
+    bench
+        .run(check)
+        .exits(1)
+        .prints("could not be evaluated: the total current depends on a value that the capture has not");
+    bench.run(&format!("{check} --preload power-on")).exits(0).prints("the total current peaks at 0 mA");
 }
 
 #[test]
@@ -217,7 +263,7 @@ fn times_that_grow_coarser_do_not_fail_a_good_bus() {
     bench
         .run(check)
         .exits(0)
-        .prints("4.7 µs (from i2c-standard). Times exported with more digits")
+        .prints("4.7 µs, from i2c-standard. The capture cannot show whether it is met. Times exported with more digits")
         .says("rounded to as much as 1 µs");
     let report = bench.run(&format!("{check} -f json")).json();
     let rows = report["captures"][0]["timing"].as_array().unwrap();
@@ -360,5 +406,15 @@ fn the_traffic_of_each_address_is_summarised() {
 #[test]
 fn parameters_with_no_limit_are_shown_beside_those_with_one() {
     let bench = Bench::with("bus spi; write 1 2");
-    bench.run("check a.vcd -b spi:clk=SCK:mosi=MOSI:cs=CS --limit fSCL<=2MHz").prints("≤ 2 MHz").prints("clock high");
+    bench
+        .run("check a.vcd -b spi:clk=SCK:mosi=MOSI:cs=CS --limit fSCL<=2MHz")
+        .exits(0)
+        .prints("fSCL       ≤ 2 MHz  1 MHz ± 100 kHz")
+        .prints("twhc       500 ns  500 ns  16     clock high");
+}
+
+#[test]
+fn a_bus_with_no_acknowledge_has_no_column_of_refusals() {
+    let run = Bench::with("bus spi; write 1 2").run("check a.vcd -b spi:clk=SCK:mosi=MOSI:cs=CS").exits(0);
+    run.prints("  wire  frames  bytes\n  CS    1       2\n");
 }

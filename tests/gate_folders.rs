@@ -33,7 +33,7 @@ fn a_folder_is_checked_in_order_and_one_bad_file_hides_nothing() {
     std::fs::remove_file(bench.path("all/b.sr")).unwrap();
     bench.write("all/busglow.toml", "version = 1\nexpected_to_fail = 'deep/a.sr'");
     bench.run("check all").exits(0).prints("fails, as expected");
-    bench.run("check all/deep/a.sr").exits(1);
+    bench.run("check all/deep/a.sr").exits(1).prints("a.sr: 1 failure");
     bench.write("all/busglow.toml", "version = 1\nexpected_to_fail = ['deep/a.sr', 'c.sr']");
     bench.run("check all").exits(1).prints("but it passes");
     bench.write("none/notes.md", "");
@@ -61,7 +61,7 @@ fn settings_that_reach_no_capture_stop_the_gate(#[case] name: &str, #[case] text
     let bench = folder();
     bench.write(&format!("all/{}{name}", if name == "busglow.toml" { "empty/" } else { "" }), text);
     bench.run("check all").exits(2).prints(&format!("{name}: these settings have no capture")).prints("1 passed");
-    bench.run("check all --no-settings").exits(0);
+    bench.run("check all --no-settings").exits(0).prints(" i2c frame");
 }
 
 #[test]

@@ -26,20 +26,30 @@ const CHIP: &str = "version = 1\nname = 'mine'\n[bus.i2c]\naddress = 0x30\n[[reg
 #[case("check a.vcd --timing i2c-fats", "i2c-fast")]
 #[case("check a.vcd --limit 'tHIHG >= 1us'", "tHIGH")]
 #[case("check a.vcd --limit 'i2c: tSU_DAT >= 1us'", "tSU;DAT")]
-#[case("check a.vcd --expect 'wirte 0x74'", "write")]
+#[case("check a.vcd --expect 'wirte 0x74'", "write 0x74")]
+#[case("check a.vcd --expect 'pixel 0,0 is gren'", "pixel 0,0 is green")]
+#[case("check a.vcd --expect 'led 0,0 is lti at 1ms'", "led 0,0 is lit at 1ms")]
+#[case("check a.vcd --expect 'OSCEN = 1 tehn START = 1'", "OSCEN = 1 then START = 1")]
+#[case("check a.vcd --expect 'write 0x74 [01] evry 1ms to 2ms'", "write 0x74 [01] every 1ms to 2ms")]
+#[case("check a.vcd --expect 'write 0x74 at lest 2 times'", "write 0x74 at least 2 times")]
+#[case("check a.vcd --allow 'nack to 0x50 befor 1ms'", "nack to 0x50 before 1ms")]
+#[case("check a.vcd -d bu16501ks2 --preload poweron", "power-on")]
+#[case("decode a.vcd -b uart:tx=SCL:parity=evn", "even")]
 #[case("replay a.vcd -d bu16501ks2:name=left --why lefy:0,0", "left")]
 #[case("watch a.vcd --until bus-stuk", "bus-stuck")]
 #[case("explain glich", "glitch")]
 fn in_an_argument(#[case] command: &str, #[case] meant: &str) {
-    Bench::with(SCRIPT).run(command).exits(2).says(&format!("did you mean `{meant}`?"));
+    let said = Bench::with(SCRIPT).run(command).exits(2).stderr;
+    assert!(said.replace(". Did you", " help: did you").contains(&format!(" help: did you mean `{meant}`?")), "{said}");
 }
 
 #[rstest]
 #[case("OSCNE = 1", "OSCEN")]
+#[case("totl < 1mA", "total")]
 #[case("never oscilator = 0", "oscillator")]
 fn in_an_expectation(#[case] expectation: &str, #[case] meant: &str) {
     let run = Bench::with(SCRIPT).run(&format!("check a.vcd -d bu16501ks2 --expect '{expectation}'"));
-    run.exits(1).prints(&format!("did you mean `{meant}`?\n"));
+    run.exits(1).prints(&format!(". Did you mean `{meant}`?\n"));
 }
 
 #[rstest]
@@ -66,4 +76,18 @@ fn in_a_file(#[case] command: &str, #[case] name: &str, #[case] text: &str, #[ca
 fn a_name_that_is_near_to_none_gets_the_list_only() {
     let run = Bench::with(SCRIPT).run("decode a.vcd -b ethernet").exits(2).says("the buses are i2c, spi");
     assert!(!run.stderr.contains("did you mean"), "{}", run.stderr);
+}
+
+#[rstest]
+#[case("decode a.vcd --board ws2812", "`ws2812` is a chip, not a board\n  help: give it with --device")]
+#[case("decode a.vcd -d ring:pixels=3", "`ring:pixels=3` is a board, not a chip\n  help: give it with --board")]
+#[case("explain pca9685", "`pca9685` is a chip, and `busglow devices pca9685` lists its rules")]
+fn a_name_in_the_wrong_place_is_sent_to_the_right_one(#[case] command: &str, #[case] hint: &str) {
+    Bench::with(SCRIPT).run(command).exits(2).says(hint);
+}
+
+#[test]
+fn a_missing_picture_file_is_named() {
+    let run = Bench::with(SCRIPT).run("check a.vcd -d bu16501ks2 --expect 'picture = \"boot.picture\"'");
+    run.exits(1).prints("It could not be evaluated: boot.picture: ").prints(". Write the file with `busglow replay");
 }

@@ -199,13 +199,14 @@ fn animation_rules(#[case] mistake: &str, #[case] fault: &str) {
 }
 
 #[rstest]
-#[case::mode_1("cs_polarity=active-high cpha=1")]
-#[case::active_low("cs_polarity=active-low")]
-fn a_bus_that_the_chip_cannot_read_is_an_error(#[case] mode: &str) {
+#[case::mode_1("cs_polarity=active-high cpha=1", &["error bus-mismatch", "fail tss"])]
+#[case::active_low("cs_polarity=active-low", &["error bus-mismatch", "error device-silent", "error no-traffic"])]
+fn a_bus_that_the_chip_cannot_read_is_an_error(#[case] mode: &str, #[case] faults: &[&str]) {
     let bench = Bench::with(&format!("samplerate 100MHz; bus spi {mode}; {LIGHT_BIG}"));
-    for bus in [String::new(), format!("--bus spi:clk=SCK:mosi=MOSI:cs=CS:{}", mode.replace(' ', ":"))] {
-        assert!(bench.faults(&format!("{bus} {BIG}")).contains(&"error bus-mismatch".to_owned()));
-    }
+    let bus = format!("--bus spi:clk=SCK:mosi=MOSI:cs=CS:{}", mode.replace(' ', ":"));
+    assert_eq!(bench.faults(&format!("{bus} {BIG}")), ["error bus-mismatch"]);
+    // With no --bus, the wires are read as the chip reads them.
+    assert_eq!(bench.faults(BIG), faults);
 }
 
 #[test]
@@ -226,7 +227,7 @@ fn what_counts_as_a_retry(#[case] traffic: &str, #[case] fault: &str) {
 #[test]
 fn a_short_gap_only_warns_while_the_clock_source_is_assumed() {
     let bench = Bench::with(&format!("{SPI} gap=1.5us; write 1 8; write 0x7F 1; write 1 1; write 2 1"));
-    assert!(bench.faults(BIG).contains(&"warning short-gap".to_owned()));
+    assert_eq!(bench.faults(BIG), ["warning short-gap"]);
     assert_eq!(bench.faults(&format!("{BIG} --preload power-on")), ["fail tcsw"]);
     assert_eq!(bench.faults(&format!("{BIG} --preload power-on --limit tcsw>=1us")), [""; 0]);
 }

@@ -53,7 +53,10 @@ fn each_sample_is_what_its_script_makes(#[values("captures", "captures/bugs")] f
 
 #[test]
 fn every_good_sample_passes_strictly() {
-    busglow().args(["check", "--strict"]).args(files_in("captures", "sr")).assert().success();
+    let samples = files_in("captures", "sr");
+    let run = busglow().args(["check", "--strict"]).args(&samples).assert().success();
+    let headline = format!("PASS  {0} captures: {0} passed\n", samples.len());
+    assert!(run.get_output().stdout.starts_with(headline.as_bytes()));
 }
 
 #[test]

@@ -44,7 +44,7 @@ fn an_i2c_pattern_matches_a_whole_acknowledged_frame() {
     let cases = [
         ("write 0x48 [01 60 ??]", true, "1 frame matches"),
         ("read 0x48 [12 ..]", true, "4 frames match"),
-        ("write ?? [.. A0]", true, ""),
+        ("write ?? [.. A0]", true, "1 frame matches"),
         ("write 0x48 [01 61 A0]", false, "`write 0x48 [01 60 A0]` at"),
         ("write 0x48 [01 61 A0]", false, "Its 2nd data byte is 60, not 61."),
         ("write 0x48 [01]", false, "It has 3 data bytes, but the pattern has only 1."),
@@ -69,11 +69,11 @@ fn order_count_and_period_are_judged() {
         ("write 0x48 [01 ..] then read 0x48 within 4ms then read 0x48 within 10ms", true, ""),
         ("read 0x48 then write 0x48 [01 ..]", false, "no `write 0x48 [01 ..]` follows"),
         ("write 0x48 [01 ..] then write 0x48 [01 ..]", false, "follows"),
-        ("read 0x48 4 times", true, ""),
+        ("read 0x48 4 times", true, "4 frames match"),
         ("read 0x48 3 times", false, "4 frames match"),
         ("read 0x48 at least 5 times", false, "4 frames match"),
         ("read 0x48 at most 3 times", false, "4 frames match"),
-        ("read 0x48 2 to 4 times", true, ""),
+        ("read 0x48 2 to 4 times", true, "4 frames match"),
         ("read 0x48 every 9ms to 11ms", true, "come every 10 ms"),
         ("read 0x48 every 11ms to 12ms", false, "3 of 3 periods"),
         ("write 0x48 [01 ..] every 1ms to 1s", false, "a period needs two"),
@@ -108,7 +108,7 @@ fn spi_patterns_look_at_one_wire_and_at_whole_words() {
         ("miso [9F ..]", false, "no frame matches"),
         ("mosi [9F ..] then miso [?? EF ..]", false, "follows"),
         ("mosi [04]", false, "ends with a part of another word"),
-        ("never mosi [04]", false, ""),
+        ("never mosi [04]", false, "1 frame matches"),
         ("never mosi [9F00]", false, "does not fit in a word of 8 bits"),
     ];
     assert_cases(&bench, SPI, &cases);
@@ -139,7 +139,7 @@ fn uart_text_is_a_line_even_if_it_comes_in_pieces() {
         (r#"tx "help" then rx [.. "OK"] within 1ms"#, true, ""),
         (r#"tx "halp""#, false, r#"`tx "help"` at"#),
         (r#"tx "halp""#, false, r#"Its 2nd character is "e", not "a"."#),
-        (r#"rx "help""#, false, ""),
+        (r#"rx "help""#, false, "no frame matches"),
         (r#"rx "OK""#, false, "contains this text"),
         (r#"never rx "OK""#, true, "contains this text"),
         ("tx [01 0A 02] once", true, ""),
@@ -194,7 +194,7 @@ fn a_field_named_like_a_pattern_keeps_its_meaning() {
 #[rstest]
 #[case("--expect 'read 0x48 every 10ms'", "as in `every 9ms to 11ms`")]
 #[case("--expect 'read 0x48 then read 0x48 within 6'", "`within` needs a length of time")]
-#[case("--expect 'write 0x48 01 60'", "data goes in brackets")]
+#[case("--expect 'write 0x48 01 60'", "Data goes in brackets")]
 #[case("--expect 'write 0x90'", "write 0x48")]
 #[case("--allow 'nak to 0x50'", "`nak`")]
 #[case("--allow 'nack at 5ms'", "`at` cannot follow `nack`")]
@@ -274,7 +274,7 @@ fn a_read_that_does_not_set_the_pointer_is_assumed_unless_the_user_knows() {
 #[test]
 fn the_generic_chip_knows_only_the_values_that_the_capture_shows() {
     let cases =
-        [("01h = 0x60A0", true, ""), ("00h = 0x1234", true, ""), ("02h = 0", false, "no sure write or read of 02h")];
+        [("01h = 0x60A0", true, ""), ("00h = 0x1234", true, ""), ("02h = 0", false, "has not shown the value of 02h")];
     let options = format!("{I2C} --device registers:address=0x48:width=16 --preload power-on");
     assert_cases(&Bench::with(SENSOR), &options, &cases);
 }

@@ -153,7 +153,7 @@ fn diff_sees_traffic_for_a_chip_that_was_not_assumed() {
     let bench = Bench::with(&script(1, 10));
     bench.synth("b.vcd", &script(1, 99));
     bench.run("diff a.vcd b.vcd --bus sp-d8").exits(1).prints("42 00 63");
-    assert!(bench.faults("--bus sp-d8").contains(&"warning unclaimed-frame".to_owned()));
+    assert_eq!(bench.faults("--bus sp-d8"), ["warning unclaimed-frame"]);
     bench.synth("a.vcd", "bus sp-d8; address 0; write 0 10");
     bench.synth("b.vcd", "bus sp-d8; address 1; write 0 10");
     bench.run("diff a.vcd b.vcd --bus sp-d8").exits(1).prints("at 0x20").prints("at 0x21");
@@ -218,7 +218,7 @@ fn words_after_ce_rises_are_lost() {
     let (script, options) = on("sp-d8", &["ce=CE"]);
     // The start and four words take 45 clocks of 1 µs.
     let bench = Bench::with(&format!("{script}; wait 20us; glitch CE 12us after=48us; write 0 9 9 9 9"));
-    assert!(bench.faults(&options).contains(&"error deselected-in-frame".to_owned()));
+    assert_eq!(bench.faults(&options), ["error deselected-in-frame", "fail tCE_HD", "fail tCE_SU"]);
     assert_eq!(lit_outputs(&bench, &options), [[0, 1]]);
 }
 

@@ -32,11 +32,17 @@ pub fn apply(plan: &mut Plan, setup: &Setup, run: Run) -> Result<()> {
             plan.initial = plan.devices.iter().map(|device| device.as_running(&device.power_on())).collect();
         }
         Some(Preload::File(path)) => {
-            let earlier = states_after(path, plan, setup, run).map_err(|error| error.in_file(path.display()))?;
+            let earlier = states_after(path, plan, setup, run).map_err(|error| about_file(error, path))?;
             plan.initial.iter_mut().zip(earlier).for_each(|(state, earlier)| state.inherit(&earlier));
         }
     }
     Ok(())
+}
+
+/// A name with no file may be one of the words of `--preload`, mistyped.
+fn about_file(error: Error, path: &Path) -> Error {
+    let name = path.file_name().filter(|_| !path.exists()).unwrap_or_default();
+    error.in_file(path.display()).suggest(&name.to_string_lossy(), ["power-on", "running"])
 }
 
 /// Which of a script's buses stands for one of the capture's: the only one that can, or the one with its wires' names.

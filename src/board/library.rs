@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::description::BoardDescription;
+use crate::device::Description;
 use crate::document::{read_document, top_level_of};
 use crate::error::{Error, Result};
 use crate::options::OptionString;
@@ -38,6 +39,9 @@ impl BoardDescription {
         }
         let path = folder.join(name);
         if path.extension().is_none() && !path.is_file() {
+            if Description::find(name, folder).is_ok() {
+                return Err(Error::new(format!("`{name}` is a chip, not a board")).help("give it with --device"));
+            }
             let known = || BUILT_IN.iter().map(|(known, _)| known);
             let error = Error::new(format!("there is no board `{name}`")).suggest(name, known());
             return Err(error.help(format!("give a board file, or one of {}", list(known()))));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::error::{Error, Result};
+use crate::text::list_with;
 use crate::units::Seconds;
 
 /// An option whose values are of the type `T`.
@@ -13,6 +14,11 @@ pub trait BusOption<T> {
     fn parse(&self, text: &str) -> Result<T, String>;
 
     fn spell(&self, value: T) -> String;
+
+    /// Its values, if they are words.
+    fn words(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
 }
 
 /// An option of any type, for a descriptor's list.
@@ -20,7 +26,7 @@ pub trait AnyOption: Sync {
     fn name(&self) -> &'static str;
 
     /// The usual spelling of a valid value.
-    fn normalise(&self, text: &str) -> Result<String, String>;
+    fn normalise(&self, text: &str) -> Result<String>;
 }
 
 /// A length of time, 0 or more.
@@ -73,13 +79,20 @@ impl<T: Copy + PartialEq> BusOption<T> for ChoiceOption<T> {
 
     fn parse(&self, text: &str) -> Result<T, String> {
         let found = self.1.iter().find(|(word, _)| word.eq_ignore_ascii_case(text));
-        let expected = || self.1.iter().map(|(word, _)| *word).collect::<Vec<_>>().join(" or ");
-        found.map(|(_, value)| *value).ok_or_else(expected)
+        found.map(|(_, value)| *value).ok_or_else(|| list_with("or", self.words()))
+    }
+
+    fn words(&self) -> Vec<&'static str> {
+        self.1.iter().map(|(word, _)| *word).collect()
     }
 
     fn spell(&self, value: T) -> String {
         self.1.iter().find(|(_, known)| *known == value).map_or("", |(word, _)| word).to_owned()
     }
+}
+
+pub fn invalid_value(key: &str, text: &str, expected: String) -> Error {
+    Error::new(format!("{key}={text} is not valid in --bus. The value must be {expected}"))
 }
 
 macro_rules! any_option {
@@ -89,8 +102,9 @@ macro_rules! any_option {
                 self.key()
             }
 
-            fn normalise(&self, text: &str) -> Result<String, String> {
-                self.parse(text).map(|value| self.spell(value))
+            fn normalise(&self, text: &str) -> Result<String> {
+                let wrong = |expected| invalid_value(self.key(), text, expected).suggest(text, self.words());
+                self.parse(text).map(|value| self.spell(value)).map_err(wrong)
             }
         }
     };
@@ -120,10 +134,7 @@ impl BusOptions {
 
     /// Sets an option as the user typed it.
     pub(super) fn set_text(&mut self, option: &dyn AnyOption, text: &str) -> Result<()> {
-        let wrong = |expected| {
-            Error::new(format!("{}={text} is not valid in --bus. The value must be {expected}", option.name()))
-        };
-        self.0.insert(option.name(), option.normalise(text).map_err(wrong)?);
+        self.0.insert(option.name(), option.normalise(text)?);
         Ok(())
     }
 

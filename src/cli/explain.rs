@@ -5,7 +5,7 @@ use super::console;
 use super::exit::Exit;
 use crate::device::{Description, built_in};
 use crate::error::Result;
-use crate::gate::Glossary;
+use crate::gate::{Glossary, GlossaryEntry};
 use crate::options::OptionString;
 use crate::report::glossary;
 
@@ -28,13 +28,19 @@ pub struct Args {
     format: TextOrJson,
 }
 
+fn entries_named<'a>(name: &str, glossary: &'a Glossary) -> Result<Vec<&'a GlossaryEntry>> {
+    let is_chip = || built_in().is_ok_and(|chips| chips.iter().any(|chip| chip.name.eq_ignore_ascii_case(name)));
+    let hint = format!("`{name}` is a chip, and `busglow devices {name}` lists its rules and limits");
+    glossary.find(name).map_err(|error| if is_chip() { error.help(hint) } else { error })
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
     // The chip's options change no entry, but a `--device` may be pasted with them.
     let find = |device: &String| Description::find(&OptionString::parse(device)?.name, Path::new(""));
     let chips =
         if args.device.is_empty() { built_in()? } else { args.device.iter().map(find).collect::<Result<_>>()? };
     let all = Glossary::new(&chips);
-    let entries = args.name.as_ref().map_or_else(|| Ok(all.entries()), |name| all.find(name))?;
+    let entries = args.name.as_ref().map_or_else(|| Ok(all.entries()), |name| entries_named(name, &all))?;
     console::print(match (args.format, &args.name) {
         (TextOrJson::Json, _) => glossary::json(&entries),
         (TextOrJson::Text, Some(_)) => glossary::text(&entries),

@@ -92,8 +92,8 @@ impl PixelQuery {
         found.map(std::slice::from_ref).ok_or_else(|| {
             let names = list(lights.iter().filter_map(|light| light.place.segment).map(Segment::name));
             let instead =
-                if names.is_empty() { "that pixel is a dot".to_owned() } else { format!("that digit has {names}") };
-            format!("has no segment {self}; {instead}")
+                if names.is_empty() { "That pixel is a dot".to_owned() } else { format!("That digit has {names}") };
+            format!("has no segment {self}. {instead}")
         })
     }
 }

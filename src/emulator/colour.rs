@@ -122,6 +122,10 @@ impl Hue {
         HUES.iter().position(|(_, known)| known.eq_ignore_ascii_case(name)).map(|bits| Hue(bits as u8))
     }
 
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        HUES.iter().map(|(_, name)| *name)
+    }
+
     pub fn name(self) -> &'static str {
         HUES[usize::from(self.0)].1
     }

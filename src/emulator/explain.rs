@@ -127,11 +127,23 @@ impl Explanation {
         lines.iter().map(|line| line.trim_end().to_owned()).collect()
     }
 
+    /// Such as `LED 2,5 (SW3 LED6)`.
+    fn led_name(&self) -> String {
+        if self.label.is_empty() { format!("LED {}", self.id) } else { format!("LED {} ({})", self.id, self.label) }
+    }
+
+    /// The LED's current, or why it is dark. The last sentence has no full stop.
+    pub fn statement(&self) -> String {
+        if self.led.is_lit() {
+            return format!("{} draws {}", self.led_name(), self.led.current);
+        }
+        format!("{} is dark. {}", self.led_name(), self.lines.join(" ")).trim_end_matches(['.', ' ']).to_owned()
+    }
+
     /// Such as `LED 2,5 (SW3 LED6): 1.016 mA`.
     pub fn headline(&self) -> String {
-        let label = if self.label.is_empty() { String::new() } else { format!(" ({})", self.label) };
         let state = if self.led.is_lit() { self.led.current.to_string() } else { "dark".to_owned() };
         let reading = self.reading.as_ref().map(|reading| format!(", {reading}")).unwrap_or_default();
-        format!("LED {}{label}: {state}{reading}{}", self.id, if self.led.assumed { ", on assumed values" } else { "" })
+        format!("{}: {state}{reading}{}", self.led_name(), if self.led.assumed { ", on assumed values" } else { "" })
     }
 }

@@ -18,7 +18,7 @@ mod turn;
 
 pub use address::{PixelAddress, PixelQuery};
 pub use capacity::ensure_leds_fit;
-pub use colour::{Rgb, Shade};
+pub use colour::{Hue, Rgb, Shade};
 pub use drawing::Drawing;
 pub use explain::Explanation;
 pub use layout::{COLON_WIDTH, Layout, Light, Output, Pixel, Place, Shape};

@@ -90,7 +90,7 @@ impl Search<'_> {
         self.add(path);
         if self.found.entries.len() == before {
             let help =
-                "busglow finds captures by their extension; if yours has another extension, give the file's name";
+                "busglow finds captures by their extension. If yours has another extension, give the file's name";
             self.push(path, Some(Error::new("the folder holds no capture").help(help)));
         }
     }
@@ -193,8 +193,8 @@ fn unused_settings(path: &Path) -> Error {
     }
     let stem = path.file_stem().unwrap_or_default().display();
     let help = match path.extension().is_some_and(|extension| extension == "toml") {
-        true => format!("add a capture such as {stem}.sr, or remove the file; letter case matters"),
-        false => format!("rename the file to {stem}.toml; letter case matters"),
+        true => format!("add a capture such as {stem}.sr, or remove the file. Letter case matters"),
+        false => format!("rename the file to {stem}.toml. Letter case matters"),
     };
     Error::new("these settings have no capture beside them").help(help)
 }

@@ -45,6 +45,11 @@ fn time(text: &str) -> Result<Seconds> {
 impl NarrowWaiver {
     /// `None` if the text is only a name.
     pub fn parse(text: &str) -> Result<Option<NarrowWaiver>> {
+        let is_valid = |text: &str| NarrowWaiver::from_words(text).is_ok();
+        NarrowWaiver::from_words(text).map_err(|error| error.suggest_phrase(text, &KEYWORDS, is_valid))
+    }
+
+    fn from_words(text: &str) -> Result<Option<NarrowWaiver>> {
         let words: Vec<&str> = text.split_whitespace().collect();
         let [rule, conditions @ ..] = &words[..] else { return Ok(None) };
         let text = printable(&words.join(" ")).into_owned();

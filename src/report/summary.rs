@@ -23,11 +23,16 @@ pub fn rows(summary: &Summary, bus: &BusSpec, header: &Header) -> Vec<Vec<String
     shown.extend(silent.iter().filter(|_| !is_scan));
     shown.sort_by_key(|(party, _)| *party);
     let row = |label: String, counts: [u64; 3]| std::iter::once(label).chain(counts.map(|it| it.to_string())).collect();
-    let first_heading = if summary.parties.keys().any(|party| party.address().is_some()) { "address" } else { "wire" };
+    let has_addresses = summary.parties.keys().any(|party| party.address().is_some());
+    let first_heading = if has_addresses { "address" } else { "wire" };
     let mut rows: Vec<Vec<String>> = vec![[first_heading, "frames", "bytes", "refusals"].map(str::to_owned).to_vec()];
     rows.extend(shown.iter().map(|(party, it)| row(party.label(bus, header), [it.frames, it.bytes, it.refusals])));
     let refusals = silent.iter().map(|(_, counts)| counts.refusals).sum();
     rows.extend(is_scan.then(|| row(format!("{} others", silent.len()), [refusals, 0, refusals])));
+    // On a bus such as SPI or UART, nothing can be refused.
+    if !has_addresses && summary.parties.values().all(|counts| counts.refusals == 0) {
+        rows.iter_mut().for_each(|row| drop(row.pop()));
+    }
     rows
 }
 

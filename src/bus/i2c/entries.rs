@@ -67,13 +67,23 @@ rule_entries! {
     }
 }
 
-pub const START_TIMING: &Advice = &Advice {
-    meaning: "The two edges of a START must be far enough apart for every target to recognise it.",
+pub const START_SETUP_TIME: &Advice = &Advice {
+    meaning: "SCL must be high for this time before SDA falls for a repeated START.",
+    causes: &[
+        "The peripheral's timing is set for a faster mode.",
+        "SCL rises slowly, because its pull-up is weak.",
+        "Firmware that toggles the pins pulls SDA low as soon as it has released SCL.",
+    ],
+    remedy: "Set the peripheral to the mode of the slowest chip, or add a delay after SCL rises.",
+};
+
+pub const START_HOLD_TIME: &Advice = &Advice {
+    meaning: "After SDA falls for a START, SCL must stay high for this time. Otherwise a target can miss the START.",
     causes: &[
         "The peripheral's timing is set for a faster mode.",
         "Firmware that toggles the pins has no delay at the START.",
     ],
-    remedy: "Set the peripheral to the mode of the slowest chip, or add a delay between the two edges.",
+    remedy: "Set the peripheral to the mode of the slowest chip, or add a delay after SDA falls.",
 };
 
 pub const STOP_TIMING: &Advice = &Advice {

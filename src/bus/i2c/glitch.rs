@@ -84,7 +84,7 @@ impl<P: Protocol> Protocol for Filtered<P> {
                     *held ^= spike;
                     changed ^= spike;
                     let message = format!(
-                        "A {} spike on {name} was filtered out. Look for ringing or crosstalk, and shorten the ground lead.",
+                        "A spike of {} on {name} was filtered out. Look for ringing or crosstalk, and shorten the ground lead.",
                         self.scale.show(step.tick - *tick)
                     );
                     sink.finding(Finding::warning(common_rules::GLITCH, Span::new(*tick, step.tick), message));
@@ -197,7 +197,7 @@ impl RuntWatch {
         };
         let width = self.scale.show(pulse.length());
         let message = format!(
-            "A {width} pulse on {wire} is far shorter than its neighbours, and it was decoded. To filter it out, {remedy}."
+            "A pulse of {width} on {wire} is far shorter than its neighbours, and it was decoded. To filter it out, {remedy}."
         );
         sink.finding(Finding::warning(common_rules::GLITCH, pulse, message));
     }

@@ -110,14 +110,18 @@ impl StallWatch {
     fn held(&self, stall: Stall, frame: &Frame, clocks_after: u64) -> Finding {
         let end = if frame.marks.stopped { "a STOP" } else { "a repeated START" };
         let holds_sda = !stall.wires.sda_high && (stall.wires.scl_high || frame.ends_inside_a_word());
+        let is_recovered = holds_sda && !frame.unfinished && (2..=MOST_RECOVERY_CLOCKS).contains(&clocks_after);
         let how = match clocks_after {
             _ if frame.unfinished => "The frame has not ended when the capture does.".to_owned(),
-            2..=MOST_RECOVERY_CLOCKS if holds_sda => format!("Then recovery clocks and {end} free the bus."),
+            _ if is_recovered => format!("Then recovery clocks and {end} free the bus."),
             ..=1 => format!("Then {end} ends the frame."),
             _ => format!("Then the frame goes on, and {end} ends it."),
         };
         let cause = match stall.clocks_before {
             0 => "The frame has had no clock yet, so the board may have been switched off.",
+            _ if is_recovered => {
+                "A target probably held SDA because it waited for more clocks. Find out why the controller stopped there."
+            }
             _ => stall.wires.likely_cause(),
         };
         let length = self.rounded(stall.span.length());

@@ -1,6 +1,7 @@
 //! The option that says what ends a frame for a chip that shifts at every clock.
 
-use crate::bus::options::{AnyOption, BusOption, TimeOption};
+use crate::bus::options::{AnyOption, BusOption, TimeOption, invalid_value};
+use crate::error::Result;
 use crate::units::Seconds;
 
 const KEY: &str = "frame_end";
@@ -53,7 +54,8 @@ impl AnyOption for FrameEndOption {
         KEY
     }
 
-    fn normalise(&self, text: &str) -> Result<String, String> {
-        self.parse(text).map(|end| self.spell(end))
+    fn normalise(&self, text: &str) -> Result<String> {
+        let wrong = |expected| invalid_value(KEY, text, expected).suggest(text, ["latch"]);
+        self.parse(text).map(|end| self.spell(end)).map_err(wrong)
     }
 }

@@ -131,7 +131,7 @@ impl SpikeWatch {
     #[cold]
     fn report<S: Output>(&self, pulse: Span, sink: &mut S) {
         let message = format!(
-            "A {} pulse on CS is far shorter than a clock period, and a device may take it for the end of a frame. \
+            "A pulse of {} on CS is far shorter than a clock period, and a device may take it for the end of a frame. \
              Look for crosstalk or ringing on CS.",
             self.scale.show(pulse.length())
         );

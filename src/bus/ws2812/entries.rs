@@ -24,14 +24,27 @@ pub const HIGH_PULSE: &Advice = &Advice {
     remedy: "Adjust the driver's pulse widths. If you know the chip's revision, give revision= in --device.",
 };
 
+pub const BIT_PERIOD: &Advice = &Advice {
+    meaning: "Each bit must last about as long as the datasheet says. The usual rate is 800 kbit/s, or 1.25 µs a bit.",
+    causes: &[
+        "The timer or the SPI clock that makes the bits has the wrong rate.",
+        "The driver is set up for a strip of 400 kbit/s.",
+        "The driver pauses between bytes or pixels.",
+    ],
+    remedy: "If nearly every bit breaks the limit, correct the rate. If only some do, send each frame from one DMA \
+             buffer.",
+};
+
 pub const LOW_PULSE: &Advice = &Advice {
-    meaning: "Each bit must last about as long as the datasheet says. A long low time can latch the strip early.",
+    meaning: "The wire is low for this time between two pulses. If it is too short, a pixel can miss the next bit. If it \
+              is too long, the strip can latch early.",
     causes: &[
         "The driver pauses between bytes or pixels.",
         "An interrupt delays firmware that toggles the pin.",
         "The driver's bit rate is wrong.",
     ],
-    remedy: "Send each frame from one DMA buffer, or with interrupts off.",
+    remedy: "If the time is too long, send each frame from one DMA buffer, or with interrupts off. If it is too short, \
+             correct the bit rate or shorten the high pulses.",
 };
 
 pub const LATCH_TIME: &Advice = &Advice {

@@ -31,6 +31,6 @@ pub const PARAMETERS: &[Parameter] = &[
     Parameter::time("T0L", &[ZERO_LOW], "low after a 0", entries::LOW_PULSE),
     Parameter::time("T1H", &[ONE_HIGH], "high pulse of a 1", entries::HIGH_PULSE),
     Parameter::time("T1L", &[ONE_LOW], "low after a 1", entries::LOW_PULSE),
-    Parameter::time("tBIT", &[Interval::PERIOD], "bit period", entries::LOW_PULSE),
+    Parameter::time("tBIT", &[Interval::PERIOD], "bit period", entries::BIT_PERIOD),
     Parameter::time("tRES", &[LATCH], "latch between two frames", entries::LATCH_TIME),
 ];

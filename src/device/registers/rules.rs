@@ -11,7 +11,7 @@ use crate::device::expr::{Formula, Scope, Source};
 use crate::device::ids::{Place, SlotId};
 use crate::device::instance::Device;
 use crate::finding::Finding;
-use crate::text::list;
+use crate::text::list_with;
 use crate::units::{Span, Tick, Ticks};
 
 /// An access that reaches no register.
@@ -70,7 +70,7 @@ pub fn unseen_fields(device: &Device, rule: &Rule, scope: Scope) -> String {
     if slots.is_empty() || scope.pending.iter().any(|(_, value)| value.assumed) {
         Assumed::Map.subject().to_owned()
     } else {
-        list(slots.iter().map(|slot| device.slot_name(*slot, scope.state)))
+        list_with("and", slots.iter().map(|slot| device.slot_name(*slot, scope.state)))
     }
 }
 

@@ -23,9 +23,7 @@ pub fn fact_at(fact: &Fact, plan: &Plan, device: &Device, state: &State, now: Ti
         };
         let explanation = Explanation::of(device, state, now, id, plan.scale).ok_or_else(missing)?;
         ensure_known(&format!("LED {id}"), explanation.led.assumed)?;
-        let reasons =
-            if explanation.led.is_lit() { String::new() } else { format!(" ({})", explanation.lines.join(" ")) };
-        Ok::<_, String>((explanation.led, explanation.headline() + &reasons))
+        Ok::<_, String>((explanation.led, explanation.statement()))
     };
     let (met, actual) = match fact {
         Fact::Value(name, test) => value(name, *test, device, state, &picture)?,

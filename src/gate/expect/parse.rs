@@ -12,17 +12,29 @@ use super::claim::{Claim, Comparison, Expectation, Fact, Pattern, Test};
 use super::look::look;
 use super::tokens::{is_name_character, keyword, time, token};
 use super::traffic::TrafficClaim;
-use crate::emulator::LedId;
+use crate::emulator::{Hue, LedId};
 use crate::error::{Error, Result};
 use crate::text::printable;
 use crate::units::{Seconds, Unit, quantity};
 
-const FIRST_WORDS: [&str; 10] = ["write", "read", "mosi", "miso", "never", "led", "total", "text", "pixel", "picture"];
-const FORMS: &str = "the forms are `write 0x48 [01 ..]`, `mosi [9F ..]`, `tx \"OK\"`, \
-                     `START = 1 at 5ms`, `OSCEN = 1 then START = 1 within 10ms`, `never SFTRST = 1`, \
-                     `led 2,5 is lit`, `led 2,5 = 1.5mA`, `total < 100mA`, `text = \"12:34\"`, \
-                     `pixel 5,2 is red`, `pixel 5,2 = #FF8000`, `picture = \"boot.picture\"`, \
-                     and `picture` with a row on each line";
+/// Apart from the names of colours.
+const KEYWORDS: &[&str] = &[
+    "at", "end", "every", "exactly", "is", "least", "led", "lit", "miso", "mosi", "most", "never", "once", "picture",
+    "pixel", "read", "rx", "text", "then", "times", "to", "total", "tx", "while", "within", "write",
+];
+
+/// For a text that has one of these words.
+const EXAMPLES_BY_WORD: [(&str, &str); 7] = [
+    ("led", "`led 2,5 is lit`, `led 2,5 is dark at 5ms` or `led 2,5 = 1.5mA`"),
+    ("total", "`total < 100mA` or `total = 20mA at 5ms`"),
+    ("text", "`text = \"12:34\"` or `text = \"12:34\" at 5ms`"),
+    ("pixel", "`pixel 5,2 is lit`, `pixel 5,2 is red at 5ms` or `pixel 5,2 = #FF8000`"),
+    ("picture", "`picture = \"boot.picture\"`, or `picture #./.#` with a slash or a new line between the rows"),
+    ("never", "`never SFTRST = 1`, `never OSCEN = 0 while START = 1` or `never write 0x48`"),
+    ("then", "`OSCEN = 1 then START = 1` or `OSCEN = 1 then START = 1 within 10ms`"),
+];
+const EXAMPLES: &str = "`START = 1 at 5ms`, `OSCEN = 1 then START = 1`, `write 0x48 [01 ..]`, `led 2,5 is lit`, \
+                        `total < 100mA`, `text = \"12:34\"` or `pixel 5,2 is red`";
 
 fn word(input: &str) -> IResult<&str, &str> {
     token(take_while1(is_name_character)).parse(input)
@@ -132,20 +144,34 @@ fn claim(input: &str) -> IResult<&str, Claim> {
     .parse(input)
 }
 
+fn not_an_expectation(text: &str) -> Error {
+    let has = |word: &str| text.split_whitespace().any(|own| own.eq_ignore_ascii_case(word));
+    let examples = EXAMPLES_BY_WORD.iter().find(|(word, _)| has(word)).map_or(EXAMPLES, |(_, examples)| examples);
+    let first_line = text.trim().lines().next().unwrap_or_default().trim();
+    Error::new(format!("`{first_line}` is not an expectation")).help(format!("write it like {examples}"))
+}
+
+/// About traffic or about a chip. Some texts can be either.
+fn any_claim(text: &str) -> Result<Claim> {
+    let about_a_chip = all_consuming(claim).parse(text).map(|(_, claim)| claim).map_err(|_| not_an_expectation(text));
+    match TrafficClaim::parse(text) {
+        Some(Err(mistake)) if about_a_chip.is_err() => Err(mistake),
+        Some(Err(_)) if matches!(about_a_chip, Ok(Claim::At { .. } | Claim::Shows { .. })) => about_a_chip,
+        Some(claim) => Ok(Claim::Traffic { claim, about_registers: about_a_chip.ok().map(Box::new) }),
+        None => about_a_chip,
+    }
+}
+
+fn with_suggestion(error: Error, text: &str) -> Error {
+    let keywords: Vec<&str> = KEYWORDS.iter().copied().chain(Hue::names()).collect();
+    let is_valid = |text: &str| !matches!(any_claim(text), Err(_) | Ok(Claim::Traffic { claim: Err(_), .. }));
+    error.suggest_phrase(text, &keywords, is_valid)
+}
+
 impl Expectation {
     pub fn parse(text: &str) -> Result<Expectation> {
         let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-        let unreadable = |_| {
-            let error = Error::new(format!("`{}` is not an expectation", lines.first().unwrap_or(&"")));
-            error.suggest(text.split_whitespace().next().unwrap_or_default(), FIRST_WORDS).help(FORMS)
-        };
-        let about_a_chip = all_consuming(claim).parse(text).map(|(_, claim)| claim).map_err(unreadable);
-        let claim = match TrafficClaim::parse(text) {
-            Some(Err(mistake)) if about_a_chip.is_err() => return Err(mistake),
-            Some(Err(_)) if matches!(about_a_chip, Ok(Claim::At { .. } | Claim::Shows { .. })) => about_a_chip?,
-            Some(claim) => Claim::Traffic { claim, about_registers: about_a_chip.ok().map(Box::new) },
-            None => about_a_chip?,
-        };
+        let claim = any_claim(text).map_err(|error| with_suggestion(error, text))?;
         let shown = if matches!(claim, Claim::At { fact: Fact::Picture(_), .. }) {
             lines[0].to_owned()
         } else {
@@ -175,6 +201,20 @@ mod tests {
         )]
         text: &str,
     ) {
-        assert!(Expectation::parse(text).unwrap_err().to_string().contains("the forms are"));
+        assert!(Expectation::parse(text).unwrap_err().to_string().contains("is not an expectation\n"));
+    }
+
+    #[test]
+    fn every_example_is_an_expectation() {
+        let lists = EXAMPLES_BY_WORD.iter().map(|(_, examples)| *examples).chain([EXAMPLES]);
+        for example in lists.flat_map(|examples| examples.split('`').skip(1).step_by(2)) {
+            Expectation::parse(example).unwrap();
+        }
+    }
+
+    #[test]
+    fn the_examples_are_of_the_form_that_was_tried() {
+        let help = "help: write it like `total < 100mA` or `total = 20mA at 5ms`";
+        assert!(Expectation::parse("total < 5").unwrap_err().to_string().ends_with(help));
     }
 }

@@ -5,6 +5,7 @@ use super::parse::hex;
 use crate::analysis::Plan;
 use crate::device::{Access, Action, Device, Field, Place, RegisterId, SlotId, State};
 use crate::spelling::did_you_mean;
+use crate::text::capitalised;
 
 #[derive(Clone, Copy)]
 pub enum Target {
@@ -43,9 +44,9 @@ impl Target {
             let fields = (0..state.slot_count() as u32).map(|slot| device.slot_name(SlotId(slot), &state));
             let registers = map.registers.iter().map(|register| register.name.clone());
             let rails = device.description.rails.iter().map(|(rail, _)| rail.clone());
-            let help = did_you_mean(name, fields.chain(registers).chain(rails))
+            let help = did_you_mean(name, fields.chain(registers).chain(rails).chain(["total".to_owned()]))
                 .unwrap_or_else(|| format!("`busglow devices {}` lists the names", device.description.name));
-            format!("{} has no field or register `{name}`; {help}", device.label)
+            format!("{} has no field or register `{name}`. {}", device.label, capitalised(&help))
         };
         if device.description.is_generic {
             let unknown =
@@ -69,7 +70,7 @@ impl Target {
             Target::Field(slot) => Ok((state.slot(slot).value, state.slot(slot).known)),
             Target::Register(place) => match device.register_value(place, state) {
                 (_, false) if device.description.is_generic => {
-                    Err(format!("the capture shows no sure write or read of {} by then", device.place_name(place)))
+                    Err(format!("the capture has not shown the value of {} by then", device.place_name(place)))
                 }
                 value => Ok(value),
             },

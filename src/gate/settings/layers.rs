@@ -6,7 +6,7 @@ use super::demands::Demands;
 use super::file::File;
 use super::locate::{FOLDER_FILE, files_for, folder_of};
 use crate::analysis::{Preload, Setup};
-use crate::board::Board;
+use crate::board::{Board, BoardDescription};
 use crate::bus::BusRequest;
 use crate::device::{DeviceRequest, built_in};
 use crate::document::Document;
@@ -66,6 +66,13 @@ fn description_file(request: &DeviceRequest, folder: &Path) -> Option<PathBuf> {
     Some(folder.join(&request.source)).filter(|path| path.is_file() && (path.extension().is_some() || !is_built_in()))
 }
 
+fn parse_device(text: &str, folder: &Path) -> Result<DeviceRequest> {
+    DeviceRequest::parse(text, folder).map_err(|error| match BoardDescription::is_meant_by(text) {
+        true => Error::new(format!("`{text}` is a board, not a chip")).help("give it with --board"),
+        false => error,
+    })
+}
+
 impl Settings {
     /// Reads the files that exist for `capture`.
     pub fn beside(capture: &Path) -> Result<Settings> {
@@ -112,7 +119,7 @@ impl Settings {
             self.add_limit(UserLimit::parse(limit)?);
         }
         replace(&mut self.setup.buses, overrides.buses.iter().map(|bus| BusRequest::parse(bus)))?;
-        let devices = overrides.devices.iter().map(|device| DeviceRequest::parse(device, here));
+        let devices = overrides.devices.iter().map(|device| parse_device(device, here));
         let boards = overrides.boards.iter().map(|board| Board::parse(board, here));
         self.replace_chips(devices.collect::<Result<_>>()?, boards.collect::<Result<_>>()?, here);
         replace(&mut self.setup.modes, overrides.modes.iter().map(|mode| I2cMode::parse(mode)))?;
@@ -179,7 +186,7 @@ impl Settings {
     /// The keys that say what is on the wires.
     fn add_contents(&mut self, document: Document, file: &File, folder: &Path) -> Result<()> {
         replace(&mut self.setup.buses, file.bus.0.iter().map(|text| document.read(text, BusRequest::parse)))?;
-        let devices = file.device.0.iter().map(|text| document.read(text, |text| DeviceRequest::parse(text, folder)));
+        let devices = file.device.0.iter().map(|text| document.read(text, |text| parse_device(text, folder)));
         let boards = file.board.0.iter().map(|text| document.read(text, |text| Board::parse(text, folder)));
         self.replace_chips(devices.collect::<Result<_>>()?, boards.collect::<Result<_>>()?, folder);
         if let Some(preload) = &file.preload {

@@ -65,15 +65,26 @@ fn row_message(row: &Row, check: &CaptureCheck) -> String {
     let limit = &row.limit;
     let meaning = limit.parameter.meaning;
     let condition = limit.condition.as_ref().map(|condition| format!(" {condition}")).unwrap_or_default();
-    let wanted = format!("The limit is {limit}{condition} (from {}).", limit.source);
+    let wanted = format!("The limit is {limit}{condition}, from {}.", limit.source);
     let Some(worst) = row.worst else { return format!("({meaning}) does not occur in the capture. {wanted}") };
     let seen = format!("({meaning}) is {} at {}.", worst_text(row), check.plan.scale.show_time(worst.span.start));
     match (row.verdict, row.remedy) {
         (Verdict::Fail, _) => {
             format!("{seen} {wanted} It is broken in {} of {}.", row.failures, counted(row.count, "case"))
         }
-        (_, Some(remedy)) => format!("{seen} {wanted} {}", sentence(&remedy.to_string())),
+        (Verdict::Unresolved, remedy) => {
+            let remedy = remedy.map(|remedy| format!(" {}", sentence(&remedy.to_string()))).unwrap_or_default();
+            format!("{seen} {wanted} {}{remedy}", unresolved_sentence(row, check))
+        }
         _ => format!("{seen} {wanted}"),
+    }
+}
+
+fn unresolved_sentence(row: &Row, check: &CaptureCheck) -> &'static str {
+    match check.policy.row(row) {
+        Standing::Fails if check.policy.strict => "The capture cannot show whether it is met, so --strict fails it.",
+        Standing::Fails => "The capture cannot show whether it is met, so --deny fails it.",
+        _ => "The capture cannot show whether it is met.",
     }
 }
 

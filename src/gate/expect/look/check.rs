@@ -41,7 +41,7 @@ fn display_named<'a>(plan: &'a Plan, name: Option<&str>) -> Result<&'a LedDispla
 
 /// With no `name`, the file must have a picture for every display that has LEDs, in their order.
 fn pictures_in(path: &Path, plan: &Plan, name: Option<&str>) -> Result<Vec<(LedDisplay, Wanted)>, String> {
-    let file = PictureFile::read(path).map_err(message)?;
+    let file = PictureFile::read(path).map_err(|error| format!("{}: {}", path.display(), error.one_line()))?;
     if name.is_some() {
         let display = display_named(plan, name)?;
         let drawing = file.into_picture_of(&display.label);
@@ -123,7 +123,7 @@ impl Moment<'_> {
     }
 
     fn text(&self, scene: &Scene, wanted: &str) -> Judgement {
-        let no_digits = || self.about_display("has no digits; give a --board that has some".to_owned());
+        let no_digits = || self.about_display("has no digits. Give a --board that has some".to_owned());
         let text = scene.text().ok_or_else(no_digits)?;
         ensure_known("the text", scene.assumed() > 0)?;
         Ok((scene.shows_text(wanted), format!("the display reads {text:?}")))
@@ -150,7 +150,10 @@ impl Moment<'_> {
         let count = counted(comparison.differences.len() as u64, "pixel");
         Ok((
             false,
-            format!("it differs in {count}; pixel {} is `{}`, not `{}`", first.pixel, first.shown, first.wanted),
+            format!(
+                "the picture differs in {count}. Pixel {} is `{}`, not `{}`",
+                first.pixel, first.shown, first.wanted
+            ),
         ))
     }
 }

@@ -14,7 +14,7 @@ use crate::gate::pattern::TrafficPattern;
 use crate::units::Seconds;
 
 const ENDINGS: &str = "after a pattern, write `then PATTERN`, `then PATTERN within 6ms`, `4 times`, `at least 4 times` or \
-                       `every 9ms to 11ms`; data goes in brackets, as in [01 60]";
+                       `every 9ms to 11ms`. Data goes in brackets, as in [01 60]";
 
 #[derive(Clone, Debug)]
 pub enum TrafficClaim {
