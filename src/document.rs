@@ -12,6 +12,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Result};
+use crate::spelling::did_you_mean;
 use crate::text::decode_document;
 
 const DOCUMENT_LIMIT: u64 = 4 << 20;
@@ -204,9 +205,14 @@ impl Document<'_> {
                 ));
                 Err(self.blame(&version, error.help("upgrade busglow")))
             }
-            None => Err(Error::new("the file has no `version`")
-                .in_file(self.name)
-                .help(format!("put `version = {newest_version}` on the first line"))),
+            None => {
+                let error = Error::new("the file has no `version`").in_file(self.name);
+                let error = error.help(format!("put `version = {newest_version}` on the first line"));
+                let mistyped = table.get_ref().keys().find(|key| did_you_mean(key.get_ref(), ["version"]).is_some());
+                Err(mistyped
+                    .into_iter()
+                    .fold(error, |error, key| self.blame(key, error).suggest(key.get_ref(), ["version"])))
+            }
         }
     }
 

@@ -14,7 +14,7 @@ const HEAD: &str = "version = 1\nname = 'mine'\n[bus.i2c]\naddress = 0x30\n[[reg
 #[case("fields.A = { bits = 0, values = ['a', 'b', 'c'] }", "only 2 values")]
 #[case("fields.A = { bits = 0, show = '{valeu}' }", "line 8: there is no name `valeu`")]
 #[case("fields.A = { bits = 0, clears = 'nothing' }", "must name a page or a register")]
-#[case("page = 'two'", "[pages] has no such name")]
+#[case("page = 'two'", "no page in [pages] has this name")]
 #[case("count = 4000000000", "at most 65536")]
 #[case("reset = 0x1FF", "does not fit 8 bits")]
 #[case("[leds]\nrows = 0\ncolumns = 1\nfull = 1\nfactors = []", "line 9: this must be a whole number from 1")]

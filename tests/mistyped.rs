@@ -64,6 +64,13 @@ fn in_an_expectation(#[case] expectation: &str, #[case] meant: &str) {
 #[case("devices x.toml", "x.toml", "version = 1\nname = 'b'\nchips = 'ht16k33'\n[[matrix]]\nwidht = 4", "width")]
 #[case("synth x.synth -o x.vcd", "x.synth", "bus i2c\nadress 3", "address")]
 #[case("synth x.synth -o x.vcd", "x.synth", "bus i2c clok=1kHz", "clock")]
+#[case("check a.vcd", "a.toml", "verison = 1\ndevice = 'ws2812'", "version")]
+#[case("devices x.toml", "x.toml", &format!("{CHIP}[let]\na = 'etxent'"), "extent")]
+#[case("devices x.toml", "x.toml", &include_str!("../decoders/bu26507gul.toml").replacen("page = \"control", "page = \"contorl", 1), "control")]
+#[case("devices x.toml", "x.toml", &include_str!("../decoders/74hc595.toml").replace("= \"chain\"", "= \"chian\""), "chain")]
+#[case("devices x.toml", "x.toml", &include_str!("../decoders/boards/pimoroni-led-shim.toml").replace("pick(", "pcik("), "pick")]
+#[case("synth x.synth -o x.vcd", "x.synth", "bus uart parity=evn", "even")]
+#[case("synth x.synth -o x.vcd", "x.synth", "bus spi\npicture heart {\n1\n}\nwrite haert(0, 0)", "heart")]
 #[case("synth x.synth -o x.vcd", "x.synth", "bus uarts", "uart")]
 #[case("synth x.synth -o x.vcd", "x.synth", "bus spi\nlet level = 1\nwrite levle", "level")]
 fn in_a_file(#[case] command: &str, #[case] name: &str, #[case] text: &str, #[case] meant: &str) {

@@ -10,7 +10,7 @@ use crate::units::quantity;
 
 /// An expression is worked out for every LED, so this bounds the time that a board takes to load.
 const MOST_PARTS: usize = 500;
-const FUNCTIONS: &str = "the functions are min, max, floor, ceil, abs, bit and pick";
+const FUNCTIONS: [&str; 7] = ["min", "max", "floor", "ceil", "abs", "bit", "pick"];
 
 /// The LED that an expression is worked out for.
 #[derive(Clone, Copy, Debug, Default)]
@@ -176,7 +176,8 @@ fn call(parser: &mut Parser<Lookup>, function: &str) -> Result<Node> {
         ("bit", [left, right]) => Ok(Node::binary(Binary::Bit, left.clone(), right.clone())),
         ("pick", [_, _, ..]) => Ok(Node::Operand(Operand::Pick(arguments.into()))),
         _ => {
-            Err(Error::new(format!("there is no function `{function}` with this number of arguments")).help(FUNCTIONS))
+            let error = Error::new(format!("there is no function `{function}` with this number of arguments"));
+            Err(error.suggest(function, FUNCTIONS).help(format!("the functions are {}", FUNCTIONS.join(", "))))
         }
     }
 }

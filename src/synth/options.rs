@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 use super::expression::number;
 use super::signals::Time;
 use super::syntax::Setting;
-use super::token::{Outcome, Token};
-use crate::text::list;
+use super::token::{Mistake, Outcome, Token};
+use crate::spelling::did_you_mean;
+use crate::text::{list, list_with};
 use crate::units::{Hertz, Seconds};
 
 pub struct Options<'a> {
@@ -46,7 +47,10 @@ impl<'a> Options<'a> {
     pub fn choice(&mut self, key: &'static str, spellings: &[&str]) -> Outcome<Option<usize>> {
         let read = |value: &Token| {
             let position = spellings.iter().position(|spelling| value.is(spelling));
-            position.ok_or_else(|| value.mistake(format!("`{key}` must be {}", spellings.join(" or "))))
+            position.ok_or_else(|| {
+                let mistake = value.mistake(format!("`{key}` must be {}", list_with("or", spellings)));
+                did_you_mean(&value.text, spellings).into_iter().fold(mistake, Mistake::help)
+            })
         };
         self.get(key)?.map(read).transpose()
     }

@@ -152,9 +152,10 @@ impl<'a> Scope<'a> {
             (_, [value]) if name.is("sqrt") => value.checked_isqrt(),
             _ => {
                 let mistake = name.mistake(format!("there is no function `{}` that takes these arguments", name.text));
-                return Err(
-                    mistake.help("the functions are min(a, b, …), max(a, b, …), abs(a), sqrt(a) and PICTURE(x, y)")
-                );
+                let pictures = self.names.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Picture(_)));
+                let known = pictures.map(|(known, _)| &*known.text).chain(["min", "max", "abs", "sqrt"]);
+                let help = "the functions are min(a, b, …), max(a, b, …), abs(a), sqrt(a) and PICTURE(x, y)";
+                return Err(mistake.suggest_or_help(&name.text, known, help));
             }
         })
     }

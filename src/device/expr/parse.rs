@@ -48,7 +48,7 @@ fn identifier(input: &str) -> IResult<&str, &str> {
 
 impl Names {
     fn known(&self) -> impl Iterator<Item = &str> {
-        self.symbols.keys().map(String::as_str).chain(BUILT_IN.iter().map(|(name, _)| *name))
+        self.symbols.keys().map(String::as_str).chain(BUILT_IN.iter().map(|(name, _)| *name)).chain(["extent"])
     }
 
     pub fn define(&mut self, name: &str, symbol: Symbol) -> Result<()> {

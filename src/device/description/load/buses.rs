@@ -165,7 +165,8 @@ fn chain_option(loader: &Loader, name: &Text, options: &[ChipOption]) -> Result<
     let counts_chips =
         |option: &ChipOption| matches!(option.kind, OptionKind::Whole { least: 1.., most: ..=LONGEST_CHAIN, .. });
     options.iter().position(|option| option.name == **name.get_ref() && counts_chips(option)).ok_or_else(|| {
-        loader.document.fault(name, format!("`chain` must name an option with a range within 1 to {LONGEST_CHAIN}"))
+        let cause = format!("`chain` must name an option with a range within 1 to {LONGEST_CHAIN}");
+        loader.document.fault(name, cause).suggest(name.get_ref(), options.iter().map(|option| &option.name))
     })
 }
 

@@ -90,7 +90,7 @@ fn declare_register(loader: &mut Loader, raw: &raw::Register, map: &mut Register
         map.pages
             .iter()
             .position(|page| page == &**name.get_ref())
-            .ok_or_else(|| document.fault(name, "[pages] has no such name"))
+            .ok_or_else(|| document.fault(name, "no page in [pages] has this name").suggest(name.get_ref(), &map.pages))
     };
     let mut register = Register {
         name: loader.word(&raw.name)?,
