@@ -147,8 +147,9 @@ fn a_time_limit_ends_a_stream_that_goes_on(
 #[test]
 fn a_time_limit_also_ends_a_silent_list_of_changes() {
     let bench = Bench::new();
+    let text = bench.text_of("a.vcd", WRITE);
     let mut live = bench.live("decode - --for 10ms");
-    live.send(bench.text_of("a.vcd", WRITE).as_bytes());
+    live.send(text.as_bytes());
     live.ended().exits(0).prints("0x48 W 01 60 A0");
 }
 
@@ -173,4 +174,122 @@ fn remembered_meanings_follow_the_registers_that_they_depend_on() {
         printed.collect::<Vec<_>>(),
         meanings.map(|access| access["meaning"].as_str().unwrap()).collect::<Vec<_>>()
     );
+}
+
+const LOG_THEN_I2C: [&str; 2] = [
+    "use uart; wait 1ms; write \"boot: the driver starts\\r\\n\"; wait 20ms",
+    "use i2c; wait 1ms; write 0 1; write 2 0x0F; write 1 0x11 nack=1; wait 20ms",
+];
+const BINARY: &str = "--input binary --samplerate 1MHz";
+
+/// Each part of the traffic as samples, with the UART on D0 and I2C on D1 and D2.
+fn two_buses(bench: &Bench, parts: [&str; 2]) -> [Vec<u8>; 2] {
+    let buses = "samplerate 1MHz; bus uart baudrate=57600 rx=none; bus i2c; address 0x76";
+    parts.map(|part| bench.samples_of(&format!("{buses}; {part}")))
+}
+
+/// Sends the second part only when the first has given a frame, so that detection is over.
+fn frames_when_sent_in_turn(bench: &Bench, [first, second]: &[Vec<u8>; 2]) -> (Vec<Value>, common::Run) {
+    let mut live = bench.live(&format!("decode - -f jsonl {BINARY}"));
+    live.send(first);
+    let mut frames = vec![frame(&live.next_line())];
+    live.send(second);
+    live.close();
+    let run = live.ended().exits(0);
+    frames.extend(run.stdout.lines().map(frame));
+    (frames, run)
+}
+
+#[rstest]
+fn a_bus_that_wakes_later_gives_the_frames_that_the_file_gives(#[values([0, 1], [1, 0])] order: [usize; 2]) {
+    let bench = Bench::new();
+    let parts = two_buses(&bench, order.map(|part| LOG_THEN_I2C[part]));
+    bench.write("all.bin", parts.concat());
+    let mut from_file = bench.run(&format!("decode all.bin -f jsonl {BINARY}")).exits(0).lines();
+    let (mut from_stream, run) = frames_when_sent_in_turn(&bench, &parts);
+    // The buses are numbered in the order in which they were found.
+    for frame in from_file.iter_mut().chain(&mut from_stream) {
+        frame["bus_index"].take();
+        frame["findings"] = frame["findings"].as_array().unwrap().iter().map(|one| one["rule"].clone()).collect();
+    }
+    assert_eq!(from_file.len(), 4);
+    assert_eq!(from_stream, from_file);
+    run.says("another bus has begun");
+}
+
+#[test]
+fn a_late_bus_is_decoded_while_the_stream_runs_and_another_bus_is_busy() {
+    let bench = Bench::new();
+    let busy = "use i2c; wait 1ms; repeat 100 as i {; write 2 i; }; wait 1ms";
+    let [i2c, log] = two_buses(&bench, [busy, LOG_THEN_I2C[0]]);
+    let mut live = bench.live(&format!("decode - -f jsonl {BINARY}"));
+    live.send(&i2c);
+    live.next_line();
+    let mut both = i2c.repeat(3);
+    both.iter_mut().skip(i2c.len()).zip(log).for_each(|(sample, log)| *sample &= log);
+    live.send(&both);
+    let frames: Vec<Value> = (0..400).map(|_| frame(&live.next_line())).collect();
+    let lines: Vec<&Value> = frames.iter().filter(|frame| frame["bus"] == "uart").map(|frame| &frame["rx"]).collect();
+    assert_eq!(lines, [&json!(b"boot: the driver starts\r\n")]);
+}
+
+/// The LED makes busglow hold steps, and the busy bus gives more of them than it holds.
+#[test]
+fn a_blinking_led_and_a_fast_clock_do_not_hide_a_later_bus() {
+    let bench = Bench::new();
+    let [i2c, log] = two_buses(&bench, [LOG_THEN_I2C[1], LOG_THEN_I2C[0]]);
+    let busy = two_buses(&bench, ["use i2c; repeat 100 as i {; write 2 i; }; wait 1ms"; 2])[0].repeat(50);
+    let led_and_clock =
+        |time: usize| ((time / 200_000 % 2) << 4 | usize::from(time < 9000 && time % 2 == 1) << 5) as u8;
+    let second = busy.iter().enumerate().map(|(time, sample)| sample | led_and_clock(time)).chain(log).collect();
+    let (frames, _) = frames_when_sent_in_turn(&bench, &[i2c, second]);
+    let (lines, writes): (Vec<_>, Vec<_>) = frames.iter().partition(|frame| frame["bus"] == "uart");
+    assert_eq!((lines.len(), writes.len()), (1, 5003));
+    assert_eq!(lines[0]["rx"], json!(b"boot: the driver starts\r\n"));
+}
+
+#[test]
+fn a_late_miso_is_not_taken_for_a_bus_and_is_not_passed_over() {
+    let bench = Bench::new();
+    let transfers = |answer: &str| {
+        bench.samples_of(&format!("samplerate 1MHz; bus spi clock=100kHz; wait 1ms; repeat 9 as i {{; write 0x9F (i * 23) 5 {answer}; wait 1ms; }}; wait 20ms"))
+    };
+    let (frames, run) = frames_when_sent_in_turn(&bench, &[transfers("-> 0 0 0"), transfers("-> 0 0xEA 0x56")]);
+    assert_eq!(frames.iter().map(|frame| &frame["bus"]).collect::<Vec<_>>(), ["spi"; 18]);
+    run.says("is not decoded").says("miso=");
+}
+
+#[test]
+fn a_clock_that_starts_later_is_no_bus() {
+    let bench = Bench::new();
+    let [i2c, _] = two_buses(&bench, [LOG_THEN_I2C[1]; 2]);
+    let with_clock = i2c.iter().enumerate().map(|(time, sample)| sample | (time as u8 & 2) << 4).collect();
+    let (frames, run) = frames_when_sent_in_turn(&bench, &[i2c, with_clock]);
+    assert_eq!(frames.iter().map(|frame| &frame["bus"]).collect::<Vec<_>>(), ["i2c"; 6]);
+    run.says("D5 moves, but is not decoded");
+}
+
+/// The pause gives a hasty detection its chance. A slow machine only makes the test easier.
+#[rstest]
+#[case::a_result_at_the_end_is_never_hurried("check", "3 i2c frames, 1 uart frame")]
+#[case::a_declared_chip_is_waited_for("decode -d bd6085gul", "0x76 W 02 0F")]
+fn a_log_that_comes_first_does_not_hide_a_bus(#[case] job: &str, #[case] expected: &str) {
+    let bench = Bench::new();
+    let [log, i2c] = two_buses(&bench, LOG_THEN_I2C);
+    let mut live = bench.live(&format!("{job} - {BINARY} --for 60s"));
+    live.send(&log);
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    live.send(&i2c);
+    live.close();
+    live.ended().exits(0).prints(expected);
+}
+
+#[test]
+fn a_time_limit_waits_for_a_producer_that_starts_slowly() {
+    let bench = Bench::new();
+    let samples = bench.samples_of(WRITE);
+    let mut live = bench.live(&format!("decode - {BINARY} {I2C} --for 10ms"));
+    std::thread::sleep(std::time::Duration::from_millis(1500));
+    live.send(&samples);
+    live.ended().exits(0).prints("0x48 W 01 60 A0");
 }

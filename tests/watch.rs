@@ -61,6 +61,23 @@ fn the_file_holds_the_time_around_the_trigger(#[values("hit.sr", "hit.vcd", "hit
     assert_eq!((info["samplerate"].as_f64(), info["channels"][2]["edges"].as_u64()), (Some(4e6), Some(1)));
 }
 
+#[rstest]
+#[case::finding("nack")]
+#[case::pattern("'write 0x50 [07]'")]
+fn it_fires_on_a_bus_that_wakes_later(#[case] until: &str) {
+    let bench = Bench::new();
+    let two_wires =
+        |script: &str| bench.samples_of(&format!("samplerate 4MHz; bus i2c; wait 5ms; {script}; wait 20ms"));
+    let first = two_wires("address 0x48; write 1 2; write 3 4").into_iter().map(|sample| sample | 0b1100);
+    let second = two_wires("address 0x50; write 5 6; write 7 nack=1").into_iter().map(|sample| sample << 2 | 0b11);
+    let mut live = bench.live(&format!("{WATCH} --until {until} --before 2ms -o hit.sr"));
+    live.send(&Vec::from_iter(first));
+    live.wait_for_message("detected");
+    live.send(&Vec::from_iter(second));
+    live.ended().exits(1).says("another bus has begun").prints("4 frames");
+    bench.run("decode hit.sr").exits(0).prints("0x50 W 05 06").prints("0x50 W 07");
+}
+
 /// The stall would have ended, so only a look in the middle of it can find the bus stuck.
 #[test]
 fn a_file_fires_as_a_stream_does_and_the_saved_file_shows_the_fault() {
@@ -84,8 +101,9 @@ fn it_saves_nothing_if_the_stream_ends_first(#[case] traffic: &str, #[case] unti
 #[test]
 fn a_stream_that_falls_silent_before_its_time_says_so() {
     let bench = Bench::new();
+    let samples = bench.samples_of(I2C);
     let mut live = bench.live(&format!("{WATCH} {WIRES} --until nack --for 500ms"));
-    live.send(&bench.samples_of(I2C));
+    live.send(&samples);
     live.ended().exits(0).says("of the 500 ms that --for asks for");
 }
 

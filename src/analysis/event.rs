@@ -1,5 +1,8 @@
 //! What a run tells those who follow it.
 
+use std::sync::Arc;
+
+use super::plan::Plan;
 use crate::bus::Frame;
 use crate::capture::Step;
 use crate::device::{Access, Chip, Effects};
@@ -43,13 +46,17 @@ impl Event<'_> {
 }
 
 pub trait Observer {
-    /// Each batch, before its events. Lanes are as in [`Plan::probes`](super::Plan::probes).
+    /// Each batch, before its events. Lanes are as in [`Plan::probes`].
     fn steps(&mut self, _steps: &[Step]) {}
 
     fn event(&mut self, event: &Event);
 
     /// Nothing earlier than `until` is still to come. Frames come when they end, so those of several buses overlap.
     fn settled(&mut self, _until: Tick) {}
+
+    /// The plan has more buses or [`Plan::late_notes`] than before, which happens only on a stream that is followed.
+    /// The frames that a new bus has had so far come next, although they lie in the past.
+    fn plan_grew(&mut self, _plan: &Arc<Plan>) {}
 }
 
 impl Observer for () {

@@ -20,6 +20,8 @@ pub struct Lookahead {
     pub source: Box<dyn StepSource>,
     /// Lane n carries `probes[n]`.
     pub probes: Vec<Probe>,
+    /// It is live, and results are wanted before its end. Any other stream is studied as thoroughly as a file.
+    pub is_followed: bool,
     held: Vec<Step>,
     handed_over: usize,
     ended: bool,
@@ -33,10 +35,11 @@ pub struct Lookahead {
 }
 
 impl Lookahead {
-    pub fn new(source: Box<dyn StepSource>, probes: Vec<Probe>) -> Lookahead {
+    pub fn new(source: Box<dyn StepSource>, probes: Vec<Probe>, is_followed: bool) -> Lookahead {
         Lookahead {
             source,
             probes,
+            is_followed,
             held: Vec::new(),
             handed_over: 0,
             ended: false,
@@ -89,10 +92,10 @@ impl Lookahead {
         }
         self.is_resting = batch.is_empty();
         self.held.extend_from_slice(&batch);
-        if self.source.now().is_some() && self.held.len() > 1 {
+        if self.is_followed && self.held.len() > 1 {
             self.moved_at.get_or_insert_with(Instant::now);
         }
-        if self.source.now().is_some() && self.held.len() >= FEWEST_LIVE_STEPS {
+        if self.is_followed && self.held.len() >= FEWEST_LIVE_STEPS {
             self.active_since.get_or_insert_with(Instant::now);
         }
         Ok(())

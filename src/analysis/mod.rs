@@ -5,6 +5,7 @@ mod bus_run;
 mod chip_wires;
 mod event;
 mod find_buses;
+mod late_buses;
 mod lookahead;
 mod pending;
 mod pipeline;

@@ -7,6 +7,7 @@ use super::bus_run::{BusRun, Relay, meter_for};
 use super::chip_wires::{ChipWires, as_seen_by};
 use super::event::{Event, FrameNumber, Observer};
 use super::find_buses::no_bus_found;
+use super::late_buses::{LateBuses, Woken};
 use super::lookahead::Lookahead;
 use super::pending::{PendingSink, has_stood};
 use super::plan::Plan;
@@ -21,7 +22,7 @@ use crate::device::{Chip, Effects, State};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::shell::shell_option;
-use crate::timing::{BusMeter, TimingReport, Uncertainty};
+use crate::timing::{BusMeter, Limit, TimingReport, Uncertainty};
 use crate::units::{Span, Tick};
 
 /// Findings wait for the next frame, but no more than this many.
@@ -43,6 +44,10 @@ pub enum Depth {
 impl Depth {
     fn keeps_every_channel(self) -> bool {
         matches!(self, Depth::TimingAndSteps | Depth::Everything)
+    }
+
+    fn meter(self, plan: &Plan, bus: usize, of_chips: Vec<Limit>, setup: &Setup) -> Option<BusMeter> {
+        (self != Depth::Frames).then(|| meter_for(plan, bus, of_chips, setup, self == Depth::Everything))?
     }
 }
 
@@ -79,7 +84,11 @@ impl Outcome {
 
 pub struct Pipeline {
     plan: Arc<Plan>,
+    setup: Setup,
+    depth: Depth,
     stream: Lookahead,
+    /// Only for a stream that is followed, and whose buses were detected.
+    late_buses: Option<LateBuses>,
     decoders: Vec<Decoder>,
     runs: Vec<BusRun>,
     /// `None` also for a bus whose chips are timed through their own wires.
@@ -125,9 +134,7 @@ impl Pipeline {
             .collect::<Result<_>>()
             .map_err(in_file)?;
         let runs = (0..plan.buses.len()).map(|bus| BusRun::new(&plan, bus)).collect();
-        let meter = |bus, limits| {
-            (depth != Depth::Frames).then(|| meter_for(&plan, bus, limits, setup, depth == Depth::Everything))?
-        };
+        let meter = |bus, limits| depth.meter(&plan, bus, limits, setup);
         let has_chip_wires =
             |bus: usize| plan.devices_on(bus).any(|device| as_seen_by(device, &plan.buses[bus]) != plan.buses[bus]);
         let bus_meter = |bus| meter(bus, plan.devices_on(bus).flat_map(|device| device.limits()).collect());
@@ -142,18 +149,24 @@ impl Pipeline {
         let chips: Vec<Chip> = devices
             .map(|(id, (device, state))| Chip::new(device.clone(), id, state.clone(), &plan.probes, plan.scale))
             .collect();
+        let lanes = decoders
+            .iter()
+            .map(Decoder::lanes)
+            .chain(chips.iter().map(Chip::lanes))
+            .chain(chip_wires.iter().map(ChipWires::lanes));
+        let used = Levels(lanes.fold(0, |all, lanes| all | lanes.0));
+        let may_have_late_buses = stream.is_followed && setup.buses.is_empty() && !plan.buses.is_empty();
+        let late_buses = may_have_late_buses.then(|| LateBuses::new(&plan.probes, used, setup));
         if !depth.keeps_every_channel() {
-            let lanes = decoders
-                .iter()
-                .map(Decoder::lanes)
-                .chain(chips.iter().map(Chip::lanes))
-                .chain(chip_wires.iter().map(ChipWires::lanes));
-            stream.source.narrow(Levels(lanes.fold(0, |all, lanes| all | lanes.0)));
+            stream.source.narrow(late_buses.as_ref().map_or(used, LateBuses::lanes));
         }
         Ok(Pipeline {
             shared_clocks: SharedClocks::new(&plan.buses, &plan.header),
             plan: Arc::new(plan),
+            setup: setup.clone(),
+            depth,
             stream,
+            late_buses,
             decoders,
             runs,
             meters,
@@ -205,7 +218,7 @@ impl Pipeline {
         let more = self.read(&mut batch)?;
         self.feed(&batch, observer);
         self.batch = batch;
-        self.catch_up(observer);
+        self.catch_up(observer)?;
         Ok(more)
     }
 
@@ -220,20 +233,59 @@ impl Pipeline {
     }
 
     /// The last part of [`Pipeline::advance`]: lets time pass as far as a live stream has come.
-    pub fn catch_up(&mut self, observer: &mut dyn Observer) {
-        let Some(now) = self.stream.now() else { return };
-        self.wait_until(now, observer);
+    pub fn catch_up(&mut self, observer: &mut dyn Observer) -> Result<()> {
+        let now = self.stream.now();
+        now.into_iter().for_each(|now| self.wait_until(now, observer));
+        self.add_late_buses(None, observer)?;
+        let Some(now) = now else { return Ok(()) };
         let (before, reads) = self.standstill;
         self.standstill = (Some(now), if before == Some(now) { reads.saturating_add(1) } else { 0 });
         if self.standstill.1 == READS_IN_A_PAUSE {
             self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::Pause, &mut self.chips));
             (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::Pause));
         }
+        Ok(())
     }
 
-    /// The start of the earliest frame under way.
+    /// `end` is the last sample, once the stream has ended.
+    fn add_late_buses(&mut self, end: Option<Tick>, observer: &mut dyn Observer) -> Result<()> {
+        let now = end.or(self.now());
+        let Some((late_buses, now)) = self.late_buses.as_mut().zip(now) else { return Ok(()) };
+        let Woken { buses, steps, notes } = late_buses.study(&self.plan, now, end.is_some());
+        if notes.is_empty() {
+            return Ok(());
+        }
+        if !self.depth.keeps_every_channel() {
+            self.stream.source.narrow(late_buses.lanes());
+        }
+        let first_new = self.plan.buses.len();
+        let plan = Arc::make_mut(&mut self.plan);
+        plan.buses.extend(buses);
+        plan.late_notes.extend(notes);
+        self.shared_clocks = SharedClocks::new(&plan.buses, &plan.header);
+        observer.plan_grew(&self.plan);
+        // Findings that wait would be taken for those of the new bus's first frame.
+        self.flush(observer);
+        (first_new..self.plan.buses.len()).try_for_each(|bus| self.start_late_bus(bus, &steps, observer))
+    }
+
+    fn start_late_bus(&mut self, bus: usize, missed: &[Step], observer: &mut dyn Observer) -> Result<()> {
+        let plan = &self.plan;
+        let decoder = Decoder::new(&plan.buses[bus], &plan.probes, plan.scale)
+            .map_err(|error| error.in_file(&plan.header.source))?;
+        let lanes = decoder.lanes();
+        self.decoders.push(decoder);
+        self.runs.push(BusRun::new(plan, bus));
+        self.meters.push(self.depth.meter(plan, bus, Vec::new(), &self.setup));
+        self.drive(bus, observer, Input::Steps(missed));
+        self.runs[bus].keep_while_silent(missed, lanes);
+        Ok(())
+    }
+
+    /// The earliest start that a frame can have which is still to come.
     pub fn open_since(&self) -> Option<Tick> {
-        self.decoders.iter().filter_map(Decoder::open_since).min()
+        let of_late_buses = self.late_buses.iter().filter_map(LateBuses::held_since);
+        self.decoders.iter().filter_map(Decoder::open_since).chain(of_late_buses).min()
     }
 
     /// The findings that are certain by now, but that an observer gets only with the next frame or at the end. Open
@@ -309,6 +361,7 @@ impl Pipeline {
     fn decode(&mut self, batch: &[Step], observer: &mut dyn Observer) {
         let Some(&last) = batch.last() else { return };
         self.latest = Some(last);
+        self.late_buses.iter_mut().for_each(|late_buses| late_buses.take(batch));
         self.chips.iter_mut().for_each(|chip| chip.watch(batch, last.tick, &mut self.effects));
         self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::Steps(batch), &mut self.chips));
         // Several buses take turns step by step, so that their frames come in the order of their ends.
@@ -358,6 +411,7 @@ impl Pipeline {
 
     /// As [`Pipeline::finish`]. Nothing may be decoded after it.
     pub fn conclude(&mut self, ending: Ending, observer: &mut dyn Observer) -> Result<Outcome> {
+        self.add_late_buses(Some(ending.span.end), observer)?;
         let plan = self.plan.clone();
         self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::End(ending.span.end), &mut self.chips));
         (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::End(ending.span.end)));

@@ -16,6 +16,7 @@ use crate::shell::shell_option;
 use crate::text::list;
 use crate::timing::BusChoice;
 
+#[derive(Clone)]
 pub struct Plan {
     pub header: Header,
     pub scale: Scale,
@@ -35,6 +36,8 @@ pub struct Plan {
     pub implied: Vec<String>,
     /// Where a bus is not driven the way that its chip needs, with the position of the device.
     pub(super) mismatches: Vec<(usize, String)>,
+    /// What has become of the wires that began to move after detection.
+    pub late_notes: Vec<String>,
 }
 
 impl Plan {
@@ -47,7 +50,8 @@ impl Plan {
         let header = capture.header().clone();
         let must_detect = given.is_empty() || !given.iter().all(BusSpec::is_complete);
         let probes = choose_probes(&header, &given, setup, must_detect || every_channel);
-        let mut stream = Lookahead::new(capture.stream(&probes)?, probes.clone());
+        let is_followed = header.is_live && setup.open.follow;
+        let mut stream = Lookahead::new(capture.stream(&probes)?, probes.clone(), is_followed);
         let mut plan = Plan {
             scale: Scale::of(&header),
             header,
@@ -60,12 +64,13 @@ impl Plan {
             measured: Vec::new(),
             implied: Vec::new(),
             mismatches: Vec::new(),
+            late_notes: Vec::new(),
         };
         if must_detect {
             plan.detection = find_buses(&plan.header, setup, &mut plan.buses, &mut stream)?;
             add_buses_of_selects(&mut plan.buses, setup, &plan.header);
             if share_supplies(&mut capture, &plan.buses) {
-                stream = Lookahead::new(capture.stream(&plan.probes)?, plan.probes.clone());
+                stream = Lookahead::new(capture.stream(&plan.probes)?, plan.probes.clone(), is_followed);
             }
             plan.header = capture.header().clone();
         }
@@ -133,6 +138,13 @@ impl Plan {
         }
     }
 
+    /// Its kind, with its position if another bus is of the same kind.
+    pub fn bus_label(&self, bus: usize) -> String {
+        let kind = self.buses[bus].kind;
+        let has_twin = self.buses.iter().filter(|other| other.kind == kind).count() > 1;
+        if has_twin { format!("{}#{bus}", kind.name()) } else { kind.name().to_owned() }
+    }
+
     pub fn devices_on(&self, bus: usize) -> impl Iterator<Item = &Arc<Device>> {
         self.devices.iter().filter(move |device| device.bus == bus)
     }
@@ -155,6 +167,7 @@ impl Plan {
         notes.extend(alternatives.map(|option| format!("the signals could also be read as {option}")));
         notes.extend(self.implied.iter().map(|device| format!("assuming {}", shell_option("--device", device))));
         notes.extend(self.wiring_notes());
+        notes.extend(self.late_notes.iter().cloned());
         notes
     }
 

@@ -51,11 +51,22 @@ pub fn complain(error: &Error) {
 
 pub fn notes_before(plan: &Plan) {
     plan.notes().iter().for_each(|text| note(text));
-    if plan.header.is_live && !plan.detection.chosen.is_empty() {
-        note(
-            "a bus or a wire that first moves later in the stream is not detected. If you expect one, name it with \
-             --bus",
-        );
+}
+
+/// Tells each of a plan's late notes once.
+#[derive(Default)]
+pub struct LateNotes {
+    told: usize,
+}
+
+impl LateNotes {
+    pub fn has_news(&self, plan: &Plan) -> bool {
+        self.told < plan.late_notes.len()
+    }
+
+    pub fn tell(&mut self, plan: &Plan) {
+        plan.late_notes[self.told..].iter().for_each(|text| note(text));
+        self.told = plan.late_notes.len();
     }
 }
 

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::arguments::CaptureFlags;
-use super::console::{self, Bar};
+use super::console::{self, Bar, LateNotes};
 use super::exit::Exit;
 use crate::analysis::Pipeline;
 use crate::error::Result;
@@ -45,8 +45,10 @@ pub fn run(args: &Args) -> Result<Exit> {
     // On a terminal the frames themselves show the progress.
     let mut bar = Bar::new(!console::is_terminal() && !plan.header.is_live);
     let mut announced = Vec::new();
+    let mut late_notes = LateNotes::default();
     loop {
         let more = pipeline.advance(&mut writer);
+        late_notes.tell(writer.plan());
         if let Err(error) = writer.flush() {
             return console::unless_closed(Err(error)).map(|()| Exit::Done);
         }
@@ -60,7 +62,9 @@ pub fn run(args: &Args) -> Result<Exit> {
     }
     let outcome = pipeline.finish(&mut writer)?;
     drop(bar);
+    late_notes.tell(writer.plan());
     console::unless_closed(writer.flush())?;
-    console::notes_after(&plan, &outcome, writer.loose);
+    let loose = std::mem::take(&mut writer.loose);
+    console::notes_after(writer.plan(), &outcome, loose);
     Ok(Exit::Done)
 }

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::{CaptureFlags, TextOrJson};
-use super::console;
+use super::console::{self, LateNotes};
 use super::exit::{self, Exit};
 use super::status_line::StatusLine;
 use crate::analysis::{Depth, Pipeline};
@@ -17,7 +17,7 @@ use crate::units::Seconds;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  busglow watch sigrok:fx2lafw --samplerate 24MHz --until bus-stuck --before 50ms --after 10ms -o hit.sr
+  busglow watch sigrok:fx2lafw --samplerate 24MHz --until bus-stuck -o hit.sr
   busglow watch sigrok:fx2lafw --samplerate 24MHz --until 'write 0x48 [01 ..]' --for 60s
   my-analyzer | busglow watch - --input binary --samplerate 4MHz --until error -o hit.sr
 
@@ -97,13 +97,19 @@ fn wait(args: &Args, settings: &Settings, conditions: &[Until]) -> Result<Watche
             console::note("nothing will be saved. To save the capture around the trigger, give -o hit.sr");
         }
     });
+    let mut late_notes = LateNotes::default();
     while watch.advance() {
+        if late_notes.has_news(watch.plan()) {
+            status.hidden_for(|| late_notes.tell(watch.plan()));
+        }
         let frames = counted(watch.frames(), "frame");
         let findings = counted(watch.finding_count(), "finding");
         status.show(|| format!("{} watched, {frames}, {findings}; waiting for {awaited}", watch.duration()));
     }
     status.show(|| "finishing".to_owned());
-    watch.finish()
+    let watched = watch.finish()?;
+    status.hidden_for(|| late_notes.tell(&watched.plan));
+    Ok(watched)
 }
 
 fn stopped_too_early(cause: &Error) -> Error {

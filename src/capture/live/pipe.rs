@@ -17,6 +17,8 @@ const HAND_ON_EVERY: Duration = Duration::from_millis(15);
 const OUTPUT_BUFFER_BYTES: u64 = 4096;
 /// After a time limit has passed on the clock, this much silence ends the stream.
 const FINAL_SILENCE: Duration = Duration::from_secs(1);
+/// The same before the first byte. A producer may first have to load its analyzer's firmware.
+const SLOWEST_START: Duration = Duration::from_secs(10);
 
 /// Why a read of a [`Pipe`] gave no bytes, although more may come. It travels as an I/O error, so that it passes
 /// through decompression and decoding.
@@ -152,7 +154,8 @@ impl Pipe {
     }
 
     fn has_timed_out(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline) && self.silence() >= FINAL_SILENCE
+        let longest_silence = if self.received == 0 { SLOWEST_START } else { FINAL_SILENCE };
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline) && self.silence() >= longest_silence
     }
 }
 

@@ -68,8 +68,17 @@ impl FrameMatcher {
     pub fn new(pattern: &TrafficPattern, plan: &Plan) -> Result<FrameMatcher> {
         let buses = buses_for(pattern, plan)?;
         buses.iter().try_for_each(|bus| ensure_words_fit(pattern, plan.buses[*bus].word_bits() as usize))?;
-        let on = |bus| BusMatcher { bus, frame: Attempt::default(), joined: Attempt::default(), previous: None };
-        Ok(FrameMatcher { pattern: pattern.clone(), buses: buses.into_iter().map(on).collect() })
+        Ok(FrameMatcher { pattern: pattern.clone(), buses: buses.into_iter().map(BusMatcher::new).collect() })
+    }
+
+    /// `plan` is the first one, with more buses.
+    pub fn add_new_buses(&mut self, plan: &Plan) {
+        for bus in buses_for(&self.pattern, plan).unwrap_or_default() {
+            let fits = ensure_words_fit(&self.pattern, plan.buses[bus].word_bits() as usize).is_ok();
+            if fits && self.buses().all(|known| known != bus) {
+                self.buses.push(BusMatcher::new(bus));
+            }
+        }
     }
 
     /// The positions of the buses that it looks at.
@@ -100,6 +109,10 @@ impl FrameMatcher {
 }
 
 impl BusMatcher {
+    fn new(bus: usize) -> BusMatcher {
+        BusMatcher { bus, frame: Attempt::default(), joined: Attempt::default(), previous: None }
+    }
+
     /// Returns the start of the match that this frame completes.
     fn take(&mut self, pattern: &TrafficPattern, frame: &Frame) -> Option<Tick> {
         let data = pattern.source.data(frame);

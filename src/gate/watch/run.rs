@@ -60,7 +60,6 @@ pub struct Watched {
 
 pub struct Watch {
     pipeline: Pipeline,
-    plan: Arc<Plan>,
     timebase: Timebase,
     search: TriggerSearch,
     /// `None` if nothing is to be saved.
@@ -84,7 +83,6 @@ impl Watch {
         Ok(Watch {
             search: TriggerSearch::new(conditions, settings.policy.for_capture(timebase), &plan)?,
             pipeline,
-            plan,
             timebase,
             window,
             history: History::default(),
@@ -95,6 +93,10 @@ impl Watch {
             failure: None,
             has_ended: false,
         })
+    }
+
+    pub fn plan(&self) -> &Arc<Plan> {
+        self.pipeline.plan()
     }
 
     pub fn duration(&self) -> Seconds {
@@ -124,8 +126,11 @@ impl Watch {
         self.batch = batch;
         if let Some(now) = self.stream_time().filter(|_| self.changes.is_some()) {
             self.rest_until(now);
-            if self.search.trigger.is_none() {
-                self.pipeline.catch_up(&mut self.search);
+            if self.search.trigger.is_none()
+                && let Err(error) = self.pipeline.catch_up(&mut self.search)
+            {
+                self.failure = Some(error);
+                self.has_ended = true;
             }
             self.look_at(now);
         }
@@ -184,7 +189,7 @@ impl Watch {
         if self.search.trigger.is_none() {
             self.pipeline.wait_until(now, &mut self.search);
             self.pipeline.pending_findings().iter().for_each(|finding| self.search.consider(finding));
-            self.search.consider_timing(&self.pipeline.timing_so_far(), &self.plan);
+            self.search.consider_timing(&self.pipeline.timing_so_far(), self.pipeline.plan());
         }
     }
 
@@ -248,9 +253,10 @@ impl Watch {
         let duration = self.duration();
         let timing = self.conclude()?;
         let trigger = self.search.trigger.take();
+        let plan = self.plan().clone();
         let recorded = trigger.as_ref().zip(self.window).map(|(trigger, window)| {
             let (span, notes) = self.record(trigger.span, window);
-            Recorded { clip: Clip::cut(&self.plan.header, &self.plan.probes, self.history.steps(), span), span, notes }
+            Recorded { clip: Clip::cut(&plan.header, &plan.probes, self.history.steps(), span), span, notes }
         });
         let end = match (trigger, self.failure) {
             (Some(trigger), _) => End::Fired(Box::new(trigger)),
@@ -260,7 +266,7 @@ impl Watch {
         };
         let rows = timing.into_iter().flat_map(|report| report.rows);
         Ok(Watched {
-            plan: self.plan,
+            plan,
             end,
             ended_at,
             duration,
@@ -281,7 +287,7 @@ impl Watch {
             self.search.ignored = &AT_THE_END;
         }
         let outcome = self.pipeline.conclude(self.pipeline.ending(), &mut self.search)?;
-        self.search.consider_timing(&outcome.timing, &self.plan);
+        self.search.consider_timing(&outcome.timing, self.pipeline.plan());
         Ok(outcome.timing)
     }
 }

@@ -1,5 +1,7 @@
 //! Compares frames, findings and timing with what `--until` asks for.
 
+use std::sync::Arc;
+
 use super::until::Until;
 use crate::analysis::{Event, Observer, Plan, Tally};
 use crate::bus::Parameter;
@@ -133,5 +135,9 @@ impl Observer for TriggerSearch {
                 Cause::Frame { bus, text }
             });
         }
+    }
+
+    fn plan_grew(&mut self, plan: &Arc<Plan>) {
+        self.matchers.iter_mut().for_each(|(_, matcher)| matcher.add_new_buses(plan));
     }
 }

@@ -50,6 +50,11 @@ impl<W: Write> FrameWriter<W> {
         }
     }
 
+    /// With the buses that have joined a stream so far.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
     fn hand_on(&mut self) {
         if self.failure.is_none() {
             self.failure = self.out.write_all(self.buffer.as_bytes()).and_then(|()| self.out.flush()).err();
@@ -79,5 +84,9 @@ impl<W: Write> Observer for FrameWriter<W> {
         if self.buffer.len() >= PIECE {
             self.hand_on();
         }
+    }
+
+    fn plan_grew(&mut self, plan: &Arc<Plan>) {
+        self.plan = plan.clone();
     }
 }

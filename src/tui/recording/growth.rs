@@ -1,8 +1,9 @@
 //! What a pipeline has decoded, on its way to a recording that another thread owns.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use crate::analysis::{Event, FrameNumber, Observer};
+use crate::analysis::{Event, FrameNumber, Observer, Plan};
 use crate::bus::Frame;
 use crate::device::Effects;
 use crate::units::Tick;
@@ -17,6 +18,8 @@ pub(super) struct NewFrame {
 
 #[derive(Default)]
 pub struct Growth {
+    /// The plan, if it has grown.
+    pub(super) plan: Option<Arc<Plan>>,
     pub(super) frames: Vec<NewFrame>,
     pub(super) effects: Effects,
     /// How far the pipeline has come.
@@ -33,5 +36,9 @@ impl Observer for Growth {
         }
         self.effects.changes.extend(&event.effects.changes);
         self.effects.findings.extend_from_slice(&event.effects.findings);
+    }
+
+    fn plan_grew(&mut self, plan: &Arc<Plan>) {
+        self.plan = Some(plan.clone());
     }
 }

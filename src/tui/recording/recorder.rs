@@ -1,6 +1,7 @@
 //! A capture's edges and what was decoded from them, filled from a pipeline a batch at a time.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::edges::Edges;
@@ -67,6 +68,10 @@ fn start_of(traffic: &[Traffic], (list, number): FrameId) -> Tick {
     traffic.frames[traffic.position_of(number)].span.start
 }
 
+fn lists_for(buses: Range<usize>) -> impl Iterator<Item = Traffic> {
+    buses.flat_map(|bus| [bus; 2]).map(Traffic::new)
+}
+
 impl Recording {
     /// An empty one. It grows as the [`Observer`] of the plan's pipeline, or by [`Recording::add`].
     pub fn new(plan: &Arc<Plan>) -> Recording {
@@ -76,7 +81,7 @@ impl Recording {
             cut: None,
             plan: plan.clone(),
             missed_the_start: false,
-            traffic: (0..plan.buses.len()).flat_map(|bus| [bus; 2]).map(Traffic::new).collect(),
+            traffic: lists_for(0..plan.buses.len()).collect(),
             order: VecDeque::new(),
             unindexed: Vec::new(),
             histories: plan.initial.iter().cloned().map(History::new).collect(),
@@ -146,6 +151,7 @@ impl Recording {
     }
 
     pub fn add(&mut self, growth: &Growth) {
+        growth.plan.iter().for_each(|plan| self.plan_grew(plan));
         for NewFrame { bus, frame, number, accesses } in &growth.frames {
             self.add_frame(*bus, frame, *number, &growth.effects.accesses[accesses.clone()]);
         }
@@ -257,5 +263,10 @@ impl Observer for Recording {
             self.add_frame(bus, frame, event.number, &event.effects.accesses);
         }
         self.add_changes_and_findings(event.effects);
+    }
+
+    fn plan_grew(&mut self, plan: &Arc<Plan>) {
+        self.traffic.extend(lists_for(self.plan.buses.len()..plan.buses.len()));
+        self.plan = plan.clone();
     }
 }
