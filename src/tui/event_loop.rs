@@ -30,7 +30,7 @@ pub fn run(source: Source, settings: Settings) -> Result<()> {
     let mut screen = Screen::take(&sender).map_err(|error| Error::from(error).in_file("the terminal"))?;
     let theme = Theme(Palette::of_terminal());
     let Source { path, at, .. } = source;
-    let mut session = Session::new(source, settings, sender);
+    let mut session = Session::new(&source, settings, sender);
     let recording = match await_opening(&mut screen, &messages, &session.open(), path, theme)? {
         Some(Opened::Whole(recording)) => *recording,
         Some(Opened::Live(capture)) => session.start_stream(*capture)?,

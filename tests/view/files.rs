@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::common::Bench;
+use crate::common::{Bench, assert_near};
 use crate::terminal::Session;
 
 const CLEAR: &str = "\x15";
@@ -92,6 +92,17 @@ fn the_marked_range_is_saved_as_a_capture() {
         .expect("Saved 1.2 ms in a-1.sr");
     let frames = bench.run("decode a-1.sr --format jsonl --bus i2c:scl=SCL:sda=SDA").exits(0).lines();
     assert_eq!(Vec::from_iter(frames.iter().map(|frame| frame["data"].to_string())), ["[2,15]"]);
+}
+
+#[test]
+fn no_samples_are_made_up_for_a_file_that_shrinks_while_the_name_is_typed() {
+    let bench = Bench::with(&format!("{BACKLIGHT}; write 2 3; wait 1s"));
+    let mut session = Session::start_in(&bench, "exec $BUSGLOW view a.vcd");
+    session.expect("1 of 4").send("w").expect("Save all");
+    bench.synth("a.vcd", BACKLIGHT);
+    session.expect("1 of 3").send("\r").expect("Saved");
+    let duration = |name: &str| bench.run(&format!("info {name} -f json")).json()["duration"].as_f64().unwrap();
+    assert_near(duration("a-1.sr"), duration("a.vcd"), 1e-6);
 }
 
 #[test]

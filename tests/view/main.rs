@@ -49,7 +49,8 @@ fn keys_the_mouse_playback_and_a_resize_all_arrive() {
     let mut session = Session::start(&format!("{HEARTBEAT} --at 1.5s"));
     session.expect("1.5 s").send("\x1b[H\x1b[B").expect("0 → 1   oscillator on");
     session.send("\x1b[<0;40;2M\x1b[<0;40;2m").expect("tHD;STA");
-    session.send("1>>>>< ").expect("▶ 10×").expect("paused 10×");
+    // Playback starts so slowly that the busiest machine still draws it.
+    session.send("1<<<<<< ").expect("▶ 1/10000×").send(">>>>>>>>>").expect("paused 10×");
     session.terminal.screen_mut().set_size(cells(43), cells(132));
     session.master.resize(PtySize { rows: 43, cols: 132, ..PtySize::default() }).unwrap();
     assert_eq!(session.expect("76 of 76").expect("margin").send("q").end(), 0);
@@ -104,8 +105,8 @@ fn while_it_is_idle_it_draws_nothing_and_wakes_only_to_look_at_the_file() {
     let wakings = || {
         let of_thread = |entry: std::fs::DirEntry| std::fs::read_to_string(entry.path().join("status")).ok();
         let statuses: String = std::fs::read_dir(&threads).unwrap().flatten().filter_map(of_thread).collect();
-        let counts = statuses.lines().filter_map(|line| line.split_once("ctxt_switches:"));
-        counts.map(|(_, count)| count.trim().parse::<i64>().unwrap()).sum::<i64>()
+        let counts = statuses.lines().filter_map(|line| line.strip_prefix("voluntary_ctxt_switches:"));
+        counts.map(|count| count.trim().parse::<i64>().unwrap()).sum::<i64>()
     };
     let mut is_idle = || {
         let before = wakings();

@@ -13,6 +13,8 @@ const BUS: &str = "--bus i2c:scl=0:sda=1";
 /// Turns on the first row of a BU16501KS2.
 const LIGHT_UP: &str = "address 0x74; write 0x00 0x01; write 0x01 0x08; write 0x11 0xFF 0xFF; write 0x20 63; \
                         write 0x30 0x01; write 0x7F 0x01; write 0x01 0xFF; write 0x7F 0x00";
+/// Both wires of the bus are high, and so are two that a second bus can use.
+const IDLE: u8 = 0b1111;
 const LIT: &str = "2 of 128 lit";
 
 struct Analyzer {
@@ -29,7 +31,8 @@ impl Analyzer {
         let session = Session::start_in(&bench, &line);
         let pipe = File::options().write(true).open(bench.path("pipe")).unwrap();
         let mut analyzer = Analyzer { bench, pipe };
-        analyzer.pipe.write_all(&[3; 2000]).unwrap();
+        // The view may have refused its options already.
+        let _ = analyzer.pipe.write_all(&[IDLE; 2000]);
         (analyzer, session)
     }
 
@@ -37,7 +40,7 @@ impl Analyzer {
         self.bench.synth("part.csv", &format!("samplerate 2MHz; bus i2c clock=100kHz; {script}; wait 1ms"));
         let rows = fs::read_to_string(self.bench.path("part.csv")).unwrap();
         let sample = |row: &str| match *row.as_bytes() {
-            [scl @ (b'0' | b'1'), b',', sda] => Some((scl & 1) | ((sda & 1) << 1)),
+            [scl @ (b'0' | b'1'), b',', sda] => Some(0b1100 | (scl & 1) | ((sda & 1) << 1)),
             _ => None,
         };
         rows.lines().filter_map(sample).collect()
@@ -88,6 +91,30 @@ fn it_opens_before_a_bus_is_known_and_a_chip_can_be_chosen_later() {
     let saved = fs::read_to_string(analyzer.bench.path("stream.toml")).unwrap();
     assert!(saved.contains("device = \"bu16501ks2\"") && saved.contains("bus = \"i2c:"), "{saved}");
     assert_eq!(session.send("x").expect("stream ended").send("q").end(), 0);
+}
+
+#[test]
+fn a_bus_that_wakes_later_joins_the_view() {
+    let (mut analyzer, mut session) = Analyzer::start("--device bu16501ks2");
+    analyzer.send(LIGHT_UP);
+    session.expect_selected(8).expect(LIT);
+    let second = analyzer.samples_of("address 0x50; write 0xC4 0xDE; write 7 0xBE; wait 20ms");
+    analyzer.pipe.write_all(&Vec::from_iter(second.iter().map(|sample| (sample << 2 | 0b11) & IDLE))).unwrap();
+    session
+        .expect("another bus has begun")
+        .expect(LIT)
+        .send("1z")
+        .expect("0x50 W C4 DE")
+        .expect("i2c#1 START 0x50 W 07 BE");
+}
+
+#[test]
+fn all_is_saved_although_the_stream_grows_while_the_name_is_typed() {
+    let (mut analyzer, mut session) = Analyzer::start(BUS);
+    analyzer.send(LIGHT_UP);
+    session.expect_selected(8).send("w").expect("Save all");
+    analyzer.send("address 0x74; write 0x30 0x00");
+    session.expect_listed(9).expect("Save all");
 }
 
 #[test]

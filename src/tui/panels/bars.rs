@@ -152,7 +152,7 @@ fn prompt(painter: &mut Painter, app: &App, question: Question, line: &TextLine,
         Question::Time => ("Go to".to_owned(), "12.5ms, or +20us or +-20us from the cursor"),
         Question::SettingsName => ("Save the settings in".to_owned(), "a .toml file"),
         Question::CaptureName(span) => {
-            let part = if span == app.recording.span() { "all" } else { "the marked" };
+            let part = if app.marked().is_none() { "all" } else { "the marked" };
             (format!("Save {part} {} as", scale.show(span.length())), "a .sr, .vcd or .csv file")
         }
     };

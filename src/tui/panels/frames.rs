@@ -93,7 +93,7 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
     let width = usize::from(area.width);
     // The bytes get a column of their own only where the meaning has room too.
     let bytes_width = if width >= 76 { (width / 4 + 6).min(48) } else { 0 };
-    let bus_width = plan.buses.iter().map(|bus| bus.kind.name().len()).max().unwrap_or(0);
+    let bus_width = (0..plan.buses.len()).map(|bus| plan.bus_label(bus).len()).max().unwrap_or(0);
     // The numbers go on counting after frames are dropped.
     let newest = recording.frame(recording.frame_count() - 1).number().frame;
     let digits = newest.max(recording.frame_count() as u64).to_string().len();
@@ -112,10 +112,7 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) -> Line<'static> {
         let place = format!("{number:>digits$}{transaction} {}{gap}", time(app, frame.span.start));
         let mut spans = vec![sign, Span::styled(place, theme.quiet())];
         if plan.buses.len() > 1 {
-            spans.push(Span::styled(
-                format!(" {:bus_width$}", plan.buses[frame.bus].kind.name()),
-                theme.channel(frame.bus),
-            ));
+            spans.push(Span::styled(format!(" {:bus_width$}", plan.bus_label(frame.bus)), theme.channel(frame.bus)));
         }
         if frame.accesses.is_empty() {
             spans.push(Span::raw(format!(" {}", frame.summary(plan, width / 3))));

@@ -18,8 +18,9 @@ const HISTOGRAM_WIDTH: u16 = 34;
 
 fn cells(app: &App, bus: usize, line: TimingLine) -> [String; 6] {
     let buses = &app.recording.plan.buses;
-    let named =
-        |name: &str| if buses.len() > 1 { format!("{} {name}", buses[bus].kind.name()) } else { name.to_owned() };
+    let named = |name: &str| {
+        if buses.len() > 1 { format!("{} {name}", app.recording.plan.bus_label(bus)) } else { name.to_owned() }
+    };
     match line {
         TimingLine::Limited(row) => {
             let parameter = row.limit.parameter;

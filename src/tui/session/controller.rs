@@ -1,92 +1,49 @@
 //! Carries out what the view asks for, and tells it what has happened in the background.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::mpsc::Sender;
-use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::choices::{choices_of, with_choices};
+use super::exports::Exports;
 use super::file_watch::FileWatch;
 use super::loading::{Job, Opened, Work, needs_the_file};
+use super::setups::Setups;
 use super::source::{Source, is_stored};
 use super::stream::{Change, Stream};
-use crate::bus::BusRequest;
-use crate::capture::{Capture, Clip, Progress};
+use crate::capture::{Capture, Progress};
 use crate::error::{Error, Result};
 use crate::gate::Settings;
 use crate::tui::recording::Recording;
-use crate::tui::state::{App, Choices, Mode, Origin, Request};
+use crate::tui::state::{App, Choices, Origin, Request};
 use crate::tui::terminal::Message;
-use crate::units::{Span, Tick};
-
-/// Settings that are being tried. They count once the capture has been decoded with them.
-struct Attempt {
-    settings: Settings,
-    /// `None` for a reload.
-    choices: Option<Choices>,
-}
-
-/// What the settings files and the flags choose.
-#[derive(PartialEq)]
-struct Stated(Vec<BusRequest>, Choices);
-
-impl Stated {
-    fn of(settings: &Settings) -> Stated {
-        Stated(settings.setup.buses.clone(), choices_of(settings))
-    }
-}
 
 pub struct Session<'a> {
-    source: Source<'a>,
+    source: &'a Source<'a>,
     messages: Sender<Message<Work>>,
-    /// Those in use.
-    settings: Settings,
-    /// What the user chose in the view. It outlasts a reload, unless the settings files have come to choose otherwise.
-    chosen: Option<Choices>,
-    stated: Stated,
-    attempt: Option<Attempt>,
+    setups: Setups<'a>,
     job: Option<Job>,
     jobs_started: u64,
     watch: Option<FileWatch>,
     stream: Option<Stream>,
-    /// A stream pauses when it gets here.
-    pause_at: Option<Tick>,
-    exports: Vec<JoinHandle<()>>,
+    exports: Exports,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(source: Source<'a>, settings: Settings, messages: Sender<Message<Work>>) -> Session<'a> {
+    pub fn new(source: &'a Source<'a>, settings: Settings, messages: Sender<Message<Work>>) -> Session<'a> {
         Session {
             source,
             messages,
-            chosen: None,
-            stated: Stated::of(&settings),
-            settings,
-            attempt: None,
+            setups: Setups::new(source, settings),
             job: None,
             jobs_started: 0,
             watch: None,
             stream: None,
-            pause_at: None,
-            exports: Vec::new(),
-        }
-    }
-
-    fn settings_path(&self) -> PathBuf {
-        match &self.source.settings_file {
-            Some(path) => path.clone(),
-            None if is_stored(self.source.path) => Settings::own_file(self.source.path),
-            None => "stream.toml".into(),
+            exports: Exports::default(),
         }
     }
 
     pub fn origin(&self) -> Origin {
-        Origin {
-            choices: choices_of(&self.settings),
-            settings_path: self.settings_path(),
-            is_stored: is_stored(self.source.path),
-            ..Origin::default()
-        }
+        self.setups.origin()
     }
 
     fn next_job_number(&mut self) -> u64 {
@@ -96,47 +53,25 @@ impl<'a> Session<'a> {
 
     fn read_file(&mut self, settings: &Settings) -> Job {
         let path = self.source.path;
-        let own_settings = self.settings_path();
+        let own_settings = self.setups.own_file();
         self.watch = is_stored(path).then(|| FileWatch::new(settings.inputs().chain([path, &own_settings])));
         Job::open(self.next_job_number(), &self.messages, path.to_owned(), settings.setup.clone())
     }
 
     pub fn open(&mut self) -> Job {
-        self.read_file(&self.settings.clone())
+        self.read_file(&self.setups.in_use.clone())
     }
 
     /// Returns the recording to show at first.
     pub fn start_stream(&mut self, capture: Capture) -> Result<Recording> {
-        let (stream, recording) = Stream::start(capture, &self.settings.setup, self.source.history)?;
+        let (stream, recording) = Stream::start(capture, &self.setups.in_use.setup, self.source.history)?;
         self.stream = Some(stream);
         Ok(recording)
     }
 
-    /// Follows a new stream until `deadline`, before anything is drawn. A mistake in the options so still ends the
-    /// command, and a short capture from a pipe opens as a file would.
+    /// See [`Stream::follow_unseen`].
     pub fn follow_unseen(&mut self, app: &mut App, deadline: Instant) -> Result<()> {
-        let Some(stream) = &mut self.stream else { return Ok(()) };
-        self.pause_at = app.tick_for_option(self.source.at)?;
-        stream.show(app);
-        app.playback.is_following = true;
-        app.origin.stream.iter_mut().for_each(|status| status.is_running = true);
-        while app.origin.can_follow() && Instant::now() < deadline {
-            if let Some(Change::Refused(error)) = stream.change_decoder(app) {
-                return Err(error);
-            }
-            if !stream.receive(app, deadline) {
-                thread::sleep(Duration::from_millis(5));
-            }
-            stream.show(app);
-        }
-        if let Some(failure) = stream.failure().filter(|_| !app.recording.edges.has_samples()) {
-            return Err(failure.clone());
-        }
-        if !app.origin.can_follow() {
-            app.show_first_moment(self.pause_at.take());
-        }
-        app.notice = app.main_note();
-        Ok(())
+        self.stream.as_mut().map_or(Ok(()), |stream| stream.follow_unseen(app, self.source.at, deadline))
     }
 
     pub fn is_streaming(&self, app: &App) -> bool {
@@ -146,8 +81,8 @@ impl<'a> Session<'a> {
     /// Takes what a stream has decoded, until `deadline`. Returns whether more may be waiting.
     pub fn receive(&mut self, app: &mut App, deadline: Instant) -> bool {
         match self.stream.as_mut().and_then(|stream| stream.change_decoder(app)) {
-            Some(Change::Made) => self.adopt_attempt(app),
-            Some(Change::Refused(error)) => self.refuse_attempt(app, &error),
+            Some(Change::Made) => self.setups.adopt_attempt(app),
+            Some(Change::Refused(error)) => self.setups.refuse_attempt(app, &error),
             None => {}
         }
         self.stream.as_mut().is_some_and(|stream| stream.receive(app, deadline))
@@ -155,15 +90,7 @@ impl<'a> Session<'a> {
 
     /// Shows what has been received. Returns whether anything has changed.
     pub fn show_stream(&mut self, app: &mut App) -> bool {
-        let had_dropped = app.recording.edges.has_dropped;
-        let has_changed = self.stream.as_mut().is_some_and(|stream| stream.show(app));
-        if app.recording.edges.has_dropped && !had_dropped && app.playback.is_following {
-            app.notify("The history is full, so its oldest part is being dropped. The LEDs stay right.");
-        }
-        if let Some(at) = self.pause_at.take_if(|at| *at <= app.recording.span().end || !app.origin.can_follow()) {
-            app.show_first_moment(Some(at));
-        }
-        has_changed
+        self.stream.as_mut().is_some_and(|stream| stream.show(app))
     }
 
     /// `None` if no file is watched, or while one is being read.
@@ -185,7 +112,7 @@ impl<'a> Session<'a> {
             match request {
                 Request::Decode(choices) => self.decode(app, choices),
                 Request::SaveSettings(path) => self.save_settings(app, &path),
-                Request::Export(path, span) => self.export(app, path, span),
+                Request::Export(path, span) => self.exports.start(app, path, span, &self.messages),
                 Request::Reload if self.watch.is_none() => app.notify("A stream cannot be read again."),
                 Request::Reload => self.reload(app),
                 Request::StopStream => self.stream.iter().for_each(Stream::stop),
@@ -194,10 +121,7 @@ impl<'a> Session<'a> {
     }
 
     fn decode(&mut self, app: &mut App, choices: Choices) {
-        let settings = match with_choices(&self.settings, &choices) {
-            Ok(settings) => settings,
-            Err(error) => return app.show_setup(&choices, Some(error.one_line())),
-        };
+        let Some(settings) = self.setups.try_choices(app, choices) else { return };
         self.stream.iter_mut().for_each(|stream| stream.decode_with(&settings.setup));
         self.job = if self.stream.as_ref().is_some_and(|stream| !stream.is_frozen()) {
             None
@@ -206,43 +130,25 @@ impl<'a> Session<'a> {
         } else {
             Some(Job::decode(self.next_job_number(), &self.messages, &app.recording, settings.setup.clone()))
         };
-        app.origin.task = Some("Applying the new setup…".to_owned());
-        self.attempt = Some(Attempt { settings, choices: Some(choices) });
-    }
-
-    fn settings_for_reload(&mut self) -> Result<Settings> {
-        let settings = (self.source.read_settings)()?;
-        if std::mem::replace(&mut self.stated, Stated::of(&settings)) != self.stated {
-            self.chosen = None;
-        }
-        self.chosen.as_ref().map_or(Ok(settings.clone()), |choices| with_choices(&settings, choices))
     }
 
     fn reload(&mut self, app: &mut App) {
-        match self.settings_for_reload() {
-            Ok(settings) => {
-                self.job = Some(self.read_file(&settings));
-                self.attempt = Some(Attempt { settings, choices: None });
-                app.origin.task = Some("Reading the file again…".to_owned());
-            }
-            Err(error) => report_failed_reload(app, &error),
+        if let Some(settings) = self.setups.try_reload(app) {
+            self.job = Some(self.read_file(&settings));
         }
     }
 
     pub fn take_work(&mut self, app: &mut App, work: Work) {
         let current = self.job.as_ref().map(|job| job.number);
         match work {
-            Work::Exported(notice) => {
-                app.origin.task = None;
-                app.notify(notice);
-            }
+            Work::Exported(path) => self.exports.report(app, &path),
             Work::Progress(number, _, progress) if Some(number) == current => show_progress(app, progress),
             Work::Opened(number, opened) if Some(number) == current => {
                 self.job = None;
                 match opened {
                     Ok(Opened::Whole(recording)) => self.show_recording(app, *recording),
-                    Ok(Opened::Live(_)) => self.refuse_attempt(app, &Error::new("it is no longer a file")),
-                    Err(error) => self.refuse_attempt(app, &error),
+                    Ok(Opened::Live(_)) => self.setups.refuse_attempt(app, &Error::new("it is no longer a file")),
+                    Err(error) => self.setups.refuse_attempt(app, &error),
                 }
             }
             Work::Progress(..) | Work::Opened(..) => {}
@@ -254,7 +160,7 @@ impl<'a> Session<'a> {
         if self.stream.as_ref().is_some_and(|stream| !stream.is_frozen()) {
             return;
         }
-        let is_reload = self.attempt.as_ref().is_some_and(|attempt| attempt.choices.is_none());
+        let is_reload = self.setups.is_trying_a_reload();
         let was_in_capture = app.cursor <= app.recording.span().end;
         if is_reload {
             app.origin.reload_failure = None;
@@ -266,79 +172,21 @@ impl<'a> Session<'a> {
         app.notice = if is_reload { Some("The file was read again.".to_owned()) } else { app.main_note() };
         // A stream's own decoder has the last word on a setup.
         if self.stream.is_none() {
-            self.adopt_attempt(app);
-        }
-    }
-
-    fn adopt_attempt(&mut self, app: &mut App) {
-        let Some(Attempt { settings, choices }) = self.attempt.take() else { return };
-        app.origin.task = None;
-        app.origin.choices = choices_of(&settings);
-        self.settings = settings;
-        if choices.is_some() {
-            self.chosen = choices;
-            app.show_new_decoding();
-            if !app.recording.plan.buses.is_empty() {
-                let note = app.main_note().map(|note| format!(" Note: {note}")).unwrap_or_default();
-                app.notify(format!("The new setup is in use. Press S to save it.{note}"));
-            }
-        }
-    }
-
-    fn refuse_attempt(&mut self, app: &mut App, error: &Error) {
-        app.origin.task = None;
-        match self.attempt.take().map(|attempt| attempt.choices) {
-            Some(Some(choices)) if app.mode == Mode::Browse => app.show_setup(&choices, Some(error.one_line())),
-            Some(None) => report_failed_reload(app, error),
-            _ if matches!(app.mode, Mode::Setup(_)) => {}
-            _ => app.notify(format!("The setup cannot be used: {}. Press s to change it.", error.one_line())),
+            self.setups.adopt_attempt(app);
         }
     }
 
     fn save_settings(&mut self, app: &mut App, path: &Path) {
-        if let Err(error) = self.settings.save_setup(path, &app.recording.plan) {
-            return app.notify(format!("The settings were not saved in {}: {}.", path.display(), error.one_line()));
+        if self.setups.save(app, path) {
+            self.watch.iter_mut().for_each(|watch| watch.ignore_change_of(path));
         }
-        self.watch.iter_mut().for_each(|watch| watch.ignore_change_of(path));
-        if let Ok(settings) = (self.source.read_settings)() {
-            self.stated = Stated::of(&settings);
-        }
-        let is_found_by_itself = app.origin.is_stored && path == self.settings_path();
-        let advice = if is_found_by_itself { "" } else { " Give that file to --settings to use them." };
-        app.notify(format!("The settings were saved in {}.{advice}", path.display()));
-    }
-
-    fn export(&mut self, app: &mut App, path: PathBuf, span: Span) {
-        if path.symlink_metadata().is_ok() {
-            return app.notify(format!("{} exists already, so nothing was saved. Give another name.", path.display()));
-        }
-        if Clip::check_name(&path).is_err() {
-            return app.notify("Nothing was saved. End the name in .sr, .vcd or .csv to choose the format.");
-        }
-        let edges = app.recording.edges.clone();
-        let length = app.recording.plan.scale.show(span.length());
-        let has_analog = edges.header.channels.iter().any(|channel| channel.analog.is_some());
-        let caveat = if has_analog { " It holds logic levels, not voltages." } else { "" };
-        let messages = self.messages.clone();
-        app.origin.task = Some(format!("Saving {}…", path.display()));
-        self.exports.push(thread::spawn(move || {
-            let notice = match edges.clip(span).and_then(|clip| clip.save(&path, &[])) {
-                Ok(()) => format!("Saved {length} in {}.{caveat}", path.display()),
-                Err(error) => not_saved(&path, &error),
-            };
-            let _ = messages.send(Message::Work(Work::Exported(notice)));
-        }));
     }
 
     /// Waits for the captures that are being saved. A stream that failed is an error.
     pub fn close(self) -> Result<()> {
-        self.exports.into_iter().for_each(|export| drop(export.join()));
+        self.exports.finish()?;
         self.stream.as_ref().and_then(Stream::failure).cloned().map_or(Ok(()), Err)
     }
-}
-
-fn not_saved(path: &Path, error: &Error) -> String {
-    format!("Nothing was saved in {}: {}.", path.display(), error.one_line())
 }
 
 fn show_progress(app: &mut App, progress: Progress) {
@@ -346,13 +194,4 @@ fn show_progress(app: &mut App, progress: Progress) {
         task.truncate(task.rfind('…').map_or(task.len(), |at| at + '…'.len_utf8()));
         *task += &format!(" {:.0} %", (100.0 * progress.done as f64 / total.max(1) as f64).min(100.0));
     }
-}
-
-fn report_failed_reload(app: &mut App, error: &Error) {
-    let message = error.to_string();
-    let file_and_cause = message.lines().next().unwrap_or_default();
-    let failure = format!("The view shows an older version, because the reload failed: {file_and_cause}.");
-    app.notify(&failure);
-    app.origin.reload_failure = Some(failure);
-    app.refresh();
 }

@@ -35,8 +35,8 @@ pub enum Opened {
 pub enum Work {
     Progress(u64, Stage, Progress),
     Opened(u64, Result<Opened>),
-    /// With the words for the user.
-    Exported(String),
+    /// The work on this capture is over, well or badly.
+    Exported(PathBuf),
 }
 
 /// The thread's side of a [`Job`].

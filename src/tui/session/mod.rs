@@ -4,8 +4,10 @@ mod backlog;
 mod choices;
 mod controller;
 mod decoder;
+mod exports;
 mod file_watch;
 mod loading;
+mod setups;
 mod source;
 mod stream;
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 use std::sync::mpsc::TryRecvError;
-use std::time::Instant;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use super::backlog::{Backlog, Snapshot};
 use super::decoder::{Report, StreamDecoder};
@@ -11,7 +12,7 @@ use crate::capture::Capture;
 use crate::error::{Error, Result};
 use crate::tui::recording::{Edges, Indexed, Recording};
 use crate::tui::state::{App, StreamStatus};
-use crate::units::Tick;
+use crate::units::{Seconds, Tick};
 
 /// After a pause there can be much to drop. That is spread over several redraws, so that no key has to wait.
 const MOST_BYTES_FREED_AT_ONCE: usize = 4 << 20;
@@ -36,6 +37,8 @@ pub struct Stream {
     oldest: Option<Tick>,
     bytes_held: usize,
     has_news: bool,
+    /// The view pauses when the stream gets here.
+    pause_at: Option<Tick>,
     failure: Option<Error>,
 }
 
@@ -59,9 +62,36 @@ impl Stream {
             oldest: None,
             bytes_held: 0,
             has_news: true,
+            pause_at: None,
             failure: None,
         };
         Ok((stream, recording))
+    }
+
+    /// Follows a new stream until `deadline`, before anything is drawn. A mistake in the options so still ends the
+    /// command, and a short capture from a pipe opens as a file would.
+    pub fn follow_unseen(&mut self, app: &mut App, at: Option<Seconds>, deadline: Instant) -> Result<()> {
+        self.pause_at = app.tick_for_option(at)?;
+        self.update(app);
+        app.playback.is_following = true;
+        app.origin.stream.iter_mut().for_each(|status| status.is_running = true);
+        while app.origin.can_follow() && Instant::now() < deadline {
+            if let Some(Change::Refused(error)) = self.change_decoder(app) {
+                return Err(error);
+            }
+            if !self.receive(app, deadline) {
+                thread::sleep(Duration::from_millis(5));
+            }
+            self.update(app);
+        }
+        if let Some(failure) = self.failure().filter(|_| !app.recording.edges.has_samples()) {
+            return Err(failure.clone());
+        }
+        if !app.origin.can_follow() {
+            app.show_first_moment(self.pause_at.take());
+        }
+        app.notice = app.main_note();
+        Ok(())
     }
 
     /// The present decoder goes on until the new one has a plan.
@@ -128,8 +158,12 @@ impl Stream {
         match report {
             Report::Started { plan, missed_the_start } => self.begin_recording(&plan, missed_the_start, app),
             Report::Growth(growth) => {
+                let told = growing.plan.late_notes.len();
                 growing.add(&growth);
                 self.decoded_until = growth.until;
+                if let Some(note) = growing.plan.late_notes.get(told).cloned() {
+                    app.notify(format!("Note: {note}"));
+                }
             }
             Report::Verdicts(verdicts) => growing.set_verdicts(verdicts),
             Report::Failed(error) => self.failure = Some(error),
@@ -162,6 +196,18 @@ impl Stream {
 
     /// Brings the view up to what has been received. Returns whether anything has changed.
     pub fn show(&mut self, app: &mut App) -> bool {
+        let had_dropped = app.recording.edges.has_dropped;
+        let has_changed = self.update(app);
+        if app.recording.edges.has_dropped && !had_dropped && app.playback.is_following {
+            app.notify("The history is full, so its oldest part is being dropped. The LEDs stay right.");
+        }
+        if let Some(at) = self.pause_at.take_if(|at| *at <= app.recording.span().end || !app.origin.can_follow()) {
+            app.show_first_moment(Some(at));
+        }
+        has_changed
+    }
+
+    fn update(&mut self, app: &mut App) -> bool {
         if let Some(hidden) = self.hidden.take_if(|_| app.playback.is_following) {
             app.replace_recording(hidden);
             self.has_news = true;
