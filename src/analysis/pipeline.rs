@@ -155,7 +155,7 @@ impl Pipeline {
             .chain(chips.iter().map(Chip::lanes))
             .chain(chip_wires.iter().map(ChipWires::lanes));
         let used = Levels(lanes.fold(0, |all, lanes| all | lanes.0));
-        let may_have_late_buses = stream.is_followed && setup.buses.is_empty() && !plan.buses.is_empty();
+        let may_have_late_buses = stream.is_followed && setup.buses.is_empty();
         let late_buses = may_have_late_buses.then(|| LateBuses::new(&plan.probes, used, setup));
         if !depth.keeps_every_channel() {
             stream.source.narrow(late_buses.as_ref().map_or(used, LateBuses::lanes));

@@ -108,6 +108,19 @@ fn a_bus_that_wakes_later_joins_the_view() {
         .expect("i2c#1 START 0x50 W 07 BE");
 }
 
+/// The clock has more edges than detection looks at.
+#[test]
+fn a_bus_is_found_after_a_long_time_with_only_a_clock() {
+    let (mut analyzer, mut session) = Analyzer::start("--device bu16501ks2");
+    let feeder = thread::spawn(move || {
+        analyzer.pipe.write_all(&[IDLE | 0x10, IDLE].repeat(600_000)).unwrap();
+        analyzer.send(&format!("{LIGHT_UP}; wait 20ms"));
+        analyzer
+    });
+    session.expect(LIT).expect_selected(8);
+    drop(feeder.join());
+}
+
 #[test]
 fn all_is_saved_although_the_stream_grows_while_the_name_is_typed() {
     let (mut analyzer, mut session) = Analyzer::start(BUS);

@@ -19,7 +19,7 @@ pub(super) struct NewFrame {
 #[derive(Default)]
 pub struct Growth {
     /// The plan, if it has grown.
-    pub(super) plan: Option<Arc<Plan>>,
+    pub plan: Option<Arc<Plan>>,
     pub(super) frames: Vec<NewFrame>,
     pub(super) effects: Effects,
     /// How far the pipeline has come.

@@ -8,17 +8,18 @@ use std::time::{Duration, Instant};
 use super::backlog::Backlog;
 use super::loading::{start_pipeline, without_preload};
 use crate::analysis::{Pipeline, Plan, Setup};
+use crate::bus::BusRequest;
 use crate::capture::StopFlag;
+use crate::device::DeviceRequest;
 use crate::error::{Error, Result};
 use crate::tui::recording::{Growth, Verdicts};
 
 /// So many reports may wait for the view. After that the decoder waits, and the backlog grows.
 const MOST_WAITING: usize = 128;
 const VERDICTS_EVERY: Duration = Duration::from_millis(500);
-const DETECT_AGAIN_AFTER: Duration = Duration::from_secs(2);
 
 pub enum Report {
-    /// With no bus in the plan, another one follows when a bus is found or the stream ends.
+    /// With no bus in the plan, another one follows when a bus is found.
     Started {
         plan: Arc<Plan>,
         missed_the_start: bool,
@@ -64,33 +65,39 @@ impl Worker {
     }
 
     fn run(&self) -> Result<()> {
-        let mut is_first_try = true;
-        while self.backlog.await_samples(&self.stop) && !self.stop.is_raised() {
-            let (capture, start) = self.backlog.capture(&self.stop);
-            let missed_the_start = start.edges.has_dropped;
-            let setup = if missed_the_start { without_preload(&self.setup) } else { self.setup.clone() };
-            let had_ended = start.has_ended;
-            drop(start);
-            let pipeline = start_pipeline(capture, || Some(self.backlog.capture(&self.stop).0), &setup)?;
-            let is_final = had_ended || !pipeline.plan().buses.is_empty();
-            if is_final || std::mem::take(&mut is_first_try) {
-                self.send(Report::Started { plan: pipeline.plan().clone(), missed_the_start });
-            }
-            if is_final {
-                return self.decode(pipeline);
-            }
-            drop(pipeline);
-            if !self.backlog.snapshot().has_ended {
-                thread::sleep(DETECT_AGAIN_AFTER);
-            }
+        if !self.backlog.await_samples(&self.stop) {
+            return Ok(());
+        }
+        if let Some(buses) = self.decode(self.start(&self.setup)?)? {
+            self.decode(self.start(&Setup { buses, ..self.setup.clone() })?)?;
         }
         Ok(())
     }
 
-    fn decode(&self, mut pipeline: Pipeline) -> Result<()> {
+    /// From the oldest edge that is held.
+    fn start(&self, setup: &Setup) -> Result<Pipeline> {
+        let (capture, start) = self.backlog.capture(&self.stop);
+        let missed_the_start = start.edges.has_dropped;
+        drop(start);
+        let setup = if missed_the_start { without_preload(setup) } else { setup.clone() };
+        let pipeline = start_pipeline(capture, || Some(self.backlog.capture(&self.stop).0), &setup)?;
+        self.send(Report::Started { plan: pipeline.plan().clone(), missed_the_start });
+        Ok(pipeline)
+    }
+
+    /// A pipeline that began with no bus has no chips. It stops once it has found their buses, and returns those.
+    fn decode(&self, mut pipeline: Pipeline) -> Result<Option<Vec<BusRequest>>> {
+        let began_with_no_bus = pipeline.plan().buses.is_empty();
+        let found_buses = |growth: &Growth| {
+            let plan = growth.plan.as_ref().filter(|plan| began_with_no_bus && self.has_the_buses_needed(plan))?;
+            Some(plan.buses.iter().map(|bus| BusRequest::parse(&bus.spelling(&plan.header))).collect())
+        };
         let mut growth = Growth::default();
         let mut judged = Instant::now();
         while !self.stop.is_raised() && pipeline.advance(&mut growth)? {
+            if let Some(buses) = found_buses(&growth) {
+                return Some(buses).transpose();
+            }
             let Some(now) = pipeline.now() else { continue };
             growth.until = Some(now);
             self.send(Report::Growth(std::mem::take(&mut growth)));
@@ -100,9 +107,15 @@ impl Worker {
             }
         }
         let outcome = pipeline.finish(&mut growth)?;
+        let buses = found_buses(&growth).transpose()?;
         growth.until = Some(outcome.ending.span.end);
         self.send(Report::Growth(growth));
         self.send(Report::Verdicts(Verdicts::at_end(outcome)));
-        Ok(())
+        Ok(buses)
+    }
+
+    fn has_the_buses_needed(&self, plan: &Plan) -> bool {
+        let has_a_bus = |device: &DeviceRequest| plan.buses.iter().any(|bus| device.description.on(bus.kind).is_some());
+        !plan.buses.is_empty() && self.setup.devices.iter().all(has_a_bus)
     }
 }
