@@ -78,6 +78,19 @@ fn it_fires_on_a_bus_that_wakes_later(#[case] until: &str) {
     bench.run("decode hit.sr").exits(0).prints("0x50 W 05 06").prints("0x50 W 07");
 }
 
+#[rstest]
+#[case::refused_by_a_chip("nack -d pca9685:address=0x48", "warning")]
+#[case::denied("error --deny nack", "error")]
+fn the_summary_has_the_finding_that_fired_once(#[case] until: &str, #[case] severity: &str) {
+    let bench = Bench::with("bus i2c; address 0x48; write 0 1 nack=2; wait 1ms; write 0 1; wait 1ms");
+    let report = bench.run(&format!("watch a.vcd -f json --until {until}")).exits(1).json();
+    let findings = report["findings"].as_array().unwrap();
+    assert_eq!(
+        Vec::from_iter(findings.iter().map(|finding| [&finding["rule"], &finding["severity"]])),
+        [["nack", severity]]
+    );
+}
+
 /// The stall would have ended, so only a look in the middle of it can find the bus stuck.
 #[test]
 fn a_file_fires_as_a_stream_does_and_the_saved_file_shows_the_fault() {
@@ -116,6 +129,7 @@ fn a_damaged_stream_is_no_pass() {
 
 #[rstest]
 #[case("bus-stuk", "is not a rule")]
+#[case("'wirte 0x74'", "`write 0x74`")]
 #[case("'write 0x48 [0G]'", "0G")]
 #[case("parity-error", "can never fire: it is for uart")]
 #[case("tBREAK", "can never fire")]

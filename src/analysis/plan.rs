@@ -208,7 +208,7 @@ impl Plan {
             _ if self.devices.is_empty() => Err(Error::new("no chip is declared. Name one with --device")),
             [] => {
                 let name = name.unwrap_or_default();
-                let error = Error::new(format!("there is no chip `{name}`; the chips are {}", labels()));
+                let error = Error::new(format!("there is no chip `{name}`. The chips are {}", labels()));
                 let boards = self.displays.iter().map(|display| &display.label);
                 Err(error.suggest(name, self.devices.iter().map(|device| &device.label).chain(boards)))
             }

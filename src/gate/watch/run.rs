@@ -252,6 +252,7 @@ impl Watch {
         let ended_at = SystemTime::now();
         let duration = self.duration();
         let timing = self.conclude()?;
+        let findings = self.search.take_entries();
         let trigger = self.search.trigger.take();
         let plan = self.plan().clone();
         let recorded = trigger.as_ref().zip(self.window).map(|(trigger, window)| {
@@ -271,7 +272,7 @@ impl Watch {
             ended_at,
             duration,
             frames: self.search.frames,
-            findings: self.search.findings.entries(),
+            findings,
             failed_limits: rows.filter(|row| row.verdict == Verdict::Fail).collect(),
             recorded,
         })

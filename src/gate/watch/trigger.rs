@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::until::Until;
-use crate::analysis::{Event, Observer, Plan, Tally};
+use crate::analysis::{Entry, Event, Observer, Plan, Tally};
 use crate::bus::Parameter;
 use crate::error::Result;
 use crate::finding::{Audience, Finding};
@@ -93,6 +93,19 @@ impl TriggerSearch {
             let severity = self.policy.severity(finding);
             self.offer(until.to_string(), finding.span, || Cause::Finding(Finding { severity, ..finding.clone() }));
         }
+    }
+
+    /// For the summary: with the severity that `--deny` gives them, and with the one that has fired.
+    pub fn take_entries(&mut self) -> Vec<Entry> {
+        let mut entries = std::mem::take(&mut self.findings).entries();
+        entries.iter_mut().for_each(|entry| entry.finding.severity = self.policy.severity(&entry.finding));
+        // A chip's refusal is counted only once it is known whether a retry follows.
+        if let Some(Trigger { cause: Cause::Finding(finding), .. }) = &self.trigger
+            && entries.iter().all(|entry| entry.finding.rule != finding.rule)
+        {
+            entries.push(Entry { finding: finding.clone(), last: finding.span.start });
+        }
+        entries
     }
 
     /// `timing` has a report for each bus of `plan`.

@@ -7,6 +7,8 @@ use crate::gate::pattern::TrafficPattern;
 use crate::gate::policy::{Policy, glossary_for};
 use crate::text::printable;
 
+const PATTERN_WORDS: [&str; 6] = ["write", "read", "mosi", "miso", "tx", "rx"];
+
 #[derive(Clone, Debug)]
 pub enum Until {
     /// Whatever would fail `check`.
@@ -32,6 +34,7 @@ impl Until {
         } else {
             let error = Error::new(format!("--until `{text}` is not a rule, a timing parameter or a traffic pattern"));
             let error = error.suggest(text, glossary_for(devices)?.names().chain(["error"]));
+            let error = error.suggest_phrase(text, &PATTERN_WORDS, |text| TrafficPattern::parse(text).is_ok());
             Err(error
                 .help("give `error`, a name that `busglow explain` lists, or a pattern such as 'write 0x48 [01 ..]'"))
         }
