@@ -130,7 +130,8 @@ fn animate(args: &Args, settings: &Settings, path: &Path, inputs: &[&Path]) -> R
 fn write_moment(chips: &[ChipReplay], path: &Path, inputs: &[&Path]) -> Result<()> {
     if DisplayReplay::all(chips).iter().any(|shown| shown.scene.assumed() > 0) {
         console::note(
-            "some LEDs depend on values that the capture has not shown. Start the capture earlier, or give --preload",
+            "some LEDs depend on values that the capture has not shown. Start the capture earlier, or give \
+             --preload with a script of the start-up",
         );
     }
     match image::Format::of(path)? {

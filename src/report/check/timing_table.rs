@@ -72,7 +72,7 @@ fn measurements(measured: &[Measured]) -> String {
 pub fn timing_table(check: &CaptureCheck, report: &TimingReport, palette: Palette) -> String {
     let mut text = match report.sources.is_empty() {
         true => "  No timing limit applies. You can add limits with --device, --timing or --limit.\n\n".to_owned(),
-        false => format!("  The limits are from {}.\n\n", list_with("and", &report.sources)),
+        false => format!("  The timing is judged against {}.\n\n", list_with("and", &report.sources)),
     };
     if !report.rows.is_empty() {
         text += &limits(check, &report.rows, palette);

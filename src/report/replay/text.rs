@@ -91,7 +91,8 @@ fn assumption_lines(shown: &DisplayReplay, palette: Palette) -> Vec<String> {
     let mut lines = Vec::new();
     if let unseen @ 1.. = shown.scene.assumed() {
         let note = format!(
-            "For {}, the capture has not shown every value. Start the capture earlier, or give --preload.",
+            "For {}, the capture has not shown every value. Start the capture earlier, or give --preload with a \
+             script of the start-up.",
             counted(unseen as u64, "LED")
         );
         lines.push(palette.tone(Tone::Doubtful, &note));
