@@ -41,10 +41,17 @@ pub fn push_word(out: &mut String, word: &[u8], digits: usize) {
 
 impl Frame {
     /// The words of `wire`, which is [`Frame::data`], a tail of it, or [`Frame::miso`], in hex with a space before each.
+    #[inline]
     pub fn push_words(&self, out: &mut String, wire: &[u8]) {
         if self.word_bits <= 8 {
-            return wire.iter().for_each(|byte| push_byte(out, *byte));
+            wire.iter().for_each(|byte| push_byte(out, *byte));
+        } else {
+            self.push_wide_words(out, wire);
         }
+    }
+
+    #[inline(never)]
+    fn push_wide_words(&self, out: &mut String, wire: &[u8]) {
         let digits = self.word_bits.div_ceil(4) as usize;
         for word in wire.chunks(self.word_bytes()) {
             out.push(' ');

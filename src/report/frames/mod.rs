@@ -2,6 +2,7 @@
 
 mod csv;
 mod jsonl;
+mod line_head;
 mod meanings;
 mod shown;
 mod text;
@@ -9,6 +10,7 @@ mod text;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use self::line_head::LineHead;
 use self::meanings::Meanings;
 use super::Palette;
 use crate::analysis::{Event, Observer, Plan, Tally};
@@ -28,7 +30,7 @@ pub struct FrameWriter<W> {
     plan: Arc<Plan>,
     format: Format,
     palette: Palette,
-    meanings: Meanings,
+    memory: text::Memory,
     buffer: String,
     failure: Option<io::Error>,
     /// Findings that belong to no frame, and so to no line.
@@ -38,16 +40,8 @@ pub struct FrameWriter<W> {
 impl<W: Write> FrameWriter<W> {
     pub fn new(out: W, plan: Arc<Plan>, format: Format, palette: Palette) -> Self {
         let buffer = if format == Format::Csv { csv::HEADING.to_owned() } else { String::new() };
-        FrameWriter {
-            out,
-            plan,
-            format,
-            palette,
-            meanings: Meanings::default(),
-            buffer,
-            failure: None,
-            loose: Tally::default(),
-        }
+        let memory = text::Memory { head: LineHead::new(plan.scale.timebase), meanings: Meanings::default() };
+        FrameWriter { out, plan, format, palette, memory, buffer, failure: None, loose: Tally::default() }
     }
 
     /// With the buses that have joined a stream so far.
@@ -75,11 +69,9 @@ impl<W: Write> Observer for FrameWriter<W> {
             return shown::findings(event).for_each(|finding| self.loose.add(finding));
         };
         match self.format {
-            Format::Text => {
-                text::push(&mut self.buffer, &self.plan, bus, frame, event, &mut self.meanings, self.palette)
-            }
+            Format::Text => text::push(&mut self.buffer, &self.plan, bus, frame, event, &mut self.memory, self.palette),
             Format::Jsonl => jsonl::push(&mut self.buffer, &self.plan, bus, frame, event),
-            Format::Csv => csv::push(&mut self.buffer, &self.plan, frame, event, &mut self.meanings),
+            Format::Csv => csv::push(&mut self.buffer, &self.plan, frame, event, &mut self.memory.meanings),
         }
         if self.buffer.len() >= PIECE {
             self.hand_on();
