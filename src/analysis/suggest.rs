@@ -10,6 +10,7 @@ use crate::bus::{BusKind, BusOptions, BusSink, BusSpec, Decoder, Frame, Polarity
 use crate::capture::{Header, Probe, Step};
 use crate::device::{
     Access, Chip, DataMark, Description, DeviceRequest, Effects, OptionKind, Place, RegisterId, built_in_on, deliver,
+    parse_ahead,
 };
 use crate::error::Result;
 use crate::finding::Finding;
@@ -17,7 +18,9 @@ use crate::units::Tick;
 
 /// Frames and words kept for one address, so that a busy chip does not hide a quiet one.
 const MOST_FRAMES: usize = 64;
-const MOST_WORDS: usize = 1 << 13;
+const MOST_WORDS: usize = 1 << 9;
+/// A strip has no address, and its long frames may all be black at first.
+const MOST_UNADDRESSED_WORDS: usize = 1 << 13;
 const MOST_ADDRESSES: usize = 32;
 const LONGEST_CHAIN_TRIED: f64 = 16.0;
 /// A bug in the firmware may look like traffic for another chip, but no more often than this.
@@ -44,13 +47,15 @@ struct Frames {
 pub struct Sample {
     spec: BusSpec,
     by_address: BTreeMap<Option<u16>, Frames>,
+    /// The bus has no addresses, and enough of its frames are kept.
+    is_complete: bool,
 }
 
 impl BusSink for Sample {
     #[inline]
     fn frame(&mut self, frame: &Frame) {
         // An address with no data, as in a scan, says nothing about registers.
-        if frame.words.len() <= frame.payload_start() {
+        if self.is_complete || frame.words.len() <= frame.payload_start() {
             return;
         }
         let address = frame.target();
@@ -61,10 +66,16 @@ impl BusSink for Sample {
         if frame.head.is_some_and(|head| head.read && head.ack != Some(true)) {
             return;
         }
-        let kept = self.by_address.entry(address).or_default();
-        if kept.frames.len() < MOST_FRAMES && kept.words < MOST_WORDS {
+        let kept = self.by_address.entry(address).or_insert_with(|| {
+            parse_ahead(self.spec.kind, |chip| may_be_on(chip, &self.spec, address.as_slice()));
+            Frames::default()
+        });
+        let most_words = if address.is_some() { MOST_WORDS } else { MOST_UNADDRESSED_WORDS };
+        if kept.frames.len() < MOST_FRAMES && kept.words < most_words {
             kept.words += frame.words.len();
             kept.frames.push(frame.clone());
+        } else {
+            self.is_complete = address.is_none() && self.by_address.len() == 1;
         }
     }
 
@@ -147,7 +158,7 @@ struct Candidate {
 
 impl Sample {
     pub fn new(spec: &BusSpec) -> Sample {
-        Sample { spec: spec.clone(), by_address: BTreeMap::new() }
+        Sample { spec: spec.clone(), by_address: BTreeMap::new(), is_complete: false }
     }
 
     pub fn of_steps(spec: &BusSpec, probes: &[Probe], steps: &[Step], scale: Scale) -> Result<Sample> {
@@ -158,8 +169,9 @@ impl Sample {
         Ok(sample)
     }
 
-    /// Replays `frames` into a chip that has just been powered. Of a chain, the first chip stands for all.
-    fn fit(&self, request: &DeviceRequest, frames: &[Frame], header: &Header) -> Fit {
+    /// Replays `frames` into a chip that has just been powered. Of a chain, the first chip stands for all. The replay
+    /// stops once it cannot beat the `rival`.
+    fn fit(&self, request: &DeviceRequest, frames: &[Frame], rival: Option<&Fit>, header: &Header) -> Fit {
         let mut fit = Fit::default();
         let Some(device) = request.attach(0, self.spec.kind, header).unwrap_or_default().into_iter().next() else {
             return fit;
@@ -175,6 +187,9 @@ impl Sample {
             deliver(&mut chips, 0, frame, &mut effects);
             fit.add(&effects, &request.description);
             effects.clear();
+            if rival.is_some_and(|rival| rival.accesses > 0 && fit.misfits >= rival.misfits) {
+                break;
+            }
         }
         fit
     }
@@ -202,7 +217,7 @@ impl Sample {
         let frames = &self.by_address.get(&address)?.frames;
         let mut best: Option<Candidate> = None;
         for request in self.shapes(request) {
-            let fit = self.fit(&request, frames, header);
+            let fit = self.fit(&request, frames, best.as_ref().map(|best| &best.fit), header);
             let is_better =
                 |best: &Candidate| fit.accesses > 0 && (fit.misfits < best.fit.misfits || best.fit.accesses == 0);
             let is_perfect = fit.accesses > 0 && fit.misfits == 0;

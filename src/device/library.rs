@@ -24,11 +24,27 @@ pub fn built_in() -> Result<Vec<Arc<Description>>> {
     (0..BUILT_IN.len()).map(parse_built_in).collect()
 }
 
-/// The chips that have this bus and whose name is wanted. The others are not even parsed.
-pub fn built_in_on(bus: BusKind, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<Arc<Description>>> {
+fn positions_on(bus: BusKind, is_wanted: impl Fn(&str) -> bool) -> Vec<usize> {
     let heading = format!("[bus.{}]", bus.name());
     let chosen = BUILT_IN.iter().enumerate().filter(|(_, (name, text))| is_wanted(name) && text.contains(&heading));
-    chosen.map(|(position, _)| parse_built_in(position)).collect()
+    chosen.map(|(position, _)| position).collect()
+}
+
+/// The chips that have this bus and whose name is wanted. The others are not even parsed.
+pub fn built_in_on(bus: BusKind, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<Arc<Description>>> {
+    positions_on(bus, is_wanted).into_iter().map(parse_built_in).collect()
+}
+
+/// Starts the work of [`built_in_on`] on another thread, so that it need not follow the decoding.
+pub fn parse_ahead(bus: BusKind, is_wanted: impl Fn(&str) -> bool) {
+    let mut positions = positions_on(bus, is_wanted);
+    positions.retain(|position| PARSED[*position].get().is_none());
+    if !positions.is_empty() {
+        // The order is reversed, so that an early call of `built_in_on` shares the work and does not wait for it.
+        let parse = move || positions.into_iter().rev().for_each(|position| drop(parse_built_in(position)));
+        // Without the thread, `built_in_on` does it all.
+        let _ = std::thread::Builder::new().spawn(parse);
+    }
 }
 
 impl Description {

@@ -36,6 +36,6 @@ pub use expr::{Formula, Scope, Source, Value, Variables};
 pub use generic::generic_chip;
 pub use ids::{Place, RegisterId, SlotId};
 pub use instance::{Device, PinSource};
-pub use library::{built_in, built_in_on};
+pub use library::{built_in, built_in_on, parse_ahead};
 pub use request::DeviceRequest;
 pub use state::{Cause, Change, ChangeKind, Loss, Slot, State};

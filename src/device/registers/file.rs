@@ -165,10 +165,12 @@ impl Registers {
         self.record(read, Target { place: None, ..target }, transfer, Outcome::Nowhere, out);
         let (Some(address), None) = (target.address, transfer.lost) else { return };
         let miss = Miss { read, address, page: target.page, assumed: transfer.rests_on(target) };
-        let last = self.last_miss.take().filter(|(last, _)| *last == miss);
-        let finding = last.map_or_else(|| miss.finding(&self.device, transfer.span), |(_, finding)| finding);
-        self.report(Finding { span: transfer.span, ..finding.clone() }, out);
-        self.last_miss = Some((miss, finding));
+        if self.last_miss.as_ref().is_none_or(|(last, _)| *last != miss) {
+            self.last_miss = Some((miss, miss.finding(&self.device, transfer.span)));
+        }
+        if let Some((_, finding)) = &self.last_miss {
+            self.report(Finding { span: transfer.span, ..finding.clone() }, out);
+        }
     }
 
     /// Tries the rules that `applies` picks on the pending values, and says whether one of them stops the write.
