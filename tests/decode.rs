@@ -236,3 +236,20 @@ fn noise_beside_a_free_clock_is_no_bus() {
         assert_eq!(bench.run("decode a.csv --samplerate 1MHz").exits(2).says("no bus was recognised").stdout, "");
     }
 }
+
+/// Megabytes of equal rows are read in parts, on two threads.
+#[test]
+fn a_long_quiet_table_keeps_its_frames_and_its_line_numbers() {
+    let bench = Bench::new();
+    bench.write("a.synth", "bus i2c\naddress 0x50\nrepeat 9 as i {\nwrite i 7\nwait 31ms\n}\n");
+    bench.run("synth a.synth -o a.csv").exits(0);
+    bench.run("synth a.synth -o a.sr").exits(0);
+    let frames_of = |file: &str| bench.run(&format!("decode {file} --bus i2c:scl=SCL:sda=SDA --samplerate 10MHz"));
+    assert_eq!(frames_of("a.csv").exits(0).prints("0x50 W 08 07").stdout, frames_of("a.sr").stdout);
+
+    let table = std::fs::read_to_string(bench.path("a.csv")).unwrap();
+    let mut rows = Vec::from_iter(table.lines());
+    rows[2_000_000] = "1,?";
+    bench.write("b.csv", rows.join("\n"));
+    frames_of("b.csv").says("line 2000001").prints("0x50 W 06 07");
+}

@@ -61,6 +61,10 @@ impl BusRun {
         }
     }
 
+    pub fn is_silent(&self) -> bool {
+        self.silent.is_some()
+    }
+
     pub fn keep_while_silent(&mut self, steps: &[Step], lanes: Levels) {
         let Some((kept, moved)) = &mut self.silent else { return };
         for step in steps {

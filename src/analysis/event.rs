@@ -46,7 +46,8 @@ impl Event<'_> {
 }
 
 pub trait Observer {
-    /// Each batch, before its events. Lanes are as in [`Plan::probes`].
+    /// Each batch, before its events. Lanes are as in [`Plan::probes`]. Unless the depth keeps the steps of every
+    /// channel, only the first batch is sure to come.
     fn steps(&mut self, _steps: &[Step]) {}
 
     fn event(&mut self, event: &Event);
@@ -54,7 +55,7 @@ pub trait Observer {
     /// Nothing earlier than `until` is still to come. Frames come when they end, so those of several buses overlap.
     fn settled(&mut self, _until: Tick) {}
 
-    /// The plan has more buses or [`Plan::late_notes`] than before, which happens only on a stream that is followed.
+    /// The plan has more buses or [`Plan::late_notes`] than before. Only a followed stream gets more buses.
     /// The frames that a new bus has had so far come next, although they lie in the past.
     fn plan_grew(&mut self, _plan: &Arc<Plan>) {}
 }

@@ -16,7 +16,7 @@ use super::setup::Setup;
 use super::shared_clocks::SharedClocks;
 use super::summary::Summary;
 use crate::bus::{Decoder, Input};
-use crate::capture::{Capture, Ending, Lane, Levels, OnProgress, Probe, Progress, Step};
+use crate::capture::{Capture, Ending, Lane, Levels, OnProgress, PlaneLanes, Planes, Probe, Progress, Step};
 use crate::common_rules;
 use crate::device::{Chip, Effects, State};
 use crate::error::{Error, Result};
@@ -98,6 +98,7 @@ pub struct Pipeline {
     chips: Vec<Chip>,
     effects: Effects,
     batch: Vec<Step>,
+    planes: Planes,
     latest: Option<Step>,
     /// How far a live stream had come at the latest read, and how many reads in a row have found it there.
     standstill: (Option<Tick>, u32),
@@ -174,6 +175,7 @@ impl Pipeline {
             chips,
             effects: Effects::default(),
             batch: Vec::new(),
+            planes: Planes::default(),
             latest: None,
             standstill: (None, 0),
         })
@@ -215,11 +217,40 @@ impl Pipeline {
     /// Takes one batch. Returns false at the end of the capture, after which [`Pipeline::finish`] is due.
     pub fn advance(&mut self, observer: &mut dyn Observer) -> Result<bool> {
         let mut batch = std::mem::take(&mut self.batch);
+        if let Some(lanes) = self.plane_lanes() {
+            self.stream.source.allow_planes(lanes);
+        }
         let more = self.read(&mut batch)?;
+        self.decode_planes(observer);
         self.feed(&batch, observer);
         self.batch = batch;
         self.catch_up(observer)?;
         Ok(more)
+    }
+
+    /// The lanes that may come as planes, because one decoder alone needs their edges.
+    fn plane_lanes(&self) -> Option<PlaneLanes> {
+        let ([decoder], [run]) = (&self.decoders[..], &self.runs[..]) else { return None };
+        let shares_a_lane = |chip: &Chip| chip.lanes().0 & decoder.lanes().0 != 0;
+        let others_need_steps = self.depth.keeps_every_channel()
+            || run.is_silent()
+            || !self.chip_wires.is_empty()
+            || self.chips.iter().any(shares_a_lane)
+            || self.late_buses.as_ref().is_some_and(|late_buses| late_buses.held_since().is_some());
+        decoder.plane_lanes().filter(|_| self.latest.is_some() && !others_need_steps)
+    }
+
+    fn decode_planes(&mut self, observer: &mut dyn Observer) {
+        let mut planes = std::mem::take(&mut self.planes);
+        self.stream.source.take_planes(&mut planes);
+        if let Some(last) = planes.last() {
+            match self.plane_lanes() {
+                Some(_) => self.decode(&[last.step()], Some(&planes), observer),
+                // Another bus has begun to move since planes were allowed.
+                None => self.decode(&planes.steps().collect::<Vec<_>>(), None, observer),
+            }
+        }
+        self.planes = planes;
     }
 
     /// The first part of [`Pipeline::advance`], for a caller that feeds the steps itself.
@@ -348,17 +379,18 @@ impl Pipeline {
             self.chips.iter_mut().for_each(|chip| chip.begin(first.tick, &mut self.effects));
         }
         observer.steps(steps);
-        self.decode(steps, observer);
+        self.decode(steps, None, observer);
     }
 
     /// No wire has changed up to `now`.
     pub fn wait_until(&mut self, now: Tick, observer: &mut dyn Observer) {
         if let Some(latest) = self.latest.filter(|latest| latest.tick < now) {
-            self.decode(&[Step { tick: now, ..latest }], observer);
+            self.decode(&[Step { tick: now, ..latest }], None, observer);
         }
     }
 
-    fn decode(&mut self, batch: &[Step], observer: &mut dyn Observer) {
+    /// With `planes`, the batch is only their last step.
+    fn decode(&mut self, batch: &[Step], planes: Option<&Planes>, observer: &mut dyn Observer) {
         let Some(&last) = batch.last() else { return };
         self.latest = Some(last);
         self.late_buses.iter_mut().for_each(|late_buses| late_buses.take(batch));
@@ -366,7 +398,8 @@ impl Pipeline {
         self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::Steps(batch), &mut self.chips));
         // Several buses take turns step by step, so that their frames come in the order of their ends.
         for steps in batch.chunks(if self.decoders.len() == 1 { batch.len() } else { 1 }) {
-            (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::Steps(steps)));
+            let input = planes.map_or(Input::Steps(steps), Input::Planes);
+            (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, input));
         }
         self.runs
             .iter_mut()

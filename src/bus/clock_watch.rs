@@ -38,26 +38,22 @@ impl ClockWatch {
         }
     }
 
-    /// As [`ClockWatch::edge`] for each edge of a word. `shortest_pulse` gives the least time between two of them.
+    /// As [`ClockWatch::edge`] for each edge of a word.
     #[inline(always)]
-    pub fn word<const N: usize, S: Output>(
-        &mut self,
-        word: &WordEdges<N>,
-        shortest_pulse: impl FnOnce() -> Ticks,
-        sink: &mut S,
-    ) {
+    pub fn word<const N: usize, S: Output>(&mut self, word: &WordEdges<N>, sink: &mut S) {
         let can_alarm = self.longest_doubtful > Ticks(0);
-        let first_pulse = || word.ticks().next().map_or(Ticks(0), |first| first - self.previous);
-        if can_alarm && shortest_pulse().min(first_pulse()) <= self.longest_doubtful {
-            return self.each_edge(word, sink);
+        if can_alarm
+            && word.pulses().shortest.min(word.tick(word.first_edge()) - self.previous) <= self.longest_doubtful
+        {
+            return self.each_edge(word.ticks(), sink);
         }
-        self.score = self.score.saturating_sub(word.ticks().len() as u32);
+        self.score = self.score.saturating_sub((N - word.first_edge()) as u32);
         self.previous = word.tick(N - 1);
     }
 
     #[inline(never)]
-    fn each_edge<const N: usize, S: Output>(&mut self, word: &WordEdges<N>, sink: &mut S) {
-        word.ticks().for_each(|tick| self.edge(tick, sink));
+    fn each_edge<S: Output>(&mut self, edges: impl Iterator<Item = Tick>, sink: &mut S) {
+        edges.for_each(|tick| self.edge(tick, sink));
     }
 }
 

@@ -59,6 +59,23 @@ impl UsualLengths {
     pub fn between(least: Ticks, most: Ticks) -> UsualLengths {
         UsualLengths { least: least.0, breadth: if least <= most { most.0.abs_diff(least.0) + 1 } else { 0 } }
     }
+
+    #[inline(always)]
+    fn holds(self, length: Ticks) -> bool {
+        (length.0.wrapping_sub(self.least) as u64) < self.breadth
+    }
+
+    /// How many of these usual `lengths` are `shortest` or longer.
+    #[inline(always)]
+    fn count_from(self, shortest: Ticks, lengths: &[Ticks]) -> u64 {
+        if shortest.0 <= self.least {
+            lengths.len() as u64
+        } else if self.holds(shortest) {
+            lengths.iter().filter(|length| **length >= shortest).count() as u64
+        } else {
+            0
+        }
+    }
 }
 
 /// Counts the intervals of usual lengths, so that an edge like the earlier ones costs one comparison.
@@ -79,11 +96,27 @@ impl IntervalCounter {
             classes.iter_mut().for_each(|(shortest, count)| *count += u64::from(length >= *shortest));
         }
         let (usual, count) = &mut self.usual[interval.index()];
-        let is_usual = (length.0.wrapping_sub(usual.least) as u64) < usual.breadth;
+        let is_usual = usual.holds(length);
         if is_usual {
             *count += 1;
         }
         is_usual
+    }
+
+    /// Counts the `lengths` if every one is usual. Otherwise it counts none, and returns false.
+    #[inline(always)]
+    pub fn count_all_if_usual<const N: usize>(&mut self, interval: Interval, lengths: [Ticks; N]) -> bool {
+        let (usual, count) = &mut self.usual[interval.index()];
+        if !lengths.iter().all(|length| usual.holds(*length)) {
+            return false;
+        }
+        *count += N as u64;
+        if let (Interval::PERIOD, Some(classes)) = (interval, &mut self.long_periods) {
+            for (shortest, count) in classes {
+                *count += usual.count_from(*shortest, &lengths);
+            }
+        }
+        true
     }
 
     pub fn set_usual(&mut self, interval: Interval, lengths: UsualLengths) {

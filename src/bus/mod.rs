@@ -10,6 +10,7 @@ mod tm1637;
 mod uart;
 mod ws2812;
 
+mod clock_pattern;
 mod clock_watch;
 mod descriptor;
 pub mod detect;
@@ -32,6 +33,7 @@ mod stopwatch;
 pub mod testing;
 mod wiring;
 mod word_edges;
+mod word_finder;
 
 pub use descriptor::{Bus, Content, FrameRules, Taker};
 pub use frame::{Frame, I2cAddress, I2cHead, Marks, Word};

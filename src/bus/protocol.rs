@@ -1,11 +1,12 @@
 //! A bus's state machine, and the decoder that drives it from a stream of steps.
 
+use super::clock_pattern::ClockPatterns;
 use super::interval::IntervalCounters;
 use super::scale::Scale;
 use super::sink::{BusSink, Output, Timed, Untimed};
 use super::spec::BusSpec;
 use super::wiring::Wiring;
-use crate::capture::{Levels, Step};
+use crate::capture::{Levels, Place, PlaneLanes, Planes, Step};
 use crate::error::Result;
 use crate::units::Tick;
 
@@ -15,10 +16,20 @@ pub trait Protocol: Send + 'static {
 
     fn step<S: Output>(&mut self, before: Levels, step: Step, sink: &mut S);
 
-    /// Takes a whole word from the start of `steps`, if nothing in it needs a closer look, and returns its number of
-    /// steps. The result must be that of [`Protocol::step`]. These steps may also change the lanes of other buses.
-    fn take_plain_word<S: Output>(&mut self, _before: Levels, _steps: &[Step], _sink: &mut S) -> Option<usize> {
+    /// The planes in which [`Protocol::take_plain_words`] finds words, if it can find any.
+    fn plane_lanes(&self) -> Option<PlaneLanes> {
         None
+    }
+
+    /// Takes the whole words after `place` in which nothing needs a closer look, and moves `place` to their end. The
+    /// result must be that of [`Protocol::step`]. Returns whether there was any.
+    fn take_plain_words<S: Output>(
+        &mut self,
+        _place: &mut Place,
+        _patterns: &mut ClockPatterns,
+        _sink: &mut S,
+    ) -> bool {
+        false
     }
 
     /// No wire has changed up to `now`. A frame that ends with a pause can be handed on.
@@ -42,6 +53,8 @@ pub type NewDecoder = fn(&BusSpec, Wiring, Scale) -> Result<Decoder>;
 pub enum Input<'a> {
     /// The last step may repeat the levels, to say that time has passed.
     Steps(&'a [Step]),
+    /// Planes of the decoder's [`Decoder::plane_lanes`], after the first step.
+    Planes(&'a Planes),
     /// The producer of a live stream has paused.
     Pause,
     /// Asks what would be reported if the capture ended at this moment, apart from frames.
@@ -62,16 +75,43 @@ struct Running<P> {
     lanes: Levels,
     has_slopes: bool,
     levels: Option<Levels>,
+    patterns: ClockPatterns,
 }
 
 impl<P: Protocol> Running<P> {
     fn run<S: Output>(&mut self, input: Input, sink: &mut S) {
-        let steps = match input {
-            Input::Steps(steps) => steps,
-            Input::Pause => return self.protocol.release_held_steps(sink),
-            Input::Pending(now) => return self.protocol.report_pending(now, sink),
-            Input::End(end) => return self.protocol.finish(end, sink),
+        match input {
+            Input::Steps(steps) => self.take_steps(steps, sink),
+            Input::Planes(planes) => self.take_planes(planes, sink),
+            Input::Pause => self.protocol.release_held_steps(sink),
+            Input::Pending(now) => self.protocol.report_pending(now, sink),
+            Input::End(end) => self.protocol.finish(end, sink),
+        }
+    }
+
+    fn take_planes<S: Output>(&mut self, planes: &Planes, sink: &mut S) {
+        // The last test lets the compiler drop this loop for a protocol that has no planes.
+        let (Some(mut before), Some(mut place), Some(_)) = (self.levels, planes.first(), self.protocol.plane_lanes())
+        else {
+            return;
         };
+        let lanes = self.lanes.0;
+        let own = |step: Step| Step { levels: Levels(step.levels.0 & lanes), ..step };
+        loop {
+            let step = own(place.step());
+            self.protocol.step(before, step, sink);
+            before = step.levels;
+            if self.protocol.take_plain_words(&mut place, &mut self.patterns, sink) {
+                before = own(place.step()).levels;
+            }
+            let Some(next) = place.next_change() else { break };
+            place = next;
+        }
+        self.levels = Some(before);
+        self.protocol.wait_until(place.step().tick, sink);
+    }
+
+    fn take_steps<S: Output>(&mut self, steps: &[Step], sink: &mut S) {
         let (Some(first), Some(last)) = (steps.first(), steps.last()) else { return };
         let lanes = self.lanes.0;
         let mut before = *self.levels.get_or_insert_with(|| {
@@ -79,17 +119,11 @@ impl<P: Protocol> Running<P> {
             self.protocol.begin(Step { levels, ..*first });
             levels
         });
-        let mut rest = steps;
-        while let Some(step) = rest.split_off_first() {
+        for step in steps {
             let levels = Levels(step.levels.0 & lanes);
-            if levels == before {
-                continue;
-            }
-            self.protocol.step(before, Step { levels, ..*step }, sink);
-            before = levels;
-            while let Some(taken) = self.protocol.take_plain_word(before, rest, sink) {
-                before = Levels(rest[taken - 1].levels.0 & lanes);
-                rest = &rest[taken..];
+            if levels != before {
+                self.protocol.step(before, Step { levels, ..*step }, sink);
+                before = levels;
             }
         }
         self.levels = Some(before);
@@ -115,18 +149,31 @@ impl<P: Protocol> AnyProtocol for Running<P> {
 pub struct Decoder {
     protocol: Box<dyn AnyProtocol>,
     lanes: Levels,
+    plane_lanes: Option<PlaneLanes>,
 }
 
 impl Decoder {
     pub(super) fn of(protocol: impl Protocol, wiring: Wiring) -> Decoder {
         let lanes = wiring.lanes();
-        let running = Running { protocol, lanes, has_slopes: wiring.has_slopes(), levels: None };
-        Decoder { protocol: Box::new(running), lanes }
+        let plane_lanes = protocol.plane_lanes();
+        let running = Running {
+            protocol,
+            lanes,
+            has_slopes: wiring.has_slopes(),
+            levels: None,
+            patterns: ClockPatterns::default(),
+        };
+        Decoder { protocol: Box::new(running), lanes, plane_lanes }
     }
 
     /// The lanes that this bus reads.
     pub fn lanes(&self) -> Levels {
         self.lanes
+    }
+
+    /// The planes that it can take in place of steps.
+    pub fn plane_lanes(&self) -> Option<PlaneLanes> {
+        self.plane_lanes
     }
 
     /// Measures intervals too, if there are `counters` for them.

@@ -33,6 +33,9 @@ pub trait Output {
 
     fn interval(&mut self, _interval: Interval, _span: Span) {}
 
+    /// As [`Output::interval`] for the `N` spans that `span` gives by their number.
+    fn intervals<const N: usize>(&mut self, _interval: Interval, _span: impl Fn(usize) -> Span) {}
+
     fn open_interval(&mut self, _interval: Interval, _span: Span) {}
 
     /// `periods` clock periods of one word took `span` together.
@@ -86,6 +89,15 @@ impl<const SLOPED: bool> Output for Timed<'_, SLOPED> {
     fn interval(&mut self, interval: Interval, span: Span) {
         if !self.counters.current.count_if_usual(interval, span.length()) {
             self.unusual(interval, span);
+        }
+    }
+
+    #[inline(always)]
+    fn intervals<const N: usize>(&mut self, interval: Interval, span: impl Fn(usize) -> Span) {
+        let lengths: [_; N] = std::array::from_fn(|number| span(number).length());
+        if !self.counters.current.count_all_if_usual(interval, lengths) {
+            std::hint::cold_path();
+            (0..N).for_each(|number| self.interval(interval, span(number)));
         }
     }
 

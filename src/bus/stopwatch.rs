@@ -3,9 +3,15 @@
 //! An interval runs from the end of one edge to the beginning of the next, which on an analog capture puts it at the
 //! 30 % and 70 % levels.
 
+use std::ops::Range;
+
 use super::interval::{Interval, Regime};
 use super::sink::Output;
+use super::word_edges::WordEdges;
 use crate::units::{Span, Tick};
+
+/// The bits at the end of a word whose clock is measured all at once.
+const LATER_BITS: usize = 6;
 
 /// Reports the interval from `from`, if that edge was seen, to `to`.
 #[inline(always)]
@@ -42,6 +48,15 @@ impl Seen {
     fn take(&mut self) -> Option<Tick> {
         std::mem::take(self).get()
     }
+}
+
+/// The clock edge of each bit after which the data must be held.
+#[derive(Clone, Copy, PartialEq)]
+pub enum HoldEdge {
+    /// Data that moves in the same step has moved before it.
+    Sampling,
+    /// Data that moves in the same step has moved after it.
+    Other,
 }
 
 /// The clock, data and answer edges inside one frame. A new frame takes a new stopwatch.
@@ -90,6 +105,61 @@ impl Stopwatch {
         self.data_changed = Seen(edge.end);
     }
 
+    /// As [`Stopwatch::clock`] for each edge of a word.
+    #[inline(always)]
+    pub fn word_clock<const N: usize, S: Output>(&mut self, word: &WordEdges<N>, samples_rising: bool, sink: &mut S) {
+        // The intervals that end at the first edges may begin before the word.
+        if word.first_edge() == 0 {
+            self.clock(!samples_rising, Span::at(word.tick(0)), sink);
+        }
+        for edge in 1..N - 2 * LATER_BITS {
+            self.clock(samples_rising == (edge % 2 == 1), Span::at(word.tick(edge)), sink);
+        }
+        if samples_rising {
+            measure_later_bits::<N, true, S>(word, sink);
+        } else {
+            measure_later_bits::<N, false, S>(word, sink);
+        }
+        self.rose = Seen(word.tick(if samples_rising { N - 1 } else { N - 2 }));
+        self.fell = Seen(word.tick(if samples_rising { N - 2 } else { N - 1 }));
+        self.answer_from = self.fell;
+    }
+
+    /// As [`Stopwatch::data`], [`Stopwatch::sample`] and [`Stopwatch::hold`] for each change in a word.
+    #[inline(always)]
+    pub fn word_data<const N: usize, S: Output>(&mut self, word: &WordEdges<N>, hold: HoldEdge, sink: &mut S) {
+        let mut passed = word.first_edge();
+        for change in word.data_changes() {
+            let mut next = word.edge_after(Tick(change.0 - 1), passed);
+            if hold == HoldEdge::Other && next.is_multiple_of(2) && word.tick(next) == change {
+                next += 1;
+            }
+            self.pass_edges(word, passed..next, hold, sink);
+            self.data(Span::at(change), sink);
+            passed = next;
+        }
+        self.pass_edges(word, passed..N, hold, sink);
+    }
+
+    /// The data rests during these `edges`, so only the first that samples and the last that holds matter.
+    #[inline(always)]
+    fn pass_edges<const N: usize, S: Output>(
+        &mut self,
+        word: &WordEdges<N>,
+        edges: Range<usize>,
+        hold: HoldEdge,
+        sink: &mut S,
+    ) {
+        let first_sampling = edges.start | 1;
+        if edges.contains(&first_sampling) {
+            self.sample(Span::at(word.tick(first_sampling)), sink);
+        }
+        let last_holding = edges.rev().take(2).find(|edge| (edge % 2 == 1) == (hold == HoldEdge::Sampling));
+        if let Some(edge) = last_holding {
+            self.hold(Span::at(word.tick(edge)));
+        }
+    }
+
     #[inline(always)]
     pub fn answer<S: Output>(&mut self, edge: Span, sink: &mut S) {
         measure(sink, Interval::ANSWER_DELAY, self.answer_from.take(), edge.end);
@@ -103,6 +173,22 @@ impl Stopwatch {
             measure_open(sink, interval, since.get(), end);
         }
     }
+}
+
+/// The clock's pulses and periods that end in the last bits of a word.
+#[inline(always)]
+fn measure_later_bits<const N: usize, const SAMPLES_RISING: bool, S: Output>(word: &WordEdges<N>, sink: &mut S) {
+    let (after_sampling, before_sampling) =
+        if SAMPLES_RISING { (Interval::HIGH, Interval::LOW) } else { (Interval::LOW, Interval::HIGH) };
+    let ending_at = |edge_of_bit: usize, pulses: usize| {
+        move |bit: usize| {
+            let edge = N - 2 * LATER_BITS + 2 * bit + edge_of_bit;
+            Span::new(word.tick(edge - pulses), word.tick(edge))
+        }
+    };
+    sink.intervals::<LATER_BITS>(after_sampling, ending_at(0, 1));
+    sink.intervals::<LATER_BITS>(before_sampling, ending_at(1, 1));
+    sink.intervals::<LATER_BITS>(Interval::PERIOD, ending_at(usize::from(SAMPLES_RISING), 2));
 }
 
 /// Setup and hold of a select wire around the sampling edges of its active time.

@@ -1,7 +1,7 @@
 //! Waveforms drawn as strings of levels, for the decoders' tests.
 
 use super::{BusRequest, BusSink, Decoder, Frame, Input, Interval, IntervalCounters, Regime, Scale, UsualLengths};
-use crate::capture::{Channel, ChannelId, Header, Levels, Probe, Sampling, Step};
+use crate::capture::{Channel, ChannelId, Header, Levels, Probe, Sampling, Step, scan_bytes};
 use crate::finding::Finding;
 use crate::units::{Hertz, Span, Tick, Ticks, Timebase};
 
@@ -36,19 +36,26 @@ impl BusSink for Decoded {
 /// Each wire is its `--bus` key and one character a sample; a short wire keeps its last level.
 pub fn decode(bus: &str, rate: f64, wires: &[(&str, &str)]) -> Decoded {
     let samples = wires.iter().map(|(_, levels)| levels.len()).max().unwrap();
-    let step = |sample: usize| {
+    let level = |sample: usize| {
         let bit = |(lane, (_, levels)): (usize, &(&str, &str))| {
-            u64::from(levels.as_bytes()[sample.min(levels.len() - 1)] == b'1') << lane
+            u8::from(levels.as_bytes()[sample.min(levels.len() - 1)] == b'1') << lane
         };
-        Step { tick: Tick(sample as i64), levels: Levels(wires.iter().enumerate().map(bit).sum()) }
+        wires.iter().enumerate().map(bit).sum()
     };
-    let steps: Vec<Step> = (0..samples).map(step).collect();
+    let samples: Vec<u8> = (0..samples).map(level).collect();
     let keys: Vec<&str> = wires.iter().map(|(key, _)| *key).collect();
-    decode_steps(bus, rate, &keys, &steps, samples)
+    decode_samples(bus, rate, &keys, &samples, Feed::Steps)
 }
 
-/// Lane n is the wire with the `--bus` key `wires[n]`. The decoder gets `batch` steps at a time.
-pub fn decode_steps(bus: &str, rate: f64, wires: &[&str], steps: &[Step], batch: usize) -> Decoded {
+/// The form in which a decoder gets its input.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Feed {
+    Steps,
+    Planes,
+}
+
+/// Bit n of a sample is the wire with the `--bus` key `wires[n]`.
+pub fn decode_samples(bus: &str, rate: f64, wires: &[&str], samples: &[u8], feed: Feed) -> Decoded {
     let header = Header {
         digit: Ticks(1),
         source: "test".into(),
@@ -66,9 +73,15 @@ pub fn decode_steps(bus: &str, rate: f64, wires: &[&str], steps: &[Step], batch:
     let mut decoder = Decoder::new(&spec, &probes, Scale::of(&header)).unwrap();
     let mut decoded = Decoded::default();
     let mut counters = IntervalCounters::default();
-    for input in steps.chunks(batch).map(Input::Steps).chain(steps.last().map(|last| Input::End(last.tick))) {
-        decoder.take(input, Some(&mut counters), &mut decoded);
-    }
+    let lanes = (feed == Feed::Planes).then(|| decoder.plane_lanes().unwrap());
+    scan_bytes(samples, 1000, decoder.lanes(), lanes, |planes, steps| {
+        decoder.take(Input::Planes(planes), Some(&mut counters), &mut decoded);
+        decoder.take(Input::Steps(steps), Some(&mut counters), &mut decoded);
+    });
+    let last = Tick(samples.len() as i64 - 1);
+    let last_step = Step { tick: last, levels: Levels(samples[samples.len() - 1].into()) };
+    decoder.take(Input::Steps(&[last_step]), Some(&mut counters), &mut decoded);
+    decoder.take(Input::End(last), Some(&mut counters), &mut decoded);
     decoded.intervals.sort_by_key(|(interval, _)| interval.index());
     decoded
 }

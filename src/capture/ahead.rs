@@ -1,15 +1,18 @@
 //! Runs a reader on a thread of its own, a few batches ahead of the decoders.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::{Ending, Levels, Progress, Step, StepSource};
+use super::{Ending, Levels, PlaneLanes, Planes, Progress, Step, StepSource};
 use crate::error::{Error, Result};
 use crate::units::Tick;
 
-const BATCHES_AHEAD: usize = 6;
+/// The batches that go round between the threads.
+const BATCHES: usize = 6;
+/// Spent batches go back this many at once, since waking the reader for each would slow the decoders.
+const RETURNED_AT_ONCE: usize = BATCHES / 2;
 /// So many reads that find nothing are reported as one, to spare the other thread from waking.
 const QUIET_READS: usize = 16;
 /// A pipe that gives nothing for this long counts as a quiet stretch, so that the caller can still be stopped.
@@ -30,15 +33,57 @@ impl Position {
     }
 }
 
+/// What one read gives.
+#[derive(Default)]
+struct Batch {
+    planes: Planes,
+    steps: Vec<Step>,
+}
+
 enum Message {
-    Steps(Vec<Step>, Position),
+    Batch(Batch, Position),
     End(Ending),
+}
+
+/// What the decoders ask of the reader while it runs.
+struct Requests {
+    wanted: AtomicU64,
+    planes: OnceLock<PlaneLanes>,
+}
+
+impl Requests {
+    fn pass_on(&self, source: &mut impl StepSource) {
+        let wanted = self.wanted.load(Ordering::Relaxed);
+        if wanted != u64::MAX {
+            source.narrow(Levels(wanted));
+        }
+        if let Some(lanes) = self.planes.get() {
+            source.allow_planes(*lanes);
+        }
+    }
+}
+
+fn next_message(source: &mut impl StepSource, requests: &Requests, mut batch: Batch) -> Result<Message> {
+    for _ in 0..QUIET_READS {
+        requests.pass_on(source);
+        if !source.read(&mut batch.steps)? {
+            return Ok(Message::End(source.ending()));
+        }
+        source.take_planes(&mut batch.planes);
+        if !batch.steps.is_empty() || !batch.planes.blocks.is_empty() || source.now().is_some() {
+            break;
+        }
+    }
+    Ok(Message::Batch(batch, Position::of(source)))
 }
 
 pub struct ReadAhead {
     messages: Receiver<Result<Message>>,
-    spent_batches: Sender<Vec<Step>>,
-    wanted: Arc<AtomicU64>,
+    returns: Sender<Batch>,
+    spent: Vec<Batch>,
+    requests: Arc<Requests>,
+    /// Those of the latest read.
+    planes: Planes,
     position: Position,
     ending: Ending,
     ended: bool,
@@ -47,38 +92,37 @@ pub struct ReadAhead {
 impl ReadAhead {
     /// The thread ends at its next batch once this is dropped.
     pub fn start(mut source: impl StepSource + 'static) -> Result<ReadAhead> {
-        let (outbox, messages) = sync_channel(BATCHES_AHEAD);
-        let (spent_batches, spares) = channel::<Vec<Step>>();
-        let wanted = Arc::new(AtomicU64::new(u64::MAX));
-        let position = Position::of(&source);
-        let ending = source.ending();
-        let lanes = Arc::clone(&wanted);
-        let mut next = move || {
-            let mut batch = spares.try_recv().unwrap_or_default();
-            for _ in 0..QUIET_READS {
-                let lanes = lanes.load(Ordering::Relaxed);
-                if lanes != u64::MAX {
-                    source.narrow(Levels(lanes));
-                }
-                if !source.read(&mut batch)? {
-                    return Ok(Message::End(source.ending()));
-                }
-                if !batch.is_empty() || source.now().is_some() {
-                    break;
-                }
-            }
-            Ok(Message::Steps(batch, Position::of(&source)))
+        let (outbox, messages) = channel();
+        let (returns, spares) = channel();
+        let requests = Arc::new(Requests { wanted: AtomicU64::new(u64::MAX), planes: OnceLock::new() });
+        let ahead = ReadAhead {
+            messages,
+            returns,
+            spent: Vec::new(),
+            requests: Arc::clone(&requests),
+            planes: Planes::default(),
+            position: Position::of(&source),
+            ending: source.ending(),
+            ended: false,
         };
         std::thread::Builder::new().name("reader".into()).spawn(move || {
-            loop {
-                let message = next();
-                let last = !matches!(message, Ok(Message::Steps(..)));
+            for batch in std::iter::repeat_with(Batch::default).take(BATCHES).chain(spares) {
+                let message = next_message(&mut source, &requests, batch);
+                let last = !matches!(message, Ok(Message::Batch(..)));
                 if outbox.send(message).is_err() || last {
                     break;
                 }
             }
         })?;
-        Ok(ReadAhead { messages, spent_batches, wanted, position, ending, ended: false })
+        Ok(ahead)
+    }
+
+    fn give_back(&mut self, batch: Batch) {
+        self.spent.push(batch);
+        if self.spent.len() == RETURNED_AT_ONCE {
+            // The reader may have finished, and then needs no more.
+            let _ = self.spent.drain(..).try_for_each(|batch| self.returns.send(batch));
+        }
     }
 }
 
@@ -93,10 +137,11 @@ impl StepSource for ReadAhead {
             message => message.map_err(|_| Error::new(STOPPED))??,
         };
         match message {
-            Message::Steps(steps, position) => {
+            Message::Batch(mut fresh, position) => {
                 self.position = position;
-                // The reader may have finished, and then needs no spare.
-                let _ = self.spent_batches.send(std::mem::replace(batch, steps));
+                std::mem::swap(batch, &mut fresh.steps);
+                std::mem::swap(&mut self.planes, &mut fresh.planes);
+                self.give_back(fresh);
             }
             Message::End(ending) => {
                 self.ending = ending;
@@ -107,7 +152,16 @@ impl StepSource for ReadAhead {
     }
 
     fn narrow(&mut self, lanes: Levels) {
-        self.wanted.store(lanes.0, Ordering::Relaxed);
+        self.requests.wanted.store(lanes.0, Ordering::Relaxed);
+    }
+
+    fn allow_planes(&mut self, lanes: PlaneLanes) {
+        self.requests.planes.get_or_init(|| lanes);
+    }
+
+    fn take_planes(&mut self, planes: &mut Planes) {
+        planes.blocks.clear();
+        std::mem::swap(planes, &mut self.planes);
     }
 
     fn now(&self) -> Option<Tick> {

@@ -5,9 +5,11 @@ use std::io::{ErrorKind, Read};
 use super::input::Input;
 use super::live::Lull;
 use super::samples::Scanner;
-use super::track::{BATCH, Track, Tracks};
+use super::track::{Track, Tracks};
 use super::words::WordScanner;
-use super::{BinaryFormat, Channel, Header, Lane, Levels, OpenOptions, Opened, Probe, Progress, Reader, Step};
+use super::{
+    BinaryFormat, Channel, Header, Lane, Levels, OpenOptions, Opened, PlaneLanes, Planes, Probe, Progress, Reader, Step,
+};
 use crate::error::{Error, Result};
 use crate::units::{Hertz, Tick};
 
@@ -104,11 +106,19 @@ impl Track for Pass {
                 Err(error) if Lull::of(&error).is_some() => break,
                 Err(error) => return Err(error.into()),
             }
-            if steps.len() >= BATCH {
+            if self.scanner.has_a_batch(steps) {
                 break;
             }
         }
         Ok(true)
+    }
+
+    fn allow_planes(&mut self, lanes: PlaneLanes) {
+        self.scanner.allow_planes(lanes);
+    }
+
+    fn take_planes(&mut self, planes: &mut Planes) {
+        self.scanner.take_planes(planes);
     }
 
     fn reached(&self) -> Tick {

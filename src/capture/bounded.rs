@@ -2,7 +2,7 @@
 
 use super::live::StopFlag;
 use super::track::Merge;
-use super::{Ending, Header, Levels, Progress, Step, StepSource};
+use super::{Ending, Header, Levels, PlaneLanes, Planes, Progress, Step, StepSource};
 use crate::error::{Error, Result};
 use crate::units::{Seconds, Tick, Ticks};
 
@@ -89,6 +89,17 @@ impl StepSource for Bounded {
 
     fn narrow(&mut self, lanes: Levels) {
         self.source.narrow(lanes);
+    }
+
+    /// Only steps can be cut at a time limit.
+    fn allow_planes(&mut self, lanes: PlaneLanes) {
+        if self.length.is_none() {
+            self.source.allow_planes(lanes);
+        }
+    }
+
+    fn take_planes(&mut self, planes: &mut Planes) {
+        self.source.take_planes(planes);
     }
 
     fn now(&self) -> Option<Tick> {

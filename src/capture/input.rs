@@ -57,6 +57,10 @@ impl Stored {
         }
     }
 
+    pub fn unread(&self) -> u64 {
+        self.length.saturating_sub(self.position)
+    }
+
     pub fn length(&self) -> u64 {
         self.length
     }
@@ -71,7 +75,7 @@ impl Stored {
 
 impl Read for Stored {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let wanted = self.length.saturating_sub(self.position).min(buffer.len() as u64) as usize;
+        let wanted = self.unread().min(buffer.len() as u64) as usize;
         if wanted == 0 {
             return Ok(0);
         }

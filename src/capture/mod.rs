@@ -22,12 +22,15 @@ mod memory;
 mod number;
 mod open;
 mod options;
+mod plane_scanner;
+mod planes;
 mod reader;
 mod recognise;
 mod refusal;
 mod saleae;
 mod samples;
 mod sigrok;
+mod source;
 mod stream;
 mod table;
 #[cfg(test)]
@@ -45,7 +48,11 @@ pub use header::{AnalogLevels, AnalyzerSetting, Basis, Channel, ChannelId, Heade
 pub use live::{StopFlag, names_an_analyzer, stop_children};
 pub use open::Capture;
 pub use options::OpenOptions;
+pub use planes::{Block, PLANES, Place, PlaneLanes, Planes};
 pub use reader::Survey;
 use reader::{Opened, Reader};
 pub use recognise::looks_like_capture;
-pub use stream::{AnalogEdges, Crossings, Ending, Lane, Levels, OnProgress, Probe, Progress, Step, StepSource};
+pub use source::StepSource;
+pub use stream::{AnalogEdges, Crossings, Ending, Lane, Levels, OnProgress, Probe, Progress, Step};
+#[cfg(test)]
+pub use words::scan_bytes;

@@ -2,7 +2,7 @@
 
 use super::archive::{Piece, Pieces, Series};
 use super::track::{BATCH, Track};
-use super::{Ending, Levels, Progress, Step};
+use super::{Ending, Levels, PlaneLanes, Planes, Progress, Step};
 use crate::error::{Error, Result};
 use crate::units::Tick;
 
@@ -21,6 +21,17 @@ pub trait Scanner: Send {
 
     /// Scans whole units, the first of which is at `tick`.
     fn scan(&mut self, units: &[u8], tick: Tick, wanted: Levels, steps: &mut Vec<Step>);
+
+    /// As [`Track::allow_planes`].
+    fn allow_planes(&mut self, _lanes: PlaneLanes) {}
+
+    /// As [`Track::take_planes`].
+    fn take_planes(&mut self, _planes: &mut Planes) {}
+
+    /// Whether `steps` and the planes before them are enough to be handed on.
+    fn has_a_batch(&self, steps: &[Step]) -> bool {
+        steps.len() >= BATCH
+    }
 
     /// As [`Track::conclude`].
     fn conclude(&self, _ending: &mut Ending) {}
@@ -78,12 +89,20 @@ impl<S: Scanner> Track for SampleTrack<S> {
         let mut outcome = Ok(true);
         for _ in 0..PIECES {
             outcome = self.scan_piece(wanted, steps);
-            if !matches!(outcome, Ok(true)) || steps.len() >= BATCH {
+            if !matches!(outcome, Ok(true)) || self.scanner.has_a_batch(steps) {
                 break;
             }
         }
         steps.truncate(steps.partition_point(|step| step.tick < self.end));
         outcome
+    }
+
+    fn allow_planes(&mut self, lanes: PlaneLanes) {
+        self.scanner.allow_planes(lanes);
+    }
+
+    fn take_planes(&mut self, planes: &mut Planes) {
+        self.scanner.take_planes(planes);
     }
 
     fn reached(&self) -> Tick {

@@ -1,7 +1,7 @@
 //! The stream that every reader gives: the levels of chosen channels, at each moment when one of them changes.
 
 use super::{ChannelId, Sampling};
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::units::{Seconds, Span, Tick, Ticks, Timebase};
 
 /// What one lane of a stream carries.
@@ -120,30 +120,4 @@ impl Ending {
         self.damage.dedup_by_key(|error| error.to_string());
         self
     }
-}
-
-/// A running reader. Its first step gives the starting levels; ticks rise strictly from step to step.
-pub trait StepSource: Send {
-    /// Replaces `batch` with the next steps, and returns false (with an empty batch) at the end. A call does a bounded
-    /// amount of work, so in a quiet stretch it returns true with an empty batch.
-    fn read(&mut self, batch: &mut Vec<Step>) -> Result<bool>;
-
-    /// From now on only `lanes` matter: the reader may skip changes of the others and leave their bits at any value.
-    fn narrow(&mut self, _lanes: Levels) {}
-
-    /// How far a live stream has come: no step up to here is still to come. `None` for a file, and before the first
-    /// step.
-    fn now(&self) -> Option<Tick> {
-        None
-    }
-
-    fn progress(&self) -> Progress;
-
-    /// What the ending would be if the stream ended here. Only a stream that is followed tells.
-    fn ending_so_far(&self) -> Option<Ending> {
-        None
-    }
-
-    /// Valid once `read` has returned false.
-    fn ending(&self) -> Ending;
 }

@@ -1,18 +1,24 @@
 //! Tracks: the parts of a file that are read on their own, and their merging into one stream.
 
 use super::refusal::no_samples;
-use super::{ChannelId, Ending, Header, Lane, Levels, Probe, Progress, Sampling, Step, StepSource};
+use super::{ChannelId, Ending, Header, Lane, Levels, PlaneLanes, Planes, Probe, Progress, Sampling, Step, StepSource};
 use crate::error::{Error, Result};
 use crate::units::{Span, Tick};
 
-/// A batch is handed on once it holds this many steps.
-pub const BATCH: usize = 1 << 14;
+/// A batch is handed on once it holds this many steps. Small batches stay in the cache, and touch little fresh memory.
+pub const BATCH: usize = 1 << 12;
 
 /// One pass over the data of some lanes.
 pub trait Track: Send {
     /// Does a bounded amount of work and appends the steps found; false at the end. The first step gives the starting
     /// levels. Only the `wanted` lanes matter. An error is damage: the steps before it stand, and reading stops.
     fn advance(&mut self, wanted: Levels, steps: &mut Vec<Step>) -> Result<bool>;
+
+    /// As [`StepSource::allow_planes`].
+    fn allow_planes(&mut self, _lanes: PlaneLanes) {}
+
+    /// As [`StepSource::take_planes`], into planes with no block.
+    fn take_planes(&mut self, _planes: &mut Planes) {}
 
     /// The tick up to which every step has been given; at the end, the last sample.
     fn reached(&self) -> Tick;
@@ -259,6 +265,18 @@ impl StepSource for Merge {
                 merged.ended |= merged.lanes.0 & lanes.0 == 0;
             }
         }
+    }
+
+    /// The planes of one track could not be merged with the steps of another.
+    fn allow_planes(&mut self, lanes: PlaneLanes) {
+        if let [only] = &mut self.tracks[..] {
+            only.track.allow_planes(lanes);
+        }
+    }
+
+    fn take_planes(&mut self, planes: &mut Planes) {
+        planes.blocks.clear();
+        self.tracks.iter_mut().for_each(|merged| merged.track.take_planes(planes));
     }
 
     fn progress(&self) -> Progress {

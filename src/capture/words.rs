@@ -1,13 +1,13 @@
 //! Finds the changes in samples that hold one channel in each bit.
 
-use std::ops::{BitAnd, BitOr, BitXor};
-
+use super::plane_scanner::{BLOCK, PlaneScan, Sample, bits_where};
 use super::samples::Scanner;
-use super::{Lane, Levels, Step};
+use super::track::BATCH;
+use super::{Lane, Levels, PlaneLanes, Planes, Step};
 use crate::units::Tick;
 
-/// Samples compared at once.
-const BLOCK: usize = u64::BITS as usize;
+/// Planes are handed on once they have this many blocks.
+const BATCH_OF_BLOCKS: usize = 1 << 9;
 
 /// Scans samples of `unit` bytes.
 pub struct WordScanner {
@@ -21,6 +21,8 @@ pub struct WordScanner {
     /// The wanted bits of a sample.
     mask: Vec<u8>,
     levels: Option<u64>,
+    /// Those found since the last batch, if planes are allowed.
+    planes: Option<Planes>,
 }
 
 impl WordScanner {
@@ -34,6 +36,7 @@ impl WordScanner {
             used_bytes: Vec::new(),
             mask: Vec::new(),
             levels: None,
+            planes: None,
         }
     }
 
@@ -52,6 +55,34 @@ impl WordScanner {
 
     fn lanes(&self, sample: &[u8]) -> u64 {
         self.used_bytes.iter().fold(0, |lanes, &byte| lanes | self.lanes_of_byte[byte][usize::from(sample[byte])])
+    }
+
+    /// Returns false if these samples must be given as steps.
+    fn scan_planes(&mut self, units: &[u8], tick: Tick, wanted: Levels) -> bool {
+        let (Some(planes), Some(levels)) = (&mut self.planes, self.levels) else { return false };
+        let bits_of = |lanes: Levels| {
+            let bits = self.bits.iter().filter(|(_, lane)| lanes.is_high(*lane));
+            bits.fold(0, |all, (bit, _)| all | 1u32.unbounded_shl(*bit as u32))
+        };
+        let resting = wanted.0 & !planes.lanes.all().0;
+        planes.resting = Levels(levels & resting);
+        let scan = PlaneScan {
+            planes: planes.lanes.0.map(bits_of),
+            resting: bits_of(Levels(resting)),
+            before: bits_of(Levels(levels)),
+        };
+        // Growing would touch fresh memory twice.
+        planes.blocks.reserve((2 * BATCH_OF_BLOCKS).saturating_sub(planes.blocks.len()));
+        scan.add_blocks(units, self.unit, tick, &mut planes.blocks)
+    }
+
+    fn scan_steps(&self, units: &[u8], tick: Tick, steps: &mut Vec<Step>) {
+        let first = self.lanes(units);
+        if self.levels != Some(first) {
+            steps.push(Step { tick, levels: Levels(first) });
+        }
+        let scanned = self.scan_blocks(units, tick, steps);
+        self.scan_each(&units[scanned * self.unit..], Tick(tick.0 + scanned as i64), steps);
     }
 
     /// Scans whole blocks after the first sample, which is at `tick`, if the samples have a common size. Returns the
@@ -103,17 +134,49 @@ impl Scanner for WordScanner {
         if self.wanted != Some(wanted) {
             self.choose(wanted);
         }
-        let first = self.lanes(units);
-        if self.levels != Some(first) {
-            steps.push(Step { tick, levels: Levels(first) });
+        // The planes of a batch come before its steps.
+        if !steps.is_empty() || !self.scan_planes(units, tick, wanted) {
+            self.scan_steps(units, tick, steps);
         }
-        let scanned = self.scan_blocks(units, tick, steps);
-        self.scan_each(&units[scanned * self.unit..], Tick(tick.0 + scanned as i64), steps);
         self.levels = Some(self.lanes(&units[units.len() - self.unit..]));
+    }
+
+    fn allow_planes(&mut self, lanes: PlaneLanes) {
+        self.planes.get_or_insert_with(|| Planes { lanes, ..Planes::default() });
+    }
+
+    fn take_planes(&mut self, planes: &mut Planes) {
+        if let Some(found) = &mut self.planes {
+            planes.lanes = found.lanes;
+            std::mem::swap(found, planes);
+        }
+    }
+
+    fn has_a_batch(&self, steps: &[Step]) -> bool {
+        steps.len() >= BATCH || self.planes.as_ref().is_some_and(|planes| planes.blocks.len() >= BATCH_OF_BLOCKS)
     }
 }
 
-/// Samples whose size is that of an integer, so that the compiler can compare many in one instruction.
+/// Gives `each` the planes and then the steps of every `piece` samples. Bit n of a sample is lane n.
+#[cfg(test)]
+pub fn scan_bytes(
+    samples: &[u8],
+    piece: usize,
+    wanted: Levels,
+    lanes: Option<PlaneLanes>,
+    mut each: impl FnMut(&Planes, &[Step]),
+) {
+    let mut scanner = WordScanner::new(1, (0..8).map(|bit| (usize::from(bit), Lane(bit))).collect());
+    lanes.into_iter().for_each(|lanes| scanner.allow_planes(lanes));
+    for (index, units) in samples.chunks(piece).enumerate() {
+        let mut planes = Planes::default();
+        let mut steps = Vec::new();
+        scanner.scan(units, Tick((index * piece) as i64), wanted, &mut steps);
+        scanner.take_planes(&mut planes);
+        each(&planes, &steps);
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Blocks<T, R, L> {
     /// The wanted bits.
@@ -124,10 +187,7 @@ struct Blocks<T, R, L> {
     lanes: L,
 }
 
-impl<T, R, L> Blocks<T, R, L>
-where
-    T: Copy + Default + PartialEq + BitAnd<Output = T> + BitOr<Output = T> + BitXor<Output = T>,
-{
+impl<T: Sample, R, L> Blocks<T, R, L> {
     #[inline(never)]
     fn scan<const UNIT: usize>(self, units: &[u8], tick: Tick, steps: &mut Vec<Step>) -> usize
     where
@@ -137,36 +197,25 @@ where
         let Blocks { mask, read, lanes } = self;
         let samples = units.as_chunks::<UNIT>().0;
         let blocks = samples[1..].as_chunks::<BLOCK>().0;
+        let mut changes = 0;
         for (index, (block, earlier)) in blocks.iter().zip(samples.as_chunks::<BLOCK>().0).enumerate() {
             let difference = |sample: usize| read(block[sample]) ^ read(earlier[sample]);
-            if (0..BLOCK).fold(T::default(), |any, sample| any | difference(sample)) & mask == T::default() {
+            // After a quiet block another is likely, and this test is quicker than finding the changes.
+            if changes == 0
+                && (0..BLOCK).fold(T::default(), |any, sample| any | difference(sample)) & mask == T::default()
+            {
                 continue;
             }
-            let mut changed = [0; BLOCK];
-            for (sample, flag) in changed.iter_mut().enumerate() {
-                *flag = u8::from(difference(sample) & mask != T::default());
-            }
             // From here on there is no branch on the data, which no processor could predict.
-            let mut changes = bits_of(&changed);
+            changes = bits_where(|sample| difference(sample) & mask != T::default());
+            let mut left = changes;
             let start = tick.0 + 1 + (index * BLOCK) as i64;
             steps.extend((0..changes.count_ones()).map(move |_| {
-                let sample = changes.trailing_zeros() as usize % BLOCK;
-                changes &= changes.wrapping_sub(1);
+                let sample = left.trailing_zeros() as usize % BLOCK;
+                left &= left.wrapping_sub(1);
                 Step { tick: Tick(start + sample as i64), levels: Levels(lanes(block[sample])) }
             }));
         }
         blocks.len() * BLOCK
     }
-}
-
-/// Bit n is `flags[n]`, which is 0 or 1.
-#[inline(always)]
-fn bits_of(flags: &[u8; BLOCK]) -> u64 {
-    /// Multiplying by this moves the lowest bit of byte n to bit 56 + n.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let mut bits = 0;
-    for (index, eight) in flags.as_chunks::<8>().0.iter().enumerate() {
-        bits |= u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56 << (8 * index);
-    }
-    bits
 }

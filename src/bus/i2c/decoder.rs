@@ -3,6 +3,7 @@
 use super::glitch::{EarlyDataWatch, Filtered, RuntWatch, longest_filtered};
 use super::spec::{BUS_FREE, SEVEN_BIT_PREFIXES, SKEW, START_HOLD, START_SETUP, STOP_SETUP, WORD_EDGES};
 use super::stalls::{Progress, StallWatch, Wires};
+use crate::bus::clock_pattern::ClockPatterns;
 use crate::bus::clock_watch::ClockWatch;
 use crate::bus::frame::{Frame, I2cAddress, I2cHead, Word};
 use crate::bus::interval::{Interval, Regime};
@@ -11,10 +12,11 @@ use crate::bus::protocol::{Decoder, Protocol};
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
 use crate::bus::spec::BusSpec;
-use crate::bus::stopwatch::{SelectWatch, Stopwatch, measure, measure_open};
+use crate::bus::stopwatch::{HoldEdge, SelectWatch, Stopwatch, measure, measure_open};
 use crate::bus::wiring::Wiring;
-use crate::bus::word_edges::{WordEdges, with_levels_before};
-use crate::capture::{Levels, Step};
+use crate::bus::word_edges::{CLOCK, DATA, WordEdges, plane_lanes};
+use crate::bus::word_finder::WordFinder;
+use crate::capture::{Block, Levels, Place, PlaneLanes, Step};
 use crate::error::Result;
 use crate::units::{Span, Tick, Ticks};
 
@@ -246,43 +248,41 @@ impl I2c {
         self.clocks == 0 && self.open && self.doubtful.is_none() && self.wiring.is_high(Wire::Clock, self.levels)
     }
 
-    /// The next word, unless a START, a STOP, a stall or a third wire plays a part in it.
-    #[inline(always)]
-    fn find_plain_word<'a>(&self, before: Levels, steps: &'a [Step]) -> Option<WordEdges<'a, WORD_EDGES>> {
-        let scl = self.wiring.mask(Wire::Clock);
-        let sda = self.wiring.mask(Wire::Data);
-        if self.wiring.lanes().0 != scl | sda {
-            return None;
+    /// Takes the words in which no START, STOP or stall plays a part.
+    #[inline(never)]
+    fn take_words<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
+        let conditions = |block: &Block| block.changes[DATA] & block.levels[CLOCK] & !block.changes[CLOCK];
+        let mut words = WordFinder::after(*place, true, conditions, patterns);
+        let mut has_taken = false;
+        while let Some(word) =
+            words.next_word().filter(|word: &WordEdges<WORD_EDGES>| !self.stalls.may_stall_before(word.sampling(8)))
+        {
+            self.take_word(&word, sink);
+            word.move_to_end(place);
+            has_taken = true;
         }
-        // The turn brings SCL's bit to SDA's place. What is left there is a change of SDA while SCL stays high.
-        let turn = sda.trailing_zeros().wrapping_sub(scl.trailing_zeros());
-        let conditions = |before: u64, after: u64| (before ^ after) & (before & after).rotate_left(turn);
-        let word = WordEdges::find(scl, false, before, steps, sda, conditions)?;
-        (!self.stalls.may_stall_before(word.sampling(8).tick)).then_some(word)
+        has_taken
     }
 
-    #[inline(never)]
-    fn take_word<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
-        let word = self.find_plain_word(before, steps)?;
-        let acknowledge = word.sampling(8);
-        self.levels = Levels(acknowledge.levels.0 & self.wiring.lanes().0);
-        self.stalls.moved(acknowledge.tick);
+    #[inline(always)]
+    fn take_word<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, sink: &mut S) {
+        let data_lane = self.wiring.mask(Wire::Data) * u64::from(word.data & 1);
+        self.levels = Levels(self.wiring.mask(Wire::Clock) | data_lane);
+        self.stalls.moved(word.sampling(8));
         if self.last_condition.take().is_some() {
             self.early_data.clock_fell(word.tick(0), self.runts.last_edge());
         }
         if S::TIMED {
-            for (before, step) in with_levels_before(before, word.steps()) {
-                self.time(self.wiring.edge::<S>(Wire::Data, before, step), before, step, sink);
-            }
+            measure(sink, START_HOLD, self.started.take(), word.tick(0));
+            self.stopwatch.word_clock(word, true, sink);
+            self.stopwatch.word_data(word, HoldEdge::Other, sink);
         }
-        let pulses = word.pulses();
-        self.runts.word(&word, pulses, sink);
-        self.clock_watch.word(&word, || pulses.shortest, sink);
-        self.bits = word.byte(self.wiring.mask(Wire::Data));
-        let span = Span::new(word.sampling(0).tick, acknowledge.tick);
+        self.runts.word(word, sink);
+        self.clock_watch.word(word, sink);
+        self.bits = (word.data >> 1) as u8;
+        let span = Span::new(word.sampling(0), word.sampling(8));
         self.push_byte(span);
-        self.take_acknowledge(span, acknowledge.levels, sink);
-        Some(word.steps().len())
+        self.take_acknowledge(span, self.levels, sink);
     }
 
     /// Judges the time from the last edges to `end`.
@@ -403,9 +403,13 @@ impl Protocol for I2c {
         }
     }
 
+    fn plane_lanes(&self) -> Option<PlaneLanes> {
+        plane_lanes(&self.wiring).filter(|_| !self.wiring.has(Wire::Select))
+    }
+
     #[inline(always)]
-    fn take_plain_word<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
-        if self.is_between_words() { self.take_word(before, steps, sink) } else { None }
+    fn take_plain_words<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
+        self.is_between_words() && self.take_words(place, patterns, sink)
     }
 
     fn wait_until<S: Output>(&mut self, now: Tick, sink: &mut S) {

@@ -10,7 +10,7 @@ use crate::bus::protocol::Protocol;
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
 use crate::bus::wiring::Wiring;
-use crate::bus::word_edges::{Pulses, WordEdges};
+use crate::bus::word_edges::WordEdges;
 use crate::capture::{Levels, Step};
 use crate::common_rules;
 use crate::error::Result;
@@ -146,21 +146,31 @@ impl RuntWatch {
         }
     }
 
-    /// As [`RuntWatch::clock_edge`] for each edge of a word, between which lie the `pulses`.
+    /// As [`RuntWatch::clock_edge`] for each edge of a word.
     #[inline(always)]
-    pub fn word<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, pulses: Pulses, sink: &mut S) {
+    pub fn word<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, sink: &mut S) {
         let first = self.last_edge.map_or(0, |last| (word.tick(0) - last).0);
-        // The word's first edges can still end a runt that came before it.
-        let shortest = pulses.shortest.0.min(first).min(self.widths[3]).min(self.widths[4]);
-        let can_end_a_runt = self.is_far_shorter(shortest, pulses.longest.0.max(first));
-        let can_hold_a_runt = self.is_far_shorter(pulses.shortest.0, pulses.longest.0);
-        if can_end_a_runt {
-            self.first_edges(word, if can_hold_a_runt { WORD_EDGES } else { 3 }, sink);
+        // Where a pulse lasts only a few samples, none can be far shorter than it.
+        if self.is_far_shorter(1, word.pulses().longest.0.max(first)) {
+            self.look_for_runts(word, first, sink);
         }
         for (edge, width) in (WORD_EDGES - 5..).zip(&mut self.widths) {
             *width = (word.tick(edge) - word.tick(edge - 1)).0;
         }
         self.last_edge = Some(word.tick(WORD_EDGES - 1));
+    }
+
+    /// `first` is the width of the pulse that the word's first edge ends.
+    #[inline(always)]
+    fn look_for_runts<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, first: i64, sink: &mut S) {
+        let pulses = word.pulses();
+        // The word's first edges can still end a runt that came before it.
+        let shortest = pulses.shortest.0.min(first).min(self.widths[3]).min(self.widths[4]);
+        let can_end_a_runt = self.is_far_shorter(shortest, pulses.longest.0.max(first));
+        let can_hold_a_runt = self.is_far_shorter(pulses.shortest.0, pulses.longest.0);
+        if can_end_a_runt {
+            self.each_edge(word.ticks().take(if can_hold_a_runt { WORD_EDGES } else { 3 }), sink);
+        }
     }
 
     #[inline(always)]
@@ -169,8 +179,8 @@ impl RuntWatch {
     }
 
     #[inline(never)]
-    fn first_edges<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, count: usize, sink: &mut S) {
-        word.ticks().take(count).for_each(|tick| self.clock_edge(tick, sink));
+    fn each_edge<S: Output>(&mut self, edges: impl Iterator<Item = Tick>, sink: &mut S) {
+        edges.for_each(|tick| self.clock_edge(tick, sink));
     }
 
     pub fn last_edge(&self) -> Option<Tick> {

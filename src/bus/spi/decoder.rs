@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use super::shifter::Shifter;
 use super::spec::{ALWAYS_SHIFTS, BIT_ORDER, CPOL, CS_POLARITY, WORD_SIZE, samples_rising};
 use super::watches::{Cadence, IdleWatch, OverrunWatch, PhaseWatch, SpikeWatch};
+use crate::bus::clock_pattern::ClockPatterns;
 use crate::bus::clock_watch::ClockWatch;
 use crate::bus::frame::{Frame, Word};
 use crate::bus::interval::Interval;
@@ -15,10 +16,11 @@ use crate::bus::protocol::{Decoder, Protocol};
 use crate::bus::scale::Scale;
 use crate::bus::sink::Output;
 use crate::bus::spec::BusSpec;
-use crate::bus::stopwatch::{SelectWatch, Stopwatch, measure, measure_open};
+use crate::bus::stopwatch::{HoldEdge, SelectWatch, Stopwatch, measure, measure_open};
 use crate::bus::wiring::Wiring;
-use crate::bus::word_edges::{WordEdges, with_levels_before};
-use crate::capture::{Levels, Step};
+use crate::bus::word_edges::{SELECT, WordEdges, plane_lanes};
+use crate::bus::word_finder::WordFinder;
+use crate::capture::{Block, Levels, Place, PlaneLanes, Step};
 use crate::error::Result;
 use crate::units::{Span, Tick, Ticks};
 
@@ -240,14 +242,15 @@ impl Spi {
         {
             if self.wiring.has(wire) { shifter.take_word(bits, self.frame.bit_order, out) } else { shifter.clear() }
         }
-        self.push_word(span, step.levels, sink);
+        self.push_word(Word { answer: self.wiring.level(Wire::Answer, step.levels), ..Word::new(span) }, sink);
     }
 
-    /// Ends a word whose bytes are in the frame already. Its last sampling edge found the wires at `levels`.
+    /// Ends a word whose bytes are in the frame already.
     #[inline(always)]
-    fn push_word<S: Output>(&mut self, span: Span, levels: Levels, sink: &mut S) {
+    fn push_word<S: Output>(&mut self, word: Word, sink: &mut S) {
         let bits = self.frame.word_bits;
-        self.frame.words.push(Word { answer: self.wiring.level(Wire::Answer, levels), ..Word::new(span) });
+        let span = word.span;
+        self.frame.words.push(word);
         if S::TIMED && bits > 2 {
             sink.word_clock(span, bits - 1);
         }
@@ -298,53 +301,80 @@ impl Spi {
 
     /// Shows the data changes of one word to the phase watch, until it has seen enough.
     #[inline(always)]
-    fn watch_phase(&mut self, before: Levels, word: &WordEdges<BYTE_EDGES>) {
-        let steps = with_levels_before(before, word.steps()).enumerate();
-        let mosi = self.wiring.mask(Wire::Data);
-        for (position, (_, step)) in steps.filter(|(_, (before, step))| (before.0 ^ step.levels.0) & mosi != 0) {
-            let taken = word.bits_until(position);
-            let latest_samples = (taken.saturating_sub(2)..taken).map(|bit| word.sampling(bit).tick);
+    fn watch_phase(&mut self, word: &WordEdges<BYTE_EDGES>) {
+        let mut next = word.first_edge();
+        for change in word.data_changes() {
+            // The place of a change within its bit is costly to find, and does not matter on a fast clock.
+            let is_in_a_fast_bit = change >= word.sampling(1) && self.phase.is_too_fast(word.pulses().longest);
+            next = if is_in_a_fast_bit { BYTE_EDGES } else { word.edge_after(change, next) };
+            let cadence = match next / 2 {
+                0 => self.cadence,
+                1 => self.cadence.after_sample(word.sampling(0)),
+                taken => Cadence {
+                    last_sample: word.sampling(taken - 1),
+                    period: word.sampling(taken - 1) - word.sampling(taken - 2),
+                },
+            };
             self.data_moved = true;
-            let cadence = latest_samples.fold(self.cadence, Cadence::after_sample);
-            self.phase.data_changed(step.tick, cadence, self.has_sampled(step.levels));
+            self.phase.data_changed(change, cadence, next.is_multiple_of(2));
             if self.phase.is_settled() {
                 break;
             }
         }
     }
 
-    /// Takes the next byte, if only the clock and the data wires move during it.
+    /// As [`Spi::time`] for each step of a word.
+    #[inline(always)]
+    fn time_word<S: Output>(&mut self, word: &WordEdges<BYTE_EDGES>, sink: &mut S) {
+        self.stopwatch.word_clock(word, self.samples_rising, sink);
+        self.stopwatch.word_data(word, HoldEdge::Sampling, sink);
+        self.select_watch.sample(Span::at(word.sampling(0)), sink);
+        self.select_watch.sample(Span::at(word.sampling(7)), sink);
+    }
+
+    /// Takes the bytes during which only the clock and the data wires move.
     #[inline(never)]
-    fn take_byte<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
-        let clock = self.wiring.mask(Wire::Clock);
-        let mosi = self.wiring.mask(Wire::Data);
-        let miso = self.wiring.mask(Wire::Miso);
-        let others = self.wiring.lanes().0 & !(clock | mosi | miso);
-        let word: WordEdges<BYTE_EDGES> =
-            WordEdges::find(clock, !self.has_sampled(before), before, steps, others, |before, after| before ^ after)?;
-        let span = Span::new(word.sampling(0).tick, word.sampling(7).tick);
+    fn take_bytes<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
+        let mut words = WordFinder::after(*place, self.samples_rising, |block: &Block| block.changes[SELECT], patterns);
+        let mut has_taken = false;
+        while let Some(word) = words.next_word() {
+            self.take_byte(&word, sink);
+            word.move_to_end(place);
+            has_taken = true;
+        }
+        has_taken
+    }
+
+    #[inline(always)]
+    fn take_byte<S: Output>(&mut self, word: &WordEdges<BYTE_EDGES>, sink: &mut S) {
+        let span = Span::new(word.sampling(0), word.sampling(7));
         if self.first_sample.is_none() {
             self.first_bit(span.start, sink);
         }
         if S::TIMED {
-            with_levels_before(before, word.steps()).for_each(|(before, step)| self.time(before, step, sink));
+            self.time_word(word, sink);
         }
         if !self.phase.is_settled() {
-            self.watch_phase(before, &word);
+            self.watch_phase(word);
         }
-        self.clock_watch.word(&word, || word.pulses().shortest, sink);
-        self.cadence = Cadence { last_sample: span.end, period: span.end - word.sampling(6).tick };
+        self.clock_watch.word(word, sink);
+        self.cadence = Cadence { last_sample: span.end, period: span.end - word.sampling(6) };
         let is_reversed = self.frame.bit_order == BitOrder::LsbFirst;
-        let byte = |lane: u64| if is_reversed { word.byte(lane).reverse_bits() } else { word.byte(lane) };
-        if mosi != 0 {
-            self.frame.data.push(byte(mosi));
+        let byte = |bits: u32| if is_reversed { reversed(bits as u8) } else { bits as u8 };
+        if self.wiring.has(Wire::Data) {
+            self.frame.data.push(byte(word.data));
         }
-        if miso != 0 {
-            self.frame.miso.push(byte(miso));
+        if self.wiring.has(Wire::Miso) {
+            self.frame.miso.push(byte(word.miso));
         }
-        self.push_word(span, word.sampling(7).levels, sink);
-        Some(word.steps().len())
+        self.push_word(Word::new(span), sink);
     }
+}
+
+/// This stays out of line, or the compiler would reverse every byte and then choose.
+#[inline(never)]
+fn reversed(byte: u8) -> u8 {
+    byte.reverse_bits()
 }
 
 impl Protocol for Spi {
@@ -370,11 +400,14 @@ impl Protocol for Spi {
         }
     }
 
+    /// Without a select, any bit can end a frame.
+    fn plane_lanes(&self) -> Option<PlaneLanes> {
+        plane_lanes(&self.wiring).filter(|_| self.frame.word_bits == 8 && self.wiring.has(Wire::Select))
+    }
+
     #[inline(always)]
-    fn take_plain_word<S: Output>(&mut self, before: Levels, steps: &[Step], sink: &mut S) -> Option<usize> {
-        let begins_a_byte = self.bits == 0 && self.selected && self.frame.word_bits == 8;
-        // Without a select, any bit can end a frame.
-        if begins_a_byte && self.wiring.has(Wire::Select) { self.take_byte(before, steps, sink) } else { None }
+    fn take_plain_words<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
+        self.bits == 0 && self.selected && self.take_bytes(place, patterns, sink)
     }
 
     fn wait_until<S: Output>(&mut self, now: Tick, sink: &mut S) {

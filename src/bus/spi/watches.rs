@@ -61,6 +61,12 @@ impl PhaseWatch {
         }
     }
 
+    /// Whether a clock with no pulse longer than this is too fast to show where the data changes.
+    #[inline(always)]
+    pub fn is_too_fast(&self, longest_pulse: Ticks) -> bool {
+        longest_pulse.0.saturating_mul(2) < self.shortest_period.0
+    }
+
     /// Whether the frame that ends here had its data on the wrong edge.
     pub fn take_verdict(&mut self, cadence: Cadence) -> bool {
         let was_elsewhere = self.elsewhere.take().is_some_and(|tick| tick <= cadence.last_sample);

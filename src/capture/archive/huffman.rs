@@ -9,6 +9,7 @@ const LONGEST_CODE: usize = 15;
 const QUICK_BITS: u32 = 10;
 /// A refill makes at least this many bits ready, unless the data ends.
 const READY_BITS: u32 = 56;
+const READ_BYTES: u64 = 1 << 15;
 
 pub struct Bits {
     source: Stored,
@@ -35,8 +36,14 @@ impl Bits {
     #[cold]
     fn refill_slowly(&mut self) {
         self.bytes.drain(..std::mem::take(&mut self.used));
+        let kept = self.bytes.len();
+        let wanted = self.source.unread().min(READ_BYTES) as usize;
+        self.bytes.resize(kept + wanted, 0);
         // A failure to read shows as data that ends too soon.
-        let _ = self.source.by_ref().take(1 << 15).read_to_end(&mut self.bytes);
+        if self.source.read_exact(&mut self.bytes[kept..]).is_err() {
+            self.bytes.truncate(kept);
+            self.source = self.source.slice(0, 0);
+        }
         while self.count < READY_BITS && self.used < self.bytes.len() {
             self.word |= u64::from(self.bytes[self.used]) << self.count;
             self.used += 1;

@@ -245,7 +245,7 @@ impl Pass {
             if steps.len() >= BATCH || fast_bytes >= FAST_BYTES {
                 // The parser always takes the row that the end of the window cuts.
                 let is_uniform = parsed <= FAST_BYTES / READ_SIZE + 1;
-                self.is_quiet = self.axis.clock == Clock::Rows && is_uniform && steps.len() < BATCH / 2;
+                self.is_quiet = self.axis.clock == Clock::Rows && is_uniform && steps.len() < BATCH;
                 break;
             }
             match self.rows.read()? {

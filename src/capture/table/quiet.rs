@@ -2,15 +2,18 @@
 //!
 //! Rows with no time and of one shape have one length, so each thread knows where a row begins.
 
+use std::collections::BTreeMap;
 use std::io::Read;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use super::shape::Shape;
 use crate::capture::input::Stored;
 use crate::capture::window::READ_SIZE;
 
-/// Long enough that starting a thread costs little.
-const PART_BYTES: usize = 6 << 20;
-/// A part with more changes than this is not quiet. The limit keeps memory flat.
+const PART_BYTES: usize = 1 << 20;
+/// Enough that starting a thread costs little.
+const MOST_PARTS: u64 = 64;
+/// A stretch ends early once it has this many changes, and a part with as many is not quiet. That keeps memory flat.
 const MOST_RUNS: usize = 1 << 15;
 
 /// The rows of one shape at the start of a text.
@@ -23,25 +26,61 @@ pub struct Runs {
 }
 
 pub fn read(text: &Stored, shape: &Shape) -> Runs {
-    let length = (PART_BYTES / shape.length() * shape.length()) as u64;
-    let read_part = |index: u64| runs_of(text.slice(index * length, length), length, shape);
-    std::thread::scope(|scope| {
-        let helper = std::thread::Builder::new().spawn_scoped(scope, || read_part(1));
-        let mut first = read_part(0);
-        let second = helper.ok().and_then(|helper| helper.join().ok());
-        if let Some(second) = second.filter(|_| first.may_go_on) {
-            first.runs.extend(second.runs);
-            first.may_go_on = second.may_go_on;
+    let stretch = Stretch { text, shape, next_part: AtomicU64::new(0), runs: AtomicUsize::new(0) };
+    let parts = std::thread::scope(|scope| {
+        let helper = std::thread::Builder::new().spawn_scoped(scope, || stretch.read_parts());
+        let mut parts = stretch.read_parts();
+        parts.extend(helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_default());
+        parts
+    });
+    joined(parts)
+}
+
+/// The parts from the first one on, as far as each leads into the next.
+fn joined(mut parts: BTreeMap<u64, Runs>) -> Runs {
+    let mut all = Runs { runs: Vec::new(), may_go_on: parts.contains_key(&0) };
+    for part in (0..).map_while(|index| parts.remove(&index)) {
+        all.runs.extend(part.runs);
+        if !part.may_go_on {
+            all.may_go_on = false;
+            break;
         }
-        first
-    })
+    }
+    all
+}
+
+/// Each thread takes the next part when it is free, since one core is often slower than the other.
+struct Stretch<'a> {
+    text: &'a Stored,
+    shape: &'a Shape,
+    next_part: AtomicU64,
+    /// Those found so far.
+    runs: AtomicUsize,
+}
+
+impl Stretch<'_> {
+    /// Returns this thread's parts by their position.
+    fn read_parts(&self) -> BTreeMap<u64, Runs> {
+        let row = self.shape.length();
+        let length = ((PART_BYTES / row).max(1) * row) as u64;
+        // A shape is compared in whole words, so it looks a little past the last row.
+        let mut buffer = vec![0; (READ_SIZE / row).max(1) * row + size_of::<u64>()];
+        let mut parts = BTreeMap::new();
+        while let index @ ..MOST_PARTS = self.next_part.fetch_add(1, Ordering::Relaxed) {
+            let part = runs_of(self.text.slice(index * length, length), length, self.shape, &mut buffer);
+            let earlier_runs = self.runs.fetch_add(part.runs.len(), Ordering::Relaxed);
+            if !part.may_go_on || earlier_runs + part.runs.len() >= MOST_RUNS {
+                self.next_part.store(MOST_PARTS, Ordering::Relaxed);
+            }
+            parts.insert(index, part);
+        }
+        parts
+    }
 }
 
 /// A failure to read only ends the runs. The ordinary reader then meets it, and reports it.
-fn runs_of(mut part: Stored, length: u64, shape: &Shape) -> Runs {
-    let block_length = (READ_SIZE / shape.length()).max(1) * shape.length();
-    // A shape is compared in whole words, so it looks a little past the last row.
-    let mut buffer = vec![0; block_length + size_of::<u64>()];
+fn runs_of(mut part: Stored, length: u64, shape: &Shape, buffer: &mut [u8]) -> Runs {
+    let block_length = buffer.len() - size_of::<u64>();
     let mut runs = Vec::new();
     let mut left = length as usize;
     while left > 0 && runs.len() < MOST_RUNS {
