@@ -237,6 +237,17 @@ fn noise_beside_a_free_clock_is_no_bus() {
     }
 }
 
+#[test]
+fn a_bus_that_begins_after_detection_is_named_in_a_note() {
+    let first = "bus i2c; address 0x50; repeat 400 as i {; write 1 2 3; }";
+    let bench = Bench::with(&format!("{first}; bus i2c name=second scl=A sda=B; address 0x51; write 0x55 0x55 0x55"));
+    let note = "later traffic on A and B is not decoded";
+    bench.run("decode a.vcd").exits(0).says(note);
+    bench.run("check a.vcd").exits(0).says(note);
+    let named = bench.run("decode a.vcd --bus i2c:scl=SCL:sda=SDA --bus i2c:scl=A:sda=B").exits(0);
+    assert_eq!(named.prints("0x51 W 55 55 55").stderr.matches("later traffic").count(), 0);
+}
+
 /// Megabytes of equal rows are read in parts, on two threads.
 #[test]
 fn a_long_quiet_table_keeps_its_frames_and_its_line_numbers() {

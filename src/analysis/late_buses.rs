@@ -12,7 +12,7 @@ use crate::units::{Seconds, Tick};
 /// 4 MB of steps.
 const MOST_HELD: usize = 1 << 18;
 /// Fewer edges than this hold no word of any bus.
-const FEWEST_EDGES: usize = 16;
+pub const FEWEST_EDGES: usize = 16;
 /// A wire that has shown no bus in this many edges is left alone. It may be a fast clock, which is costly to read.
 const MOST_EDGES: usize = 4096;
 /// Wires that rest this long are between two frames. Both times are the stream's own.
@@ -20,11 +20,24 @@ const PAUSE: Seconds = Seconds(10e-3);
 /// How long an unsure reading waits for a better one.
 const PATIENCE: Seconds = Seconds(1.0);
 
-struct SpareWire {
-    channel: ChannelId,
+pub struct SpareWire {
+    pub channel: ChannelId,
     /// An analog channel has two.
-    lanes: u64,
-    edges: usize,
+    pub lanes: u64,
+    pub edges: usize,
+}
+
+/// The wires that have none of the `used` lanes.
+pub fn spare_wires(probes: &[Probe], used: Levels) -> Vec<SpareWire> {
+    let lanes_of = |channel: ChannelId| -> u64 {
+        let carries = |probe: &Probe| [Probe::Level(channel), Probe::Between(channel)].contains(probe);
+        probes.iter().enumerate().filter(|(_, probe)| carries(probe)).map(|(lane, _)| 1 << lane).sum()
+    };
+    let wire_of = |probe: &Probe| match *probe {
+        Probe::Level(channel) => Some(SpareWire { channel, lanes: lanes_of(channel), edges: 0 }),
+        Probe::Between(_) => None,
+    };
+    probes.iter().filter_map(wire_of).filter(|wire| wire.lanes & used.0 == 0).collect()
 }
 
 /// How far the stream has come.
@@ -76,17 +89,9 @@ pub struct LateBuses {
 
 impl LateBuses {
     pub fn new(probes: &[Probe], used: Levels, setup: &Setup) -> LateBuses {
-        let lanes_of = |channel: ChannelId| -> u64 {
-            let carries = |probe: &Probe| [Probe::Level(channel), Probe::Between(channel)].contains(probe);
-            probes.iter().enumerate().filter(|(_, probe)| carries(probe)).map(|(lane, _)| 1 << lane).sum()
-        };
-        let wire_of = |probe: &Probe| match *probe {
-            Probe::Level(channel) => Some(SpareWire { channel, lanes: lanes_of(channel), edges: 0 }),
-            Probe::Between(_) => None,
-        };
         LateBuses {
             kinds_of_chips: kinds_of_chips(setup),
-            spare: probes.iter().filter_map(wire_of).filter(|wire| wire.lanes & used.0 == 0).collect(),
+            spare: spare_wires(probes, used),
             used: used.0,
             held: Vec::new(),
             last_change: Tick(0),

@@ -6,6 +6,7 @@ mod chip_wires;
 mod event;
 mod find_buses;
 mod late_buses;
+mod late_wires;
 mod lookahead;
 mod pending;
 mod pipeline;

@@ -8,6 +8,7 @@ use super::chip_wires::{ChipWires, as_seen_by};
 use super::event::{Event, FrameNumber, Observer};
 use super::find_buses::no_bus_found;
 use super::late_buses::{LateBuses, Woken};
+use super::late_wires::LateWires;
 use super::lookahead::Lookahead;
 use super::pending::{PendingSink, has_stood};
 use super::plan::Plan;
@@ -89,6 +90,10 @@ pub struct Pipeline {
     stream: Lookahead,
     /// Only for a stream that is followed, and whose buses were detected.
     late_buses: Option<LateBuses>,
+    /// Only for other captures whose buses were detected.
+    late_wires: Option<LateWires>,
+    /// The lanes of the first buses and of the chips.
+    used: Levels,
     decoders: Vec<Decoder>,
     runs: Vec<BusRun>,
     /// `None` also for a bus whose chips are timed through their own wires.
@@ -125,7 +130,7 @@ impl Pipeline {
     }
 
     pub fn start_even_without_a_bus(capture: Capture, setup: &Setup, depth: Depth) -> Result<Pipeline> {
-        let (mut plan, mut stream) = Plan::make(capture, setup, depth.keeps_every_channel())?;
+        let (mut plan, stream) = Plan::make(capture, setup, depth.keeps_every_channel())?;
         preload::apply(&mut plan, setup, Pipeline::chips_at_end)?;
         let in_file = |error: Error| error.in_file(&plan.header.source);
         let decoders: Vec<Decoder> = plan
@@ -156,18 +161,19 @@ impl Pipeline {
             .chain(chips.iter().map(Chip::lanes))
             .chain(chip_wires.iter().map(ChipWires::lanes));
         let used = Levels(lanes.fold(0, |all, lanes| all | lanes.0));
-        let may_have_late_buses = stream.is_followed && setup.buses.is_empty();
-        let late_buses = may_have_late_buses.then(|| LateBuses::new(&plan.probes, used, setup));
-        if !depth.keeps_every_channel() {
-            stream.source.narrow(late_buses.as_ref().map_or(used, LateBuses::lanes));
-        }
-        Ok(Pipeline {
+        let is_detected = setup.buses.is_empty();
+        let late_buses = (is_detected && stream.is_followed).then(|| LateBuses::new(&plan.probes, used, setup));
+        let late_wires =
+            (is_detected && !stream.is_followed).then(|| LateWires::new(&plan.probes, used, stream.held()));
+        let mut pipeline = Pipeline {
             shared_clocks: SharedClocks::new(&plan.buses, &plan.header),
             plan: Arc::new(plan),
             setup: setup.clone(),
             depth,
             stream,
             late_buses,
+            late_wires,
+            used,
             decoders,
             runs,
             meters,
@@ -178,7 +184,18 @@ impl Pipeline {
             planes: Planes::default(),
             latest: None,
             standstill: (None, 0),
-        })
+        };
+        pipeline.narrow();
+        Ok(pipeline)
+    }
+
+    /// Tells the reader which lanes still matter.
+    fn narrow(&mut self) {
+        if !self.depth.keeps_every_channel() {
+            let watched =
+                self.late_buses.iter().map(LateBuses::lanes).chain(self.late_wires.iter().map(LateWires::lanes));
+            self.stream.source.narrow(Levels(watched.fold(self.used.0, |all, lanes| all | lanes.0)));
+        }
     }
 
     fn chips_at_end(capture: Capture, setup: &Setup) -> Result<ChipsAtEnd> {
@@ -268,6 +285,7 @@ impl Pipeline {
         let now = self.stream.now();
         now.into_iter().for_each(|now| self.wait_until(now, observer));
         self.add_late_buses(None, observer)?;
+        self.narrow();
         let Some(now) = now else { return Ok(()) };
         let (before, reads) = self.standstill;
         self.standstill = (Some(now), if before == Some(now) { reads.saturating_add(1) } else { 0 });
@@ -286,9 +304,6 @@ impl Pipeline {
         if notes.is_empty() {
             return Ok(());
         }
-        if !self.depth.keeps_every_channel() {
-            self.stream.source.narrow(late_buses.lanes());
-        }
         let first_new = self.plan.buses.len();
         let plan = Arc::make_mut(&mut self.plan);
         plan.buses.extend(buses);
@@ -298,6 +313,13 @@ impl Pipeline {
         // Findings that wait would be taken for those of the new bus's first frame.
         self.flush(observer);
         (first_new..self.plan.buses.len()).try_for_each(|bus| self.start_late_bus(bus, &steps, observer))
+    }
+
+    fn note_late_wires(&mut self, observer: &mut dyn Observer) {
+        if let Some(note) = self.late_wires.as_ref().and_then(|late_wires| late_wires.note(&self.plan.header)) {
+            Arc::make_mut(&mut self.plan).late_notes.push(note);
+            observer.plan_grew(&self.plan);
+        }
     }
 
     fn start_late_bus(&mut self, bus: usize, missed: &[Step], observer: &mut dyn Observer) -> Result<()> {
@@ -394,6 +416,7 @@ impl Pipeline {
         let Some(&last) = batch.last() else { return };
         self.latest = Some(last);
         self.late_buses.iter_mut().for_each(|late_buses| late_buses.take(batch));
+        self.late_wires.iter_mut().for_each(|late_wires| late_wires.take(batch));
         self.chips.iter_mut().for_each(|chip| chip.watch(batch, last.tick, &mut self.effects));
         self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::Steps(batch), &mut self.chips));
         // Several buses take turns step by step, so that their frames come in the order of their ends.
@@ -445,6 +468,7 @@ impl Pipeline {
     /// As [`Pipeline::finish`]. Nothing may be decoded after it.
     pub fn conclude(&mut self, ending: Ending, observer: &mut dyn Observer) -> Result<Outcome> {
         self.add_late_buses(Some(ending.span.end), observer)?;
+        self.note_late_wires(observer);
         let plan = self.plan.clone();
         self.chip_wires.iter_mut().for_each(|wires| wires.take(Input::End(ending.span.end), &mut self.chips));
         (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, Input::End(ending.span.end)));

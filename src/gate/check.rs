@@ -54,6 +54,7 @@ impl CaptureCheck {
 
 /// Everything that follows the capture's one pass.
 struct Observers {
+    plan: Arc<Plan>,
     findings: FindingCounter,
     expectations: ExpectationChecker,
     golden: Option<Comparison>,
@@ -72,6 +73,10 @@ impl Observer for Observers {
 
     fn settled(&mut self, until: Tick) {
         self.expectations.settled(until);
+    }
+
+    fn plan_grew(&mut self, plan: &Arc<Plan>) {
+        self.plan = plan.clone();
     }
 }
 
@@ -125,11 +130,13 @@ pub fn check_pipeline(pipeline: Pipeline, settings: &Settings, progress: OnProgr
         Comparison::new(Pipeline::open_reporting(golden, &settings.setup, Depth::Frames, progress)?, &plan)
     };
     let mut observers = Observers {
+        plan: plan.clone(),
         findings: FindingCounter::new(&plan, &policy),
         expectations: ExpectationChecker::new(&plan, &settings.expectations),
         golden: settings.golden.as_deref().map(compare_with).transpose()?,
     };
     let outcome = pipeline.run_reporting(&mut observers, progress)?;
+    let plan = observers.plan;
     Ok(CaptureCheck {
         findings: observers.findings.entries(),
         expectations: observers.expectations.finish(outcome.ending.span),
