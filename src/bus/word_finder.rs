@@ -12,7 +12,7 @@ const MOST_BLOCKS: usize = 64;
 #[derive(Clone, Copy)]
 struct Window<'a> {
     start: Place<'a>,
-    /// The clock edges after `start` that no word has taken yet, up to the first upset.
+    /// The clock edges after `start` that no word has taken yet, up to the first upset. With none, the window is spent.
     edges: u64,
     /// Where the clock is at the level that follows a sampling edge.
     has_sampled: u64,
@@ -45,6 +45,9 @@ impl<'a> Window<'a> {
     /// The sample at which the next word of so many `bits` ends.
     #[inline(always)]
     fn end_of_word(&self, bits: usize) -> Option<u32> {
+        if self.edges == 0 {
+            return None;
+        }
         let later = (1..bits).fold(self.edges & self.has_sampled, |later, _| later & later.wrapping_sub(1));
         (later != 0).then(|| later.trailing_zeros())
     }
@@ -132,8 +135,10 @@ impl<'a, U: Fn(&Block) -> u64 + Copy, const N: usize> WordFinder<'a, U, N> {
         let window = &mut self.window;
         let samples = u64::MAX >> (u64::BITS - 1 - last);
         let edges = window.edges & samples;
-        window.edges ^= edges;
         let lead = edges.trailing_zeros();
+        // Looking for a word that will hardly fit costs more than a fresh window saves.
+        let may_hold_another = window.is_upset || last + (last - lead) < u64::BITS;
+        window.edges = if may_hold_another { window.edges ^ edges } else { 0 };
         let pattern = self.patterns.of::<N>(edges >> lead);
         let start = self.place;
         let end = window.start.sample + last;

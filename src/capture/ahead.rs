@@ -11,6 +11,8 @@ use crate::units::Tick;
 
 /// The batches that go round between the threads.
 const BATCHES: usize = 6;
+/// The reader starts with fewer, because the decoders say only after their first batch what they need.
+const FIRST_BATCHES: usize = 2;
 /// Spent batches go back this many at once, since waking the reader for each would slow the decoders.
 const RETURNED_AT_ONCE: usize = BATCHES / 2;
 /// So many reads that find nothing are reported as one, to spare the other thread from waking.
@@ -81,6 +83,8 @@ pub struct ReadAhead {
     messages: Receiver<Result<Message>>,
     returns: Sender<Batch>,
     spent: Vec<Batch>,
+    /// The batches that the reader has not been given yet.
+    withheld: usize,
     requests: Arc<Requests>,
     /// Those of the latest read.
     planes: Planes,
@@ -99,6 +103,7 @@ impl ReadAhead {
             messages,
             returns,
             spent: Vec::new(),
+            withheld: BATCHES - FIRST_BATCHES,
             requests: Arc::clone(&requests),
             planes: Planes::default(),
             position: Position::of(&source),
@@ -106,7 +111,7 @@ impl ReadAhead {
             ended: false,
         };
         std::thread::Builder::new().name("reader".into()).spawn(move || {
-            for batch in std::iter::repeat_with(Batch::default).take(BATCHES).chain(spares) {
+            for batch in std::iter::repeat_with(Batch::default).take(FIRST_BATCHES).chain(spares) {
                 let message = next_message(&mut source, &requests, batch);
                 let last = !matches!(message, Ok(Message::Batch(..)));
                 if outbox.send(message).is_err() || last {
@@ -118,9 +123,13 @@ impl ReadAhead {
     }
 
     fn give_back(&mut self, batch: Batch) {
+        // A send fails only if the reader has finished, and then it needs no more.
+        if self.withheld > 0 {
+            self.withheld -= 1;
+            let _ = self.returns.send(Batch::default());
+        }
         self.spent.push(batch);
         if self.spent.len() == RETURNED_AT_ONCE {
-            // The reader may have finished, and then needs no more.
             let _ = self.spent.drain(..).try_for_each(|batch| self.returns.send(batch));
         }
     }
