@@ -25,7 +25,7 @@ pub struct BusRun {
     spec: BusSpec,
     /// That of the latest frame.
     pub number: FrameNumber,
-    pub summary: Summary,
+    pub summary: Option<Summary>,
     rules: Option<Box<dyn FrameRules>>,
     /// Until the first real frame: the first steps, and the lanes that have changed.
     silent: Option<(Vec<Step>, u64)>,
@@ -47,12 +47,12 @@ pub fn meter_for(plan: &Plan, bus: usize, chips: Vec<Limit>, setup: &Setup, deta
 }
 
 impl BusRun {
-    pub fn new(plan: &Plan, bus: usize) -> BusRun {
+    pub fn new(plan: &Plan, bus: usize, summary: Option<Summary>) -> BusRun {
         let spec = plan.buses[bus].clone();
         BusRun {
             bus,
             number: FrameNumber::default(),
-            summary: Summary::default(),
+            summary,
             rules: spec.kind.descriptor().frame_rules.map(|new| new(&spec)),
             silent: Some((Vec::new(), 0)),
             sample: plan.devices_on(bus).next().is_none().then(|| Sample::new(&spec)),
@@ -169,9 +169,11 @@ impl BusSink for Relay<'_> {
         }
         let taker = delivery.chip();
         let Relay { run, chips, effects, observer, .. } = self;
-        let acknowledges =
-            delivery != Delivery::Deselected && taker.is_none_or(|id| chips[id].device().attachment().acknowledges);
-        run.summary.add(frame, &run.spec, acknowledges);
+        if let Some(summary) = &mut run.summary {
+            let acknowledges =
+                delivery != Delivery::Deselected && taker.is_none_or(|id| chips[id].device().attachment().acknowledges);
+            summary.add(frame, &run.spec, acknowledges);
+        }
         run.locate(frame, &mut effects.findings);
         let number = run.number;
         observer.event(&Event { frame: Some((run.bus, frame)), number, taken: taker.is_some(), effects, chips });

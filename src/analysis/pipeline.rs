@@ -31,10 +31,12 @@ const MOST_WAITING: usize = 1024;
 /// The producer of a live stream has paused once so many reads in a row bring no sample.
 const READS_IN_A_PAUSE: u32 = 2;
 
-/// How much is worked out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How much is worked out. Each depth includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Depth {
     Frames,
+    /// Also the counts for each address or select.
+    Counts,
     Timing,
     /// Also the steps of every channel that fits.
     TimingAndSteps,
@@ -44,11 +46,15 @@ pub enum Depth {
 
 impl Depth {
     fn keeps_every_channel(self) -> bool {
-        matches!(self, Depth::TimingAndSteps | Depth::Everything)
+        self >= Depth::TimingAndSteps
+    }
+
+    fn new_summary(self) -> Option<Summary> {
+        (self >= Depth::Counts).then(Summary::default)
     }
 
     fn meter(self, plan: &Plan, bus: usize, of_chips: Vec<Limit>, setup: &Setup) -> Option<BusMeter> {
-        (self != Depth::Frames).then(|| meter_for(plan, bus, of_chips, setup, self == Depth::Everything))?
+        (self >= Depth::Timing).then(|| meter_for(plan, bus, of_chips, setup, self == Depth::Everything))?
     }
 }
 
@@ -56,9 +62,9 @@ pub struct Outcome {
     pub ending: Ending,
     /// Per bus.
     pub frames: Vec<u64>,
-    /// Per bus.
+    /// Per bus; empty at [`Depth::Frames`].
     pub summaries: Vec<Summary>,
-    /// Per bus; empty at [`Depth::Frames`], and without a sample rate.
+    /// Per bus; empty below [`Depth::Timing`], and without a sample rate.
     pub timing: Vec<TimingReport>,
     /// Per device, at the last sample.
     pub states: Vec<State>,
@@ -139,7 +145,7 @@ impl Pipeline {
             .map(|bus| Decoder::new(bus, &plan.probes, plan.scale))
             .collect::<Result<_>>()
             .map_err(in_file)?;
-        let runs = (0..plan.buses.len()).map(|bus| BusRun::new(&plan, bus)).collect();
+        let runs = (0..plan.buses.len()).map(|bus| BusRun::new(&plan, bus, depth.new_summary())).collect();
         let meter = |bus, limits| depth.meter(&plan, bus, limits, setup);
         let has_chip_wires =
             |bus: usize| plan.devices_on(bus).any(|device| as_seen_by(device, &plan.buses[bus]) != plan.buses[bus]);
@@ -328,7 +334,7 @@ impl Pipeline {
             .map_err(|error| error.in_file(&plan.header.source))?;
         let lanes = decoder.lanes();
         self.decoders.push(decoder);
-        self.runs.push(BusRun::new(plan, bus));
+        self.runs.push(BusRun::new(plan, bus, self.depth.new_summary()));
         self.meters.push(self.depth.meter(plan, bus, Vec::new(), &self.setup));
         self.drive(bus, observer, Input::Steps(missed));
         self.runs[bus].keep_while_silent(missed, lanes);
@@ -487,7 +493,7 @@ impl Pipeline {
         self.flush(observer);
         Ok(Outcome {
             frames: self.runs.iter().map(|run| run.number.frame).collect(),
-            summaries: self.runs.iter().map(|run| run.summary.clone()).collect(),
+            summaries: self.runs.iter().filter_map(|run| run.summary.clone()).collect(),
             states: self.chips.iter().map(|chip| chip.state().clone()).collect(),
             addressed: self.chips.iter().map(Chip::was_addressed).collect(),
             suggestions: self.suggestions_so_far()?,

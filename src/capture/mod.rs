@@ -27,6 +27,7 @@ mod planes;
 mod reader;
 mod recognise;
 mod refusal;
+mod repeats;
 mod saleae;
 mod samples;
 mod sigrok;

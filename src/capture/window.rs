@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::input::Stored;
 use super::live::Lull;
+use super::repeats::repeats;
 use super::{Progress, limits};
 use crate::error::Result;
 
@@ -70,6 +71,18 @@ impl Window {
     pub fn consume(&mut self, count: usize) -> &[u8] {
         self.unread.start += count;
         &self.buffer[self.unread.start - count..self.unread.start]
+    }
+
+    /// Takes the copies of `line` that come next, and returns their number. It must end with LF, so that none is the
+    /// start of a longer line.
+    pub fn skip_copies(&mut self, line: &[u8]) -> usize {
+        let text = self.unread();
+        if !line.ends_with(b"\n") || !text.starts_with(line) {
+            return 0;
+        }
+        let copies = 1 + repeats(text, line.len());
+        self.consume(copies * line.len());
+        copies
     }
 
     /// Why the last refill of a live stream added nothing.

@@ -34,7 +34,7 @@ pub struct Args {
 
 /// A capture that cannot be decoded is still worth describing, unless the user said what is in it.
 fn decode(capture: Capture, setup: &Setup) -> Result<Option<(Arc<Plan>, Outcome)>> {
-    let pipeline = match Pipeline::start_even_without_a_bus(capture, setup, Depth::Frames) {
+    let pipeline = match Pipeline::start_even_without_a_bus(capture, setup, Depth::Counts) {
         Err(_) if setup.buses.is_empty() && setup.devices.is_empty() => return Ok(None),
         started => started?,
     };

@@ -407,7 +407,9 @@ impl Protocol for Spi {
 
     #[inline(always)]
     fn take_plain_words<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
-        self.bits == 0 && self.selected && self.take_bytes(place, patterns, sink)
+        let next_select_edge = (place.block().changes[SELECT] & place.later_samples()) >> place.sample;
+        let has_room = next_select_edge.trailing_zeros() as usize >= BYTE_EDGES;
+        self.bits == 0 && self.selected && has_room && self.take_bytes(place, patterns, sink)
     }
 
     fn wait_until<S: Output>(&mut self, now: Tick, sink: &mut S) {

@@ -132,17 +132,25 @@ fn read_lines(text: &TextFile) -> Result<(Vec<Line>, bool)> {
     let mut lines = Vec::<Line>::new();
     let mut counted = 0;
     let mut open_quote = false;
-    for number in 1.. {
-        let Some(line) = window.line()? else { break };
+    let mut number = 0;
+    while let Some(line) = window.line()? {
+        number += 1;
         if counted == LINES || !text.is_whole() && !line.ends_with(b"\n") && !line.ends_with(b"\r") {
             return Ok((lines, false));
         }
+        let whole_line = line;
         let line = &line[..line.iter().rposition(|byte| !b"\r\n".contains(byte)).map_or(0, |last| last + 1)];
         let odd_quotes = line.iter().filter(|byte| **byte == b'"').count() % 2 == 1;
         match lines.last_mut() {
             // A heading with a line break in a quoted name.
             Some(last) if open_quote && odd_quotes => last.text += &format!(" {}", String::from_utf8_lossy(line)),
-            Some(last) if counted > 2 && last.text.as_bytes() == line => {}
+            Some(last) if counted > 2 && last.text.as_bytes() == line => {
+                // A quiet capture begins with a great many equal rows.
+                if !odd_quotes {
+                    let row = whole_line.to_vec();
+                    number += window.skip_copies(&row) as u64;
+                }
+            }
             _ => {
                 let text = String::from_utf8_lossy(line).into_owned();
                 let is_remark = is_remark(line);

@@ -2,6 +2,7 @@
 
 use super::column::Kind;
 use super::layout::Layout;
+use crate::capture::repeats::repeats;
 
 /// Eight bytes of a row, under a mask that hides the levels.
 #[derive(Clone, Copy)]
@@ -68,25 +69,4 @@ impl Shape {
         let levels = self.levels(text).filter(|_| length >= self.length)?;
         Some((levels, 1 + repeats(&text[..length], self.length)))
     }
-}
-
-/// How many times the first `length` bytes of `text` are repeated right after themselves.
-#[inline]
-fn repeats(text: &[u8], length: usize) -> usize {
-    let later = &text[length..];
-    let mut equal = equal_blocks::<8>(text, later, 0, 8);
-    if equal == 64 {
-        equal = equal_blocks::<2048>(text, later, equal, usize::MAX);
-        equal = equal_blocks::<128>(text, later, equal, usize::MAX);
-        equal = equal_blocks::<8>(text, later, equal, usize::MAX);
-    }
-    equal += text[equal..].iter().zip(&later[equal..]).take_while(|(a, b)| a == b).count();
-    equal / length
-}
-
-/// The offset after up to `most` blocks, from `start`, in which `a` and `b` are equal.
-#[inline]
-fn equal_blocks<const N: usize>(a: &[u8], b: &[u8], start: usize, most: usize) -> usize {
-    let pairs = a[start..].as_chunks::<N>().0.iter().zip(b[start..].as_chunks::<N>().0);
-    start + N * pairs.take(most).take_while(|(a, b)| a == b).count()
 }
