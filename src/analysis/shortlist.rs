@@ -1,18 +1,22 @@
 //! Rules built-in chips out by their names alone. Loading every description takes longer than a short `decode`.
 
+use std::sync::LazyLock;
+
 use crate::bus::spi::CS_POLARITY;
 use crate::bus::{BusSpec, Polarity, Wire};
 
 const SHORTLIST: &str = include_str!("../../decoders/shortlist.txt");
 
+/// A chip, a kind of bus, and the chip's place on that bus.
+static LINES: LazyLock<Vec<[&str; 3]>> = LazyLock::new(|| {
+    SHORTLIST.lines().filter_map(|line| Vec::from_iter(line.split_whitespace()).try_into().ok()).collect()
+});
+
 /// Whether the chip can be on a bus whose frames go to `addresses`.
 pub fn may_be_on(chip: &str, bus: &BusSpec, addresses: &[u16]) -> bool {
-    let place_in = |line: &'static str| match line.split_whitespace().collect::<Vec<_>>()[..] {
-        [name, kind, place] if name == chip && kind == bus.kind.name() => Some(place),
-        _ => None,
-    };
+    let is_its_line = |[name, kind, _]: &&[&str; 3]| *name == chip && *kind == bus.kind.name();
     let select = bus.channel(Wire::Select).map(|_| bus.options.get(&CS_POLARITY).unwrap_or(Polarity::ActiveLow));
-    match SHORTLIST.lines().find_map(place_in) {
+    match LINES.iter().find(is_its_line).map(|[_, _, place]| *place) {
         None => true,
         Some("never") => false,
         Some("no-select") => select.is_none(),
