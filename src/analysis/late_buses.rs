@@ -3,6 +3,7 @@
 use super::find_buses::{kinds_of_chips, wanted_for};
 use super::plan::Plan;
 use super::setup::Setup;
+use super::spare_wires::{FEWEST_EDGES, SpareWire, all_lanes, count_edge, spare_wires};
 use crate::bus::detect::{Candidate, Evidence, Support, detect};
 use crate::bus::{BusKind, BusSpec, Scale};
 use crate::capture::{ChannelId, Levels, Probe, Step};
@@ -11,34 +12,12 @@ use crate::units::{Seconds, Tick};
 
 /// 4 MB of steps.
 const MOST_HELD: usize = 1 << 18;
-/// Fewer edges than this hold no word of any bus.
-pub const FEWEST_EDGES: usize = 16;
 /// A wire that has shown no bus in this many edges is left alone. It may be a fast clock, which is costly to read.
 const MOST_EDGES: usize = 4096;
 /// Wires that rest this long are between two frames. Both times are the stream's own.
 const PAUSE: Seconds = Seconds(10e-3);
 /// How long an unsure reading waits for a better one.
 const PATIENCE: Seconds = Seconds(1.0);
-
-pub struct SpareWire {
-    pub channel: ChannelId,
-    /// An analog channel has two.
-    pub lanes: u64,
-    pub edges: usize,
-}
-
-/// The wires that have none of the `used` lanes.
-pub fn spare_wires(probes: &[Probe], used: Levels) -> Vec<SpareWire> {
-    let lanes_of = |channel: ChannelId| -> u64 {
-        let carries = |probe: &Probe| [Probe::Level(channel), Probe::Between(channel)].contains(probe);
-        probes.iter().enumerate().filter(|(_, probe)| carries(probe)).map(|(lane, _)| 1 << lane).sum()
-    };
-    let wire_of = |probe: &Probe| match *probe {
-        Probe::Level(channel) => Some(SpareWire { channel, lanes: lanes_of(channel), edges: 0 }),
-        Probe::Between(_) => None,
-    };
-    probes.iter().filter_map(wire_of).filter(|wire| wire.lanes & used.0 == 0).collect()
-}
 
 /// How far the stream has come.
 #[derive(Clone, Copy)]
@@ -103,13 +82,9 @@ impl LateBuses {
         }
     }
 
-    fn spare_lanes(&self) -> u64 {
-        self.spare.iter().fold(0, |all, wire| all | wire.lanes)
-    }
-
     /// The lanes that must still be read.
     pub fn lanes(&self) -> Levels {
-        Levels(self.used | self.spare_lanes())
+        Levels(self.used | all_lanes(&self.spare))
     }
 
     /// The earliest moment at which a bus that is found later can have a frame.
@@ -119,7 +94,7 @@ impl LateBuses {
 
     pub fn take(&mut self, mut steps: &[Step]) {
         let Some(first) = steps.first().filter(|_| !self.spare.is_empty()) else { return };
-        let spare = self.spare_lanes();
+        let spare = all_lanes(&self.spare);
         let wanted = self.lanes().0;
         if self.held.is_empty() {
             self.held.push(Step { levels: Levels(first.levels.0 & wanted), ..*first });
@@ -144,7 +119,7 @@ impl LateBuses {
     }
 
     fn count_edges(&mut self, changed: u64, tick: Tick) {
-        self.spare.iter_mut().filter(|wire| wire.lanes & changed != 0).for_each(|wire| wire.edges += 1);
+        count_edge(&mut self.spare, changed);
         self.new_edges += 1;
         self.last_change = tick;
         self.waiting_since.get_or_insert(tick);
@@ -253,7 +228,7 @@ impl LateBuses {
 
     /// Also drops what follows, as far as the spare wires rest.
     fn drop_older_half(&mut self) {
-        let spare = self.spare_lanes();
+        let spare = all_lanes(&self.spare);
         let is_change = |pair: &[Step]| (pair[0].levels.0 ^ pair[1].levels.0) & spare != 0;
         self.held.drain(..self.held.len() / 2);
         let resting = self.held.windows(2).take_while(|pair| !is_change(pair)).count();

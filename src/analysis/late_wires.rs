@@ -1,6 +1,6 @@
 //! Notices wires that rest while a file's beginning is studied and move later, because detection cannot know their bus.
 
-use super::late_buses::{FEWEST_EDGES, SpareWire, spare_wires};
+use super::spare_wires::{FEWEST_EDGES, SpareWire, all_lanes, count_edge, spare_wires};
 use crate::capture::{ChannelId, Header, Levels, Probe, Step};
 use crate::text::list_with;
 
@@ -21,7 +21,7 @@ impl LateWires {
 
     /// The lanes that must still be read.
     pub fn lanes(&self) -> Levels {
-        Levels(self.resting.iter().fold(0, |all, wire| all | wire.lanes))
+        Levels(all_lanes(&self.resting))
     }
 
     pub fn take(&mut self, steps: &[Step]) {
@@ -31,7 +31,7 @@ impl LateWires {
         for step in steps {
             let changed = (before.0 ^ step.levels.0) & lanes;
             if changed != 0 {
-                self.resting.iter_mut().filter(|wire| wire.lanes & changed != 0).for_each(|wire| wire.edges += 1);
+                count_edge(&mut self.resting, changed);
             }
             before = step.levels;
         }

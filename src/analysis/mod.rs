@@ -16,6 +16,7 @@ mod replay;
 mod setup;
 mod shared_clocks;
 mod shortlist;
+mod spare_wires;
 mod spi_chips;
 mod suggest;
 mod summary;

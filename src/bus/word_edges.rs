@@ -33,12 +33,6 @@ pub struct WordEdges<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> WordEdges<'a, N> {
-    #[inline(always)]
-    pub fn move_to_end(&self, place: &mut Place) {
-        place.index = self.end.index;
-        place.sample = self.end.sample;
-    }
-
     /// When the data wire changes, up to the last edge.
     #[inline(always)]
     pub fn data_changes(&self) -> impl Iterator<Item = Tick> {
@@ -83,7 +77,7 @@ impl<'a, const N: usize> WordEdges<'a, N> {
 
     /// The times of all its edges.
     #[inline(always)]
-    pub fn ticks(&self) -> impl ExactSizeIterator<Item = Tick> + use<'a, N> {
+    pub fn ticks(&self) -> impl Iterator<Item = Tick> + use<'a, N> {
         let origin = self.origin;
         self.pattern.offsets[self.pattern.first..N].iter().map(move |offset| Tick(origin.0 + offset.0))
     }

@@ -115,9 +115,22 @@ impl<'a, U: Fn(&Block) -> u64 + Copy, const N: usize> WordFinder<'a, U, N> {
         WordFinder { place, window: Window::at(place, samples_rising, upsets), samples_rising, upsets, patterns }
     }
 
+    /// Offers each word to `take` until it refuses one, and moves `place` to the end of those that it took. Returns
+    /// whether it took any.
+    #[inline(always)]
+    pub fn offer_each(mut self, place: &mut Place, mut take: impl FnMut(&WordEdges<N>) -> bool) -> bool {
+        let mut has_taken = false;
+        while let Some(word) = self.next_word().filter(&mut take) {
+            place.index = word.end.index;
+            place.sample = word.end.sample;
+            has_taken = true;
+        }
+        has_taken
+    }
+
     /// The word lacks its first edge if the clock is ready for a sampling edge already.
     #[inline(always)]
-    pub fn next_word(&mut self) -> Option<WordEdges<'_, N>> {
+    fn next_word(&mut self) -> Option<WordEdges<'_, N>> {
         let mut last = self.window.end_of_word(N / 2);
         if last.is_none() && !self.window.is_upset {
             self.window = Window::at(self.place, self.samples_rising, self.upsets);

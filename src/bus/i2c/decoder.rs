@@ -252,16 +252,13 @@ impl I2c {
     #[inline(never)]
     fn take_words<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
         let conditions = |block: &Block| block.changes[DATA] & block.levels[CLOCK] & !block.changes[CLOCK];
-        let mut words = WordFinder::after(*place, true, conditions, patterns);
-        let mut has_taken = false;
-        while let Some(word) =
-            words.next_word().filter(|word: &WordEdges<WORD_EDGES>| !self.stalls.may_stall_before(word.sampling(8)))
-        {
-            self.take_word(&word, sink);
-            word.move_to_end(place);
-            has_taken = true;
-        }
-        has_taken
+        WordFinder::after(*place, true, conditions, patterns).offer_each(place, |word| {
+            let is_plain = !self.stalls.may_stall_before(word.sampling(8));
+            if is_plain {
+                self.take_word(word, sink);
+            }
+            is_plain
+        })
     }
 
     #[inline(always)]

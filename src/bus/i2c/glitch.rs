@@ -150,10 +150,7 @@ impl RuntWatch {
     #[inline(always)]
     pub fn word<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, sink: &mut S) {
         let first = self.last_edge.map_or(0, |last| (word.tick(0) - last).0);
-        // Where a pulse lasts only a few samples, none can be far shorter than it.
-        if self.is_far_shorter(1, word.pulses().longest.0.max(first)) {
-            self.look_for_runts(word, first, sink);
-        }
+        self.look_for_runts(word, first, sink);
         for (edge, width) in (WORD_EDGES - 5..).zip(&mut self.widths) {
             *width = (word.tick(edge) - word.tick(edge - 1)).0;
         }

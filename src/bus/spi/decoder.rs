@@ -299,6 +299,16 @@ impl Spi {
         }
     }
 
+    /// The cadence once so many `bits` of a word are taken.
+    #[inline(always)]
+    fn cadence_after(&self, word: &WordEdges<BYTE_EDGES>, bits: usize) -> Cadence {
+        match bits {
+            0 => self.cadence,
+            1 => self.cadence.after_sample(word.sampling(0)),
+            _ => self.cadence.after_sample(word.sampling(bits - 2)).after_sample(word.sampling(bits - 1)),
+        }
+    }
+
     /// Shows the data changes of one word to the phase watch, until it has seen enough.
     #[inline(always)]
     fn watch_phase(&mut self, word: &WordEdges<BYTE_EDGES>) {
@@ -307,14 +317,7 @@ impl Spi {
             // The place of a change within its bit is costly to find, and does not matter on a fast clock.
             let is_in_a_fast_bit = change >= word.sampling(1) && self.phase.is_too_fast(word.pulses().longest);
             next = if is_in_a_fast_bit { BYTE_EDGES } else { word.edge_after(change, next) };
-            let cadence = match next / 2 {
-                0 => self.cadence,
-                1 => self.cadence.after_sample(word.sampling(0)),
-                taken => Cadence {
-                    last_sample: word.sampling(taken - 1),
-                    period: word.sampling(taken - 1) - word.sampling(taken - 2),
-                },
-            };
+            let cadence = self.cadence_after(word, next / 2);
             self.data_moved = true;
             self.phase.data_changed(change, cadence, next.is_multiple_of(2));
             if self.phase.is_settled() {
@@ -335,14 +338,11 @@ impl Spi {
     /// Takes the bytes during which only the clock and the data wires move.
     #[inline(never)]
     fn take_bytes<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
-        let mut words = WordFinder::after(*place, self.samples_rising, |block: &Block| block.changes[SELECT], patterns);
-        let mut has_taken = false;
-        while let Some(word) = words.next_word() {
-            self.take_byte(&word, sink);
-            word.move_to_end(place);
-            has_taken = true;
-        }
-        has_taken
+        let select_edges = |block: &Block| block.changes[SELECT];
+        WordFinder::after(*place, self.samples_rising, select_edges, patterns).offer_each(place, |word| {
+            self.take_byte(word, sink);
+            true
+        })
     }
 
     #[inline(always)]
@@ -358,7 +358,7 @@ impl Spi {
             self.watch_phase(word);
         }
         self.clock_watch.word(word, sink);
-        self.cadence = Cadence { last_sample: span.end, period: span.end - word.sampling(6) };
+        self.cadence = self.cadence_after(word, 8);
         let is_reversed = self.frame.bit_order == BitOrder::LsbFirst;
         let byte = |bits: u32| if is_reversed { reversed(bits as u8) } else { bits as u8 };
         if self.wiring.has(Wire::Data) {
