@@ -33,6 +33,7 @@ mod capture;
 #[cfg(feature = "cli")]
 mod cli;
 mod common_rules;
+mod cpu;
 mod device;
 mod document;
 mod emulator;
@@ -44,6 +45,7 @@ mod fuzz_files;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod gate;
+mod interrupt;
 mod options;
 mod output;
 #[cfg(feature = "cli")]

@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+use crate::interrupt::prepare_to_clean_up;
 
 /// The temporary files that exist now. Each is made and listed under this lock, so an interrupt misses none.
 static TEMPORARY_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -62,6 +63,7 @@ impl TemporaryFile {
     }
 
     fn listed(create: impl FnOnce() -> std::io::Result<NamedTempFile>) -> Result<TemporaryFile> {
+        prepare_to_clean_up();
         let mut files = temporary_files();
         let file = create()?;
         files.push(file.path().to_owned());

@@ -61,17 +61,13 @@ impl BusRun {
         }
     }
 
-    pub fn is_silent(&self) -> bool {
-        self.silent.is_some()
-    }
-
-    pub fn keep_while_silent(&mut self, steps: &[Step], lanes: Levels) {
+    pub fn keep_while_silent(&mut self, steps: impl Iterator<Item = Step>, lanes: Levels) {
         let Some((kept, moved)) = &mut self.silent else { return };
         for step in steps {
             let changed = kept.last().map(|last| (last.levels.0 ^ step.levels.0) & lanes.0);
             *moved |= changed.unwrap_or(0);
             if changed != Some(0) && kept.len() < MOST_KEPT {
-                kept.push(Step { levels: Levels(step.levels.0 & lanes.0), ..*step });
+                kept.push(Step { levels: Levels(step.levels.0 & lanes.0), ..step });
             }
         }
     }

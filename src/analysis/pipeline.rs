@@ -253,14 +253,13 @@ impl Pipeline {
 
     /// The lanes that may come as planes, because one decoder alone needs their edges.
     fn plane_lanes(&self) -> Option<PlaneLanes> {
-        let ([decoder], [run]) = (&self.decoders[..], &self.runs[..]) else { return None };
+        let [decoder] = &self.decoders[..] else { return None };
         let shares_a_lane = |chip: &Chip| chip.lanes().0 & decoder.lanes().0 != 0;
         let others_need_steps = self.depth.keeps_every_channel()
-            || run.is_silent()
             || !self.chip_wires.is_empty()
             || self.chips.iter().any(shares_a_lane)
             || self.late_buses.as_ref().is_some_and(|late_buses| late_buses.held_since().is_some());
-        decoder.plane_lanes().filter(|_| self.latest.is_some() && !others_need_steps)
+        decoder.plane_lanes().filter(|_| !others_need_steps)
     }
 
     fn decode_planes(&mut self, observer: &mut dyn Observer) {
@@ -337,7 +336,7 @@ impl Pipeline {
         self.runs.push(BusRun::new(plan, bus, self.depth.new_summary()));
         self.meters.push(self.depth.meter(plan, bus, Vec::new(), &self.setup));
         self.drive(bus, observer, Input::Steps(missed));
-        self.runs[bus].keep_while_silent(missed, lanes);
+        self.runs[bus].keep_while_silent(missed.iter().copied(), lanes);
         Ok(())
     }
 
@@ -430,10 +429,10 @@ impl Pipeline {
             let input = planes.map_or(Input::Steps(steps), Input::Planes);
             (0..self.decoders.len()).for_each(|bus| self.drive(bus, observer, input));
         }
-        self.runs
-            .iter_mut()
-            .zip(&self.decoders)
-            .for_each(|(run, decoder)| run.keep_while_silent(batch, decoder.lanes()));
+        for (run, decoder) in self.runs.iter_mut().zip(&self.decoders) {
+            let steps = planes.into_iter().flat_map(Planes::steps).chain(batch.iter().copied());
+            run.keep_while_silent(steps, decoder.lanes());
+        }
         for chip in &mut self.chips {
             chip.advance(self.decoders[chip.device().bus].open_since().unwrap_or(last.tick), &mut self.effects);
         }

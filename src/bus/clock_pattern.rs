@@ -1,36 +1,75 @@
 //! When the clock edges of a word come. A fast clock repeats a few patterns, so each is measured only once.
 
+use std::cell::OnceCell;
+
 use crate::units::Ticks;
 
 /// An I2C byte with its acknowledge is the longest word.
 const MOST_EDGES: usize = 18;
 const SLOT_BITS: u32 = 8;
+/// An interval that ends at this edge, or at a later one, lies wholly in its word.
+pub const FIRST_INNER_EDGE: usize = 3;
 
-/// The shortest and the longest time between two edges.
 #[derive(Clone, Copy, Default)]
-pub struct Pulses {
+pub struct Extremes {
     pub shortest: Ticks,
     pub longest: Ticks,
 }
 
-#[derive(Clone, Copy, Default)]
+impl Extremes {
+    #[inline(always)]
+    fn of(lengths: impl Iterator<Item = Ticks>) -> Extremes {
+        let none = Extremes { shortest: Ticks(i64::MAX), longest: Ticks(0) };
+        lengths.fold(none, |extremes, length| Extremes {
+            shortest: extremes.shortest.min(length),
+            longest: extremes.longest.max(length),
+        })
+    }
+}
+
+/// The intervals that end at the even edges of a word, or at the odd ones, from [`FIRST_INNER_EDGE`] on.
+#[derive(Clone, Copy)]
+pub struct InnerIntervals {
+    pub pulses: Extremes,
+    pub periods: Extremes,
+}
+
+#[derive(Clone, Default)]
 pub struct ClockPattern {
     /// The time of each edge, counted from a moment up to the first one. It is valid from `first` on.
     pub offsets: [Ticks; MOST_EDGES],
     /// The number of the first edge. It is 1 if the word begins with a sampling edge, and 0 otherwise.
     pub first: usize,
-    pub pulses: Pulses,
+    /// The times between two edges.
+    pub pulses: Extremes,
+    /// Only timing needs these.
+    inner: OnceCell<[InnerIntervals; 2]>,
 }
 
 impl ClockPattern {
     /// Call it once the offsets of a word of `N` edges are set.
+    #[inline(always)]
     pub fn measure<const N: usize>(&mut self) {
-        let widths = self.offsets[self.first..N].windows(2).map(|pair| Ticks(pair[1].0 - pair[0].0));
-        let none = Pulses { shortest: Ticks(i64::MAX), longest: Ticks(0) };
-        self.pulses = widths.fold(none, |pulses, width| Pulses {
-            shortest: pulses.shortest.min(width),
-            longest: pulses.longest.max(width),
-        });
+        let first_pulse = self.length(self.first + 1, 1);
+        self.pulses = Extremes::of((2..N).map(|edge| self.length(edge, 1)).chain([first_pulse]));
+        self.inner.take();
+    }
+
+    /// The time that so many `pulses` take, up to `edge`.
+    #[inline(always)]
+    fn length(&self, edge: usize, pulses: usize) -> Ticks {
+        Ticks(self.offsets[edge].0 - self.offsets[edge - pulses].0)
+    }
+
+    /// Those that end at the even edges, and those that end at the odd ones.
+    #[inline(always)]
+    pub fn inner_intervals<const N: usize>(&self) -> &[InnerIntervals; 2] {
+        self.inner.get_or_init(|| {
+            [FIRST_INNER_EDGE + 1, FIRST_INNER_EDGE].map(|first| {
+                let extremes = |pulses| Extremes::of((first..N).step_by(2).map(|edge| self.length(edge, pulses)));
+                InnerIntervals { pulses: extremes(1), periods: extremes(2) }
+            })
+        })
     }
 
     /// The `levels` at the sampling edges, the latest in bit 0. Bit n of `levels` is the sample n after the first edge.
@@ -79,7 +118,7 @@ impl ClockPatterns {
     #[cold]
     #[inline(never)]
     fn learn<const N: usize>(&mut self, slot: usize, edges: u64) {
-        self.slots.resize(1 << SLOT_BITS, Default::default());
+        self.slots.resize_with(1 << SLOT_BITS, Default::default);
         self.slots[slot] = (edges, ClockPattern::of::<N>(edges));
     }
 }

@@ -1,5 +1,7 @@
 //! The kinds of interval that decoders measure, and the count of those that need no closer look.
 
+use super::clock_pattern::Extremes;
+use super::edge_pairs::EdgePairs;
 use crate::units::{Span, Ticks};
 
 /// A kind of interval between two edges. It has a meaning only together with its bus.
@@ -64,18 +66,6 @@ impl UsualLengths {
     fn holds(self, length: Ticks) -> bool {
         (length.0.wrapping_sub(self.least) as u64) < self.breadth
     }
-
-    /// How many of these usual `lengths` are `shortest` or longer.
-    #[inline(always)]
-    fn count_from(self, shortest: Ticks, lengths: &[Ticks]) -> u64 {
-        if shortest.0 <= self.least {
-            lengths.len() as u64
-        } else if self.holds(shortest) {
-            lengths.iter().filter(|length| **length >= shortest).count() as u64
-        } else {
-            0
-        }
-    }
 }
 
 /// Counts the intervals of usual lengths, so that an edge like the earlier ones costs one comparison.
@@ -103,20 +93,33 @@ impl IntervalCounter {
         is_usual
     }
 
-    /// Counts the `lengths` if every one is usual. Otherwise it counts none, and returns false.
+    /// Counts `number` lengths if all within their `extremes` are alike to it. Otherwise it counts none, and returns
+    /// false.
     #[inline(always)]
-    pub fn count_all_if_usual<const N: usize>(&mut self, interval: Interval, lengths: [Ticks; N]) -> bool {
+    pub fn count_all_if_usual(&mut self, interval: Interval, number: u64, extremes: Extremes) -> bool {
         let (usual, count) = &mut self.usual[interval.index()];
-        if !lengths.iter().all(|length| usual.holds(*length)) {
+        if !(usual.holds(extremes.shortest) && usual.holds(extremes.longest)) {
             return false;
         }
-        *count += N as u64;
         if let (Interval::PERIOD, Some(classes)) = (interval, &mut self.long_periods) {
-            for (shortest, count) in classes {
-                *count += usual.count_from(*shortest, &lengths);
+            if classes.iter().any(|(least, _)| extremes.shortest < *least && *least <= extremes.longest) {
+                return false;
             }
+            classes.iter_mut().for_each(|(least, count)| *count += number * u64::from(extremes.shortest >= *least));
         }
+        *count += number;
         true
+    }
+
+    /// Counts the `pairs` if every one is usual. Otherwise it counts none, and returns false. They are no periods.
+    #[inline(always)]
+    pub fn count_pairs_if_usual(&mut self, interval: Interval, pairs: EdgePairs) -> bool {
+        let (usual, count) = &mut self.usual[interval.index()];
+        let are_usual = pairs.are_within(Ticks(usual.least), Ticks(usual.least.saturating_add_unsigned(usual.breadth)));
+        if are_usual {
+            *count += pairs.count();
+        }
+        are_usual
     }
 
     pub fn set_usual(&mut self, interval: Interval, lengths: UsualLengths) {

@@ -14,6 +14,7 @@ mod clock_pattern;
 mod clock_watch;
 mod descriptor;
 pub mod detect;
+mod edge_pairs;
 mod frame;
 mod frame_text;
 mod interval;

@@ -7,6 +7,7 @@ use super::sink::{BusSink, Output, Timed, Untimed};
 use super::spec::BusSpec;
 use super::wiring::Wiring;
 use crate::capture::{Levels, Place, PlaneLanes, Planes, Step};
+use crate::cpu::with_bit_instructions;
 use crate::error::Result;
 use crate::units::Tick;
 
@@ -82,13 +83,17 @@ impl<P: Protocol> Running<P> {
     fn run<S: Output>(&mut self, input: Input, sink: &mut S) {
         match input {
             Input::Steps(steps) => self.take_steps(steps, sink),
-            Input::Planes(planes) => self.take_planes(planes, sink),
+            Input::Planes(planes) => with_bit_instructions(
+                #[inline(always)]
+                || self.take_planes(planes, sink),
+            ),
             Input::Pause => self.protocol.release_held_steps(sink),
             Input::Pending(now) => self.protocol.report_pending(now, sink),
             Input::End(end) => self.protocol.finish(end, sink),
         }
     }
 
+    #[inline(always)]
     fn take_planes<S: Output>(&mut self, planes: &Planes, sink: &mut S) {
         // The last test lets the compiler drop this loop for a protocol that has no planes.
         let (Some(mut before), Some(mut place), Some(_)) = (self.levels, planes.first(), self.protocol.plane_lanes())

@@ -1,5 +1,7 @@
 //! Where a decoder's frames, findings and intervals go.
 
+use super::clock_pattern::Extremes;
+use super::edge_pairs::EdgePairs;
 use super::frame::Frame;
 use super::interval::{Interval, IntervalCounters, Regime, UsualLengths};
 use crate::finding::Finding;
@@ -33,8 +35,11 @@ pub trait Output {
 
     fn interval(&mut self, _interval: Interval, _span: Span) {}
 
-    /// As [`Output::interval`] for the `N` spans that `span` gives by their number.
-    fn intervals<const N: usize>(&mut self, _interval: Interval, _span: impl Fn(usize) -> Span) {}
+    /// As [`Output::interval`] for each of the `spans`, whose lengths have these `extremes`.
+    fn intervals(&mut self, _interval: Interval, _spans: impl ExactSizeIterator<Item = Span>, _extremes: Extremes) {}
+
+    /// As [`Output::interval`] for each of the `pairs`.
+    fn pairs(&mut self, _interval: Interval, _pairs: EdgePairs) {}
 
     fn open_interval(&mut self, _interval: Interval, _span: Span) {}
 
@@ -71,6 +76,11 @@ impl<const SLOPED: bool> Timed<'_, SLOPED> {
         let usual = self.sink.interval(self.counters.regime, interval, span);
         self.counters.current.set_usual(interval, usual);
     }
+
+    #[inline(never)]
+    fn one_by_one(&mut self, interval: Interval, spans: impl Iterator<Item = Span>) {
+        spans.for_each(|span| self.interval(interval, span));
+    }
 }
 
 impl<const SLOPED: bool> Output for Timed<'_, SLOPED> {
@@ -93,11 +103,16 @@ impl<const SLOPED: bool> Output for Timed<'_, SLOPED> {
     }
 
     #[inline(always)]
-    fn intervals<const N: usize>(&mut self, interval: Interval, span: impl Fn(usize) -> Span) {
-        let lengths: [_; N] = std::array::from_fn(|number| span(number).length());
-        if !self.counters.current.count_all_if_usual(interval, lengths) {
-            std::hint::cold_path();
-            (0..N).for_each(|number| self.interval(interval, span(number)));
+    fn intervals(&mut self, interval: Interval, spans: impl ExactSizeIterator<Item = Span>, extremes: Extremes) {
+        if !self.counters.current.count_all_if_usual(interval, spans.len() as u64, extremes) {
+            self.one_by_one(interval, spans);
+        }
+    }
+
+    #[inline(always)]
+    fn pairs(&mut self, interval: Interval, pairs: EdgePairs) {
+        if !self.counters.current.count_pairs_if_usual(interval, pairs) {
+            self.one_by_one(interval, pairs.spans());
         }
     }
 

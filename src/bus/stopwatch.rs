@@ -3,15 +3,13 @@
 //! An interval runs from the end of one edge to the beginning of the next, which on an analog capture puts it at the
 //! 30 % and 70 % levels.
 
-use std::ops::Range;
-
+use super::clock_pattern::FIRST_INNER_EDGE;
+use super::edge_pairs::EdgePairs;
 use super::interval::{Interval, Regime};
 use super::sink::Output;
-use super::word_edges::WordEdges;
+use super::word_edges::{CLOCK, DATA, WordEdges};
+use crate::capture::Place;
 use crate::units::{Span, Tick};
-
-/// The bits at the end of a word whose clock is measured all at once.
-const LATER_BITS: usize = 6;
 
 /// Reports the interval from `from`, if that edge was seen, to `to`.
 #[inline(always)]
@@ -47,6 +45,19 @@ impl Seen {
     #[inline(always)]
     fn take(&mut self) -> Option<Tick> {
         std::mem::take(self).get()
+    }
+
+    /// Measures the intervals that end among `pairs`. This is the start that waits for its end, before and after.
+    #[inline(always)]
+    fn measure_pairs<S: Output>(&mut self, interval: Interval, pairs: EdgePairs, sink: &mut S) {
+        if pairs.ends != 0 {
+            let waiting = self.take();
+            if let Some(end) = pairs.early_end() {
+                measure(sink, interval, waiting, end);
+            }
+            sink.pairs(interval, pairs);
+        }
+        *self = pairs.open_start().map_or(*self, Seen);
     }
 }
 
@@ -112,51 +123,39 @@ impl Stopwatch {
         if word.first_edge() == 0 {
             self.clock(!samples_rising, Span::at(word.tick(0)), sink);
         }
-        for edge in 1..N - 2 * LATER_BITS {
-            self.clock(samples_rising == (edge % 2 == 1), Span::at(word.tick(edge)), sink);
-        }
+        self.clock(samples_rising, Span::at(word.tick(1)), sink);
+        self.clock(!samples_rising, Span::at(word.tick(2)), sink);
         if samples_rising {
-            measure_later_bits::<N, true, S>(word, sink);
+            measure_inner_intervals::<N, true, S>(word, sink);
         } else {
-            measure_later_bits::<N, false, S>(word, sink);
+            measure_inner_intervals::<N, false, S>(word, sink);
         }
         self.rose = Seen(word.tick(if samples_rising { N - 1 } else { N - 2 }));
         self.fell = Seen(word.tick(if samples_rising { N - 2 } else { N - 1 }));
         self.answer_from = self.fell;
     }
 
-    /// As [`Stopwatch::data`], [`Stopwatch::sample`] and [`Stopwatch::hold`] for each change in a word.
+    /// As [`Stopwatch::data`], [`Stopwatch::sample`] and [`Stopwatch::hold`] for each change after `start`, up to `end`.
     #[inline(always)]
-    pub fn word_data<const N: usize, S: Output>(&mut self, word: &WordEdges<N>, hold: HoldEdge, sink: &mut S) {
-        let mut passed = word.first_edge();
-        for change in word.data_changes() {
-            let mut next = word.edge_after(Tick(change.0 - 1), passed);
-            if hold == HoldEdge::Other && next.is_multiple_of(2) && word.tick(next) == change {
-                next += 1;
-            }
-            self.pass_edges(word, passed..next, hold, sink);
-            self.data(Span::at(change), sink);
-            passed = next;
-        }
-        self.pass_edges(word, passed..N, hold, sink);
-    }
-
-    /// The data rests during these `edges`, so only the first that samples and the last that holds matter.
-    #[inline(always)]
-    fn pass_edges<const N: usize, S: Output>(
+    pub fn data_between<S: Output>(
         &mut self,
-        word: &WordEdges<N>,
-        edges: Range<usize>,
+        [start, end]: [Place; 2],
+        samples_rising: bool,
         hold: HoldEdge,
         sink: &mut S,
     ) {
-        let first_sampling = edges.start | 1;
-        if edges.contains(&first_sampling) {
-            self.sample(Span::at(word.tick(first_sampling)), sink);
-        }
-        let last_holding = edges.rev().take(2).find(|edge| (edge % 2 == 1) == (hold == HoldEdge::Sampling));
-        if let Some(edge) = last_holding {
-            self.hold(Span::at(word.tick(edge)));
+        for (block, samples) in start.blocks_up_to(end) {
+            let origin = block.start;
+            let data = block.changes[DATA] & samples;
+            let clock = block.changes[CLOCK] & samples;
+            let sampling = clock & if samples_rising { block.levels[CLOCK] } else { !block.levels[CLOCK] };
+            let setups = EdgePairs { origin, starts: data, ends: sampling, delay: 0 };
+            let holds = match hold {
+                HoldEdge::Sampling => EdgePairs { origin, starts: sampling, ends: data, delay: 1 },
+                HoldEdge::Other => EdgePairs { origin, starts: clock ^ sampling, ends: data, delay: 0 },
+            };
+            self.data_changed.measure_pairs(Interval::DATA_SETUP, setups, sink);
+            self.hold_from.measure_pairs(Interval::DATA_HOLD, holds, sink);
         }
     }
 
@@ -175,20 +174,16 @@ impl Stopwatch {
     }
 }
 
-/// The clock's pulses and periods that end in the last bits of a word.
+/// The clock's pulses and periods that end at [`FIRST_INNER_EDGE`] or later.
 #[inline(always)]
-fn measure_later_bits<const N: usize, const SAMPLES_RISING: bool, S: Output>(word: &WordEdges<N>, sink: &mut S) {
-    let (after_sampling, before_sampling) =
-        if SAMPLES_RISING { (Interval::HIGH, Interval::LOW) } else { (Interval::LOW, Interval::HIGH) };
-    let ending_at = |edge_of_bit: usize, pulses: usize| {
-        move |bit: usize| {
-            let edge = N - 2 * LATER_BITS + 2 * bit + edge_of_bit;
-            Span::new(word.tick(edge - pulses), word.tick(edge))
-        }
-    };
-    sink.intervals::<LATER_BITS>(after_sampling, ending_at(0, 1));
-    sink.intervals::<LATER_BITS>(before_sampling, ending_at(1, 1));
-    sink.intervals::<LATER_BITS>(Interval::PERIOD, ending_at(usize::from(SAMPLES_RISING), 2));
+fn measure_inner_intervals<const N: usize, const SAMPLES_RISING: bool, S: Output>(word: &WordEdges<N>, sink: &mut S) {
+    let [even, odd] = word.pattern.inner_intervals::<N>();
+    let sampling = (FIRST_INNER_EDGE, odd);
+    let other = (FIRST_INNER_EDGE + 1, even);
+    let ((first_rise, rises), (first_fall, falls)) = if SAMPLES_RISING { (sampling, other) } else { (other, sampling) };
+    sink.intervals(Interval::HIGH, word.spans(first_fall, 1), falls.pulses);
+    sink.intervals(Interval::LOW, word.spans(first_rise, 1), rises.pulses);
+    sink.intervals(Interval::PERIOD, word.spans(first_rise, 2), rises.periods);
 }
 
 /// Setup and hold of a select wire around the sampling edges of its active time.

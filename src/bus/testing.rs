@@ -1,6 +1,11 @@
 //! Waveforms drawn as strings of levels, for the decoders' tests.
 
-use super::{BusRequest, BusSink, Decoder, Frame, Input, Interval, IntervalCounters, Regime, Scale, UsualLengths};
+use std::collections::BTreeMap;
+
+use super::{
+    BusRequest, BusSink, Decoder, Frame, Input, Interval, IntervalCounter, IntervalCounters, Regime, Scale,
+    UsualLengths,
+};
 use crate::capture::{Channel, ChannelId, Header, Levels, Probe, Sampling, Step, scan_bytes};
 use crate::finding::Finding;
 use crate::units::{Hertz, Span, Tick, Ticks, Timebase};
@@ -10,6 +15,10 @@ pub struct Decoded {
     pub frames: Vec<Frame>,
     pub findings: Vec<Finding>,
     intervals: Vec<(Interval, Span)>,
+    /// Once lengths can be usual: the shortest and the longest of each interval, by regime.
+    extremes: Option<BTreeMap<(usize, usize), (Ticks, Ticks)>>,
+    /// What the counters held at the end.
+    counts: Vec<u64>,
 }
 
 impl Decoded {
@@ -27,9 +36,14 @@ impl BusSink for Decoded {
         self.findings.push(finding);
     }
 
-    fn interval(&mut self, _: Regime, interval: Interval, span: Span) -> UsualLengths {
+    fn interval(&mut self, regime: Regime, interval: Interval, span: Span) -> UsualLengths {
         self.intervals.push((interval, span));
-        UsualLengths::default()
+        let Some(extremes) = &mut self.extremes else { return UsualLengths::default() };
+        let length = span.length();
+        let (shortest, longest) = extremes.entry((regime as usize, interval.index())).or_insert((length, length));
+        *shortest = length.min(*shortest);
+        *longest = length.max(*longest);
+        UsualLengths::between(*shortest, *longest)
     }
 }
 
@@ -44,7 +58,7 @@ pub fn decode(bus: &str, rate: f64, wires: &[(&str, &str)]) -> Decoded {
     };
     let samples: Vec<u8> = (0..samples).map(level).collect();
     let keys: Vec<&str> = wires.iter().map(|(key, _)| *key).collect();
-    decode_samples(bus, rate, &keys, &samples, Feed::Steps)
+    decode_samples(bus, rate, &keys, &samples, Feed::Steps, Keep::EveryInterval)
 }
 
 /// The form in which a decoder gets its input.
@@ -54,8 +68,15 @@ pub enum Feed {
     Planes,
 }
 
+/// The intervals that reach the sink. The others are only counted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Keep {
+    EveryInterval,
+    NewExtremes,
+}
+
 /// Bit n of a sample is the wire with the `--bus` key `wires[n]`.
-pub fn decode_samples(bus: &str, rate: f64, wires: &[&str], samples: &[u8], feed: Feed) -> Decoded {
+pub fn decode_samples(bus: &str, rate: f64, wires: &[&str], samples: &[u8], feed: Feed, keep: Keep) -> Decoded {
     let header = Header {
         digit: Ticks(1),
         source: "test".into(),
@@ -71,8 +92,12 @@ pub fn decode_samples(bus: &str, rate: f64, wires: &[&str], samples: &[u8], feed
     let spec = BusRequest::parse(&format!("{bus}{keys}")).unwrap().resolve(&header).unwrap();
     let probes: Vec<Probe> = (0..wires.len()).map(|channel| Probe::Level(ChannelId(channel))).collect();
     let mut decoder = Decoder::new(&spec, &probes, Scale::of(&header)).unwrap();
-    let mut decoded = Decoded::default();
-    let mut counters = IntervalCounters::default();
+    let mut decoded = Decoded { extremes: (keep == Keep::NewExtremes).then(BTreeMap::new), ..Decoded::default() };
+    let mut counters = IntervalCounters::new(|_| {
+        let mut counter = IntervalCounter::default();
+        counter.long_periods = Some([4, 7, 20].map(|least| (Ticks(least), 0)));
+        counter
+    });
     let lanes = (feed == Feed::Planes).then(|| decoder.plane_lanes().unwrap());
     scan_bytes(samples, 1000, decoder.lanes(), lanes, |planes, steps| {
         decoder.take(Input::Planes(planes), Some(&mut counters), &mut decoded);
@@ -83,6 +108,12 @@ pub fn decode_samples(bus: &str, rate: f64, wires: &[&str], samples: &[u8], feed
     decoder.take(Input::Steps(&[last_step]), Some(&mut counters), &mut decoded);
     decoder.take(Input::End(last), Some(&mut counters), &mut decoded);
     decoded.intervals.sort_by_key(|(interval, _)| interval.index());
+    for counter in Regime::ALL.map(|regime| counters.of(regime)) {
+        let clock_and_data =
+            [Interval::PERIOD, Interval::LOW, Interval::HIGH, Interval::DATA_SETUP, Interval::DATA_HOLD];
+        decoded.counts.extend(clock_and_data.map(|interval| counter.count(interval)));
+        decoded.counts.extend(counter.long_periods.iter().flatten().map(|(_, count)| count));
+    }
     decoded
 }
 

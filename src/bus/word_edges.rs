@@ -1,10 +1,10 @@
 //! The clock edges of one word, as they lie in bit planes.
 
-use super::clock_pattern::{ClockPattern, Pulses};
+use super::clock_pattern::{ClockPattern, Extremes};
 use super::kind::Wire;
 use super::wiring::Wiring;
 use crate::capture::{Levels, Place, PlaneLanes};
-use crate::units::Tick;
+use crate::units::{Span, Tick};
 
 /// The position of each wire's plane.
 pub const CLOCK: usize = 0;
@@ -82,8 +82,16 @@ impl<'a, const N: usize> WordEdges<'a, N> {
         self.pattern.offsets[self.pattern.first..N].iter().map(move |offset| Tick(origin.0 + offset.0))
     }
 
+    /// The times that so many `pulses` take, up to every second edge from `first` on.
     #[inline(always)]
-    pub fn pulses(&self) -> Pulses {
+    pub fn spans(&self, first: usize, pulses: usize) -> impl ExactSizeIterator<Item = Span> + use<'a, N> {
+        let WordEdges { origin, pattern, .. } = *self;
+        let tick = move |edge: usize| origin + pattern.offsets[edge];
+        (0..(N - first).div_ceil(2)).map(move |bit| Span::new(tick(first + 2 * bit - pulses), tick(first + 2 * bit)))
+    }
+
+    #[inline(always)]
+    pub fn pulses(&self) -> Extremes {
         self.pattern.pulses
     }
 }

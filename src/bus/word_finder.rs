@@ -115,22 +115,9 @@ impl<'a, U: Fn(&Block) -> u64 + Copy, const N: usize> WordFinder<'a, U, N> {
         WordFinder { place, window: Window::at(place, samples_rising, upsets), samples_rising, upsets, patterns }
     }
 
-    /// Offers each word to `take` until it refuses one, and moves `place` to the end of those that it took. Returns
-    /// whether it took any.
-    #[inline(always)]
-    pub fn offer_each(mut self, place: &mut Place, mut take: impl FnMut(&WordEdges<N>) -> bool) -> bool {
-        let mut has_taken = false;
-        while let Some(word) = self.next_word().filter(&mut take) {
-            place.index = word.end.index;
-            place.sample = word.end.sample;
-            has_taken = true;
-        }
-        has_taken
-    }
-
     /// The word lacks its first edge if the clock is ready for a sampling edge already.
     #[inline(always)]
-    fn next_word(&mut self) -> Option<WordEdges<'_, N>> {
+    pub fn next_word(&mut self) -> Option<WordEdges<'_, N>> {
         let mut last = self.window.end_of_word(N / 2);
         if last.is_none() && !self.window.is_upset {
             self.window = Window::at(self.place, self.samples_rising, self.upsets);
@@ -200,7 +187,7 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::{Config, RngSeed};
 
-    use crate::bus::testing::{Feed, decode_samples};
+    use crate::bus::testing::{Feed, Keep, decode_samples};
 
     /// For each change, the lanes that flip and the samples before it. Lane 0 is a clock, lane 1 is data, and lane 2 is
     /// rare.
@@ -235,8 +222,10 @@ mod tests {
                 ("spi:cpha=1:bitorder=lsb-first:shift=always", &["clk", "mosi", "cs"]),
                 ("ce-d8", &["scl", "sda", "ce"]),
             ] {
-                let decode = |feed| decode_samples(bus, 1e6, wires, &samples, feed);
-                prop_assert_eq!(decode(Feed::Planes), decode(Feed::Steps), "{}", bus);
+                for keep in [Keep::EveryInterval, Keep::NewExtremes] {
+                    let decode = |feed| decode_samples(bus, 1e6, wires, &samples, feed, keep);
+                    prop_assert_eq!(decode(Feed::Planes), decode(Feed::Steps), "{}", bus);
+                }
             }
         }
     }

@@ -12,7 +12,7 @@ use crate::units::Tick;
 /// The batches that go round between the threads.
 const BATCHES: usize = 6;
 /// The reader starts with fewer, because the decoders say only after their first batch what they need.
-const FIRST_BATCHES: usize = 2;
+const FIRST_BATCHES: usize = 1;
 /// Spent batches go back this many at once, since waking the reader for each would slow the decoders.
 const RETURNED_AT_ONCE: usize = BATCHES / 2;
 /// So many reads that find nothing are reported as one, to spare the other thread from waking.

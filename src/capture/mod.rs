@@ -29,6 +29,7 @@ mod recognise;
 mod refusal;
 mod repeats;
 mod saleae;
+mod sample_block;
 mod samples;
 mod sigrok;
 mod source;

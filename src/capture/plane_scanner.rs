@@ -1,38 +1,10 @@
 //! Turns samples that hold one channel in each bit into bit planes.
 
-use std::ops::{BitAnd, BitOr, BitXor};
-
-use wide::u8x16;
+use fearless_simd::{Level, Simd, dispatch};
 
 use super::planes::{Block, PLANES};
+use super::sample_block::{BLOCK, SampleBlock};
 use crate::units::Tick;
-
-/// Samples compared at once.
-pub const BLOCK: usize = u64::BITS as usize;
-
-/// A sample whose size is that of an integer, so that the compiler can compare many in one instruction.
-pub trait Sample:
-    Copy + Default + PartialEq + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + TryFrom<u32>
-{
-}
-
-impl Sample for u8 {}
-impl Sample for u16 {}
-impl Sample for u32 {}
-
-/// Bit n is set if `test` holds for n.
-#[inline(always)]
-pub fn bits_where(test: impl Fn(usize) -> bool) -> u64 {
-    let mut flags = [0; BLOCK];
-    for (sample, flag) in flags.iter_mut().enumerate() {
-        *flag = if test(sample) { u8::MAX } else { 0 };
-    }
-    let mut bits = 0;
-    for (index, sixteen) in flags.as_chunks::<16>().0.iter().enumerate() {
-        bits |= u64::from(u8x16::from(*sixteen).to_bitmask()) << (16 * index);
-    }
-    bits
-}
 
 /// Each field holds bits of a sample.
 #[derive(Clone, Copy)]
@@ -51,13 +23,9 @@ impl PlaneScan {
     pub fn add_blocks(self, units: &[u8], unit: usize, tick: Tick, blocks: &mut Vec<Block>) -> bool {
         let earlier = blocks.len();
         let outcome = match unit {
-            1 => self.scan(units, u8::from_le_bytes, tick, blocks),
-            // Most wires are on the first eight channels, and bytes are compared twice as fast.
-            2 if self.wanted() <= u8::MAX.into() => {
-                self.scan(units, |unit| u16::from_le_bytes(unit) as u8, tick, blocks)
-            }
-            2 => self.scan(units, u16::from_le_bytes, tick, blocks),
-            4 => self.scan(units, u32::from_le_bytes, tick, blocks),
+            1 => self.scan::<1>(units, tick, blocks),
+            2 => self.scan::<2>(units, tick, blocks),
+            4 => self.scan::<4>(units, tick, blocks),
             _ => None,
         };
         if outcome.is_none() {
@@ -66,74 +34,61 @@ impl PlaneScan {
         outcome.is_some()
     }
 
-    fn wanted(self) -> u32 {
-        self.planes.iter().fold(self.resting, |wanted, bit| wanted | bit)
-    }
-
-    fn scan<T: Sample, const UNIT: usize>(
-        self,
-        units: &[u8],
-        read: impl Fn([u8; UNIT]) -> T + Copy,
-        tick: Tick,
-        blocks: &mut Vec<Block>,
-    ) -> Option<()> {
-        let narrowed = |bits: u32| T::try_from(bits).unwrap_or_default();
-        let bits = Bits {
-            planes: self.planes.map(narrowed),
-            resting: narrowed(self.resting),
-            wanted: narrowed(self.wanted()),
-        };
+    fn scan<const UNIT: usize>(self, units: &[u8], tick: Tick, blocks: &mut Vec<Block>) -> Option<()> {
+        let mut scan = |samples: &[[[u8; UNIT]; BLOCK]], before, tick| dispatch!(Level::new(), simd => self.scan_blocks(simd, samples, before, tick, blocks));
         let (whole, rest) = units.as_chunks::<UNIT>().0.as_chunks::<BLOCK>();
-        let before = bits.scan(whole, read, narrowed(self.before & self.wanted()), tick, blocks)?;
+        let before = scan(whole, sample_of(self.before), tick)?;
         let Some(last) = rest.last() else { return Some(()) };
         // Repeats of the last sample hold no change.
         let mut padded = [*last; BLOCK];
         padded[..rest.len()].copy_from_slice(rest);
-        bits.scan(&[padded], read, before, Tick(tick.0 + (whole.len() * BLOCK) as i64), blocks).map(|_| ())
+        scan(&[padded], before, Tick(tick.0 + (whole.len() * BLOCK) as i64)).map(|_| ())
     }
-}
 
-#[derive(Clone, Copy)]
-struct Bits<T> {
-    planes: [T; PLANES],
-    resting: T,
-    wanted: T,
-}
-
-impl<T: Sample> Bits<T> {
-    /// Returns the wanted bits of the last sample, among others.
-    #[inline(never)]
-    fn scan<const UNIT: usize>(
+    /// Returns a sample whose wanted bits are those of the last one.
+    #[inline(always)]
+    fn scan_blocks<S: Simd, const UNIT: usize>(
         self,
+        simd: S,
         samples: &[[[u8; UNIT]; BLOCK]],
-        read: impl Fn([u8; UNIT]) -> T,
-        mut before: T,
+        mut before: [u8; UNIT],
         tick: Tick,
         blocks: &mut Vec<Block>,
-    ) -> Option<T> {
-        let none = T::default();
+    ) -> Option<[u8; UNIT]> {
+        let wanted = self.planes.iter().fold(self.resting, |wanted, bit| wanted | bit);
+        let wanted = SampleBlock::repeating(simd, sample_of(wanted));
+        let resting = SampleBlock::repeating(simd, sample_of(self.resting));
+        let mut masks = [wanted; PLANES];
+        let mut earlier = [0; PLANES];
+        for plane in 0..PLANES {
+            masks[plane] = SampleBlock::repeating(simd, sample_of(self.planes[plane]));
+            earlier[plane] = SampleBlock::repeating(simd, before).those_with(masks[plane]);
+        }
         for (index, samples) in samples.iter().enumerate() {
-            let mut values = [none; BLOCK];
-            values.iter_mut().zip(samples).for_each(|(value, sample)| *value = read(*sample));
-            let changed = values.iter().fold(none, |changed, value| changed | (*value ^ before));
-            if changed & self.wanted == none {
+            let block = SampleBlock::load(simd, samples);
+            let differences = block.differences(SampleBlock::repeating(simd, before));
+            if !differences.any_has(wanted) {
                 continue;
             }
-            if changed & self.resting != none {
+            if differences.any_has(resting) {
                 return None;
             }
-            let start = Tick(tick.0 + (index * BLOCK) as i64);
-            let mut block = Block { start, levels: [0; PLANES], changes: [0; PLANES] };
-            for (plane, bit) in self.planes.into_iter().enumerate().filter(|(_, bit)| *bit != none) {
-                let levels = bits_where(|sample| values[sample] & bit == bit);
-                block.levels[plane] = levels;
-                block.changes[plane] = levels ^ (levels << 1 | u64::from(before & bit == bit));
+            let mut levels = [0; PLANES];
+            let mut changes = [0; PLANES];
+            for plane in 0..PLANES {
+                levels[plane] = block.those_with(masks[plane]);
+                changes[plane] = levels[plane] ^ (levels[plane] << 1 | earlier[plane] >> (BLOCK - 1));
             }
-            blocks.push(block);
-            before = values[BLOCK - 1];
+            blocks.push(Block { start: Tick(tick.0 + (index * BLOCK) as i64), levels, changes });
+            earlier = levels;
+            before = samples[BLOCK - 1];
         }
         Some(before)
     }
+}
+
+fn sample_of<const UNIT: usize>(bits: u32) -> [u8; UNIT] {
+    std::array::from_fn(|byte| bits.to_le_bytes()[byte])
 }
 
 #[cfg(test)]

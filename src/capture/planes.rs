@@ -86,10 +86,33 @@ impl<'a> Place<'a> {
         &self.planes.blocks[self.index]
     }
 
+    #[inline(always)]
+    pub fn is_at(&self, other: Place) -> bool {
+        (self.index, self.sample) == (other.index, other.sample)
+    }
+
+    /// Moves to where `other` is, in the same planes.
+    #[inline(always)]
+    pub fn move_to(&mut self, other: Place) {
+        self.index = other.index;
+        self.sample = other.sample;
+    }
+
     /// The samples of its block that come after it.
     #[inline(always)]
     pub fn later_samples(&self) -> u64 {
         !1 << self.sample
+    }
+
+    /// Each block from this place to `end`, with its samples that come after this place and not after `end`.
+    #[inline(always)]
+    pub fn blocks_up_to(self, end: Place) -> impl Iterator<Item = (&'a Block, u64)> + use<'a> {
+        let mut samples = self.later_samples();
+        let last = end.index - self.index;
+        let up_to_end = !end.later_samples();
+        self.planes.blocks[self.index..end.index + 1].iter().enumerate().map(move |(position, block)| {
+            (block, std::mem::replace(&mut samples, u64::MAX) & if position == last { up_to_end } else { u64::MAX })
+        })
     }
 
     #[inline(always)]

@@ -1,6 +1,9 @@
 //! Finds the changes in samples that hold one channel in each bit.
 
-use super::plane_scanner::{BLOCK, PlaneScan, Sample, bits_where};
+use fearless_simd::{Level, Simd, dispatch};
+
+use super::plane_scanner::PlaneScan;
+use super::sample_block::{BLOCK, SampleBlock};
 use super::samples::Scanner;
 use super::track::BATCH;
 use super::{Lane, Levels, PlaneLanes, Planes, Step};
@@ -90,21 +93,18 @@ impl WordScanner {
     fn scan_blocks(&self, units: &[u8], tick: Tick, steps: &mut Vec<Step>) -> usize {
         let of = |table: &[u64; 256], value: u8| table[usize::from(value)];
         match (&self.lanes_of_byte[..], &self.mask[..]) {
-            ([only], &[mask]) => Blocks { mask, read: u8::from_le_bytes, lanes: |[byte]: [u8; 1]| of(only, byte) }
-                .scan(units, tick, steps),
+            ([only], &[mask]) => {
+                Blocks { mask: [mask], lanes: |[byte]: [u8; 1]| of(only, byte) }.scan(units, tick, steps)
+            }
             ([table, _], &[mask, 0]) => {
-                Blocks { mask: mask.into(), read: u16::from_le_bytes, lanes: |[low, _]: [u8; 2]| of(table, low) }
-                    .scan(units, tick, steps)
+                Blocks { mask: [mask, 0], lanes: |[low, _]: [u8; 2]| of(table, low) }.scan(units, tick, steps)
             }
             ([first, second], &[low, high]) => {
                 let lanes = |[low, high]: [u8; 2]| of(first, low) | of(second, high);
-                Blocks { mask: u16::from_le_bytes([low, high]), read: u16::from_le_bytes, lanes }
-                    .scan(units, tick, steps)
+                Blocks { mask: [low, high], lanes }.scan(units, tick, steps)
             }
             (_, &[a, b, c, d]) => {
-                let lanes = |sample: [u8; 4]| self.lanes(&sample);
-                Blocks { mask: u32::from_le_bytes([a, b, c, d]), read: u32::from_le_bytes, lanes }
-                    .scan(units, tick, steps)
+                Blocks { mask: [a, b, c, d], lanes: |sample: [u8; 4]| self.lanes(&sample) }.scan(units, tick, steps)
             }
             _ => 0,
         }
@@ -178,36 +178,33 @@ pub fn scan_bytes(
 }
 
 #[derive(Clone, Copy)]
-struct Blocks<T, R, L> {
+struct Blocks<const UNIT: usize, L> {
     /// The wanted bits.
-    mask: T,
-    /// Makes an integer of a sample.
-    read: R,
+    mask: [u8; UNIT],
     /// Gives the lanes that a sample sets.
     lanes: L,
 }
 
-impl<T: Sample, R, L> Blocks<T, R, L> {
-    #[inline(never)]
-    fn scan<const UNIT: usize>(self, units: &[u8], tick: Tick, steps: &mut Vec<Step>) -> usize
-    where
-        R: Copy + Fn([u8; UNIT]) -> T,
-        L: Copy + Fn([u8; UNIT]) -> u64,
-    {
-        let Blocks { mask, read, lanes } = self;
+impl<const UNIT: usize, L: Copy + Fn([u8; UNIT]) -> u64> Blocks<UNIT, L> {
+    fn scan(self, units: &[u8], tick: Tick, steps: &mut Vec<Step>) -> usize {
+        dispatch!(Level::new(), simd => self.scan_with(simd, units, tick, steps))
+    }
+
+    #[inline(always)]
+    fn scan_with(self, simd: impl Simd, units: &[u8], tick: Tick, steps: &mut Vec<Step>) -> usize {
+        let lanes = self.lanes;
+        let mask = SampleBlock::repeating(simd, self.mask);
         let samples = units.as_chunks::<UNIT>().0;
         let blocks = samples[1..].as_chunks::<BLOCK>().0;
         let mut changes = 0;
         for (index, (block, earlier)) in blocks.iter().zip(samples.as_chunks::<BLOCK>().0).enumerate() {
-            let difference = |sample: usize| read(block[sample]) ^ read(earlier[sample]);
+            let differences = SampleBlock::load(simd, block).differences(SampleBlock::load(simd, earlier));
             // After a quiet block another is likely, and this test is quicker than finding the changes.
-            if changes == 0
-                && (0..BLOCK).fold(T::default(), |any, sample| any | difference(sample)) & mask == T::default()
-            {
+            if changes == 0 && !differences.any_has(mask) {
                 continue;
             }
             // From here on there is no branch on the data, which no processor could predict.
-            changes = bits_where(|sample| difference(sample) & mask != T::default());
+            changes = differences.those_with(mask);
             let mut left = changes;
             let start = tick.0 + 1 + (index * BLOCK) as i64;
             steps.extend((0..changes.count_ones()).map(move |_| {

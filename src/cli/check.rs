@@ -16,7 +16,6 @@ use crate::shell::command_line;
 /// One capture's share of the progress bar.
 const SHARE: u64 = 1000;
 
-/// Check timing limits, datasheet rules and expectations, as a gate for CI
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -9,7 +9,6 @@ use crate::finding::Severity;
 use crate::report::finding_line;
 use crate::report::frames::{Format, FrameWriter};
 
-/// List the frames, each with its register meaning and findings
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::report::boards;
 use crate::report::devices::{Reference, list_json, list_text};
 
-/// List the chips and boards, or show one with its options
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

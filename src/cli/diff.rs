@@ -8,7 +8,6 @@ use crate::error::Result;
 use crate::gate::{Settings, diff};
 use crate::report;
 
-/// Compare two captures register by register. Their speed and burst lengths may differ
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

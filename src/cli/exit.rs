@@ -1,6 +1,7 @@
 //! How the program ends.
 
 use crate::capture::{StopFlag, stop_children};
+use crate::interrupt::install_when_needed;
 use crate::output::remove_temporary_files_and;
 
 /// The exit status of a command.
@@ -24,7 +25,7 @@ impl Drop for ChildGuard {
 /// From now on Ctrl-C ends the child processes and removes the temporary files, and then ends the program as it would
 /// have anyway.
 pub fn clean_up_on_interrupt() {
-    on_interrupt(|| Interrupt::EndsTheProgram);
+    install_when_needed(|| on_interrupt(|| Interrupt::EndsTheProgram));
 }
 
 /// From now on the first Ctrl-C only ends the stream, so that the command can finish. The second ends the program.

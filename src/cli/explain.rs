@@ -9,7 +9,6 @@ use crate::gate::{Glossary, GlossaryEntry};
 use crate::options::OptionString;
 use crate::report::glossary;
 
-/// Say what a rule or a timing parameter means, what usually causes it, and what to try
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -13,7 +13,6 @@ use crate::gate::{first_settings, new_settings_path};
 use crate::output::write_atomically;
 use crate::report::info::Info;
 
-/// Show a capture's format, rate, duration and channels, and the buses in it
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

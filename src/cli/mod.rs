@@ -57,17 +57,29 @@ struct Cli {
     flags: CaptureFlags,
 }
 
+// Only the flags of the chosen command are built, which shortens every start.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Show a capture's format, rate, duration and channels, and the buses in it
     Info(info::Args),
+    /// List the frames, each with its register meaning and findings
     Decode(decode::Args),
+    /// Check timing limits, datasheet rules and expectations, as a gate for CI
     Check(check::Args),
+    /// Show the LEDs at the end of a capture or at a given time, and say why one is dark or lit
     Replay(replay::Args),
+    /// Open the terminal UI, which shows the waveforms, their meaning and the LEDs together
     View(view::Args),
+    /// Wait on a stream for a fault or a frame, and save that moment
     Watch(watch::Args),
+    /// Compare two captures register by register. Their speed and burst lengths may differ
     Diff(diff::Args),
+    /// Make a capture from a short script of writes
     Synth(synth::Args),
+    /// List the chips and boards, or show one with its options
     Devices(devices::Args),
+    /// Say what a rule or a timing parameter means, what usually causes it, and what to try
     Explain(explain::Args),
     /// Open the built-in sample, an animation on an 8 × 16 matrix
     #[command(after_help = "Examples:\n  busglow demo")]
@@ -76,9 +88,7 @@ enum Command {
     #[command(
         after_help = "Examples:\n  busglow completions bash > ~/.local/share/bash-completion/completions/busglow"
     )]
-    Completions {
-        shell: clap_complete::Shell,
-    },
+    Completions { shell: clap_complete::Shell },
     /// Print the man page
     #[command(after_help = "Examples:\n  busglow man > ~/.local/share/man/man1/busglow.1")]
     Man,

@@ -12,7 +12,6 @@ use crate::report::image::{self, Animation, AnimationOptions};
 use crate::report::replay::{self, Answer};
 use crate::units::Seconds;
 
-/// Show the LEDs at the end of a capture or at a given time, and say why one is dark or lit
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

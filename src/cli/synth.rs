@@ -7,7 +7,6 @@ use crate::shell::shell_option;
 use crate::synth::Script;
 use crate::text::counted;
 
-/// Make a capture from a short script of writes
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -17,7 +17,6 @@ const DEMO: [(&str, &[u8]); 2] = [
     ("heartbeat.toml", include_bytes!("../../captures/heartbeat.toml")),
 ];
 
-/// Open the terminal UI, which shows the waveforms, their meaning and the LEDs together
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -13,7 +13,6 @@ use crate::report::watch::WatchReport;
 use crate::text::{counted, list};
 use crate::units::Seconds;
 
-/// Wait on a stream for a fault or a frame, and save that moment
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

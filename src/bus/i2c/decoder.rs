@@ -249,16 +249,30 @@ impl I2c {
     }
 
     /// Takes the words in which no START, STOP or stall plays a part.
-    #[inline(never)]
+    #[inline(always)]
     fn take_words<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
         let conditions = |block: &Block| block.changes[DATA] & block.levels[CLOCK] & !block.changes[CLOCK];
-        WordFinder::after(*place, true, conditions, patterns).offer_each(place, |word| {
-            let is_plain = !self.stalls.may_stall_before(word.sampling(8));
-            if is_plain {
-                self.take_word(word, sink);
+        let start = *place;
+        let mut words = WordFinder::after(start, true, conditions, patterns);
+        while let Some(word) = words.next_word() {
+            if !self.is_plain(&word) {
+                break;
             }
-            is_plain
-        })
+            self.take_word(&word, sink);
+            place.move_to(word.end);
+        }
+        if S::TIMED {
+            self.stopwatch.data_between([start, *place], true, HoldEdge::Other, sink);
+        }
+        !place.is_at(start)
+    }
+
+    /// The data is timed after the last plain word, so a word that can change the regime is not plain.
+    #[inline(always)]
+    fn is_plain(&self, word: &WordEdges<WORD_EDGES>) -> bool {
+        let is_controller_code =
+            self.frame.data.is_empty() && I2cAddress::Seven((word.data >> 2) as u8).is_controller_code();
+        !is_controller_code && !self.stalls.may_stall_before(word.sampling(8))
     }
 
     #[inline(always)]
@@ -272,7 +286,6 @@ impl I2c {
         if S::TIMED {
             measure(sink, START_HOLD, self.started.take(), word.tick(0));
             self.stopwatch.word_clock(word, true, sink);
-            self.stopwatch.word_data(word, HoldEdge::Other, sink);
         }
         self.runts.word(word, sink);
         self.clock_watch.word(word, sink);

@@ -326,23 +326,28 @@ impl Spi {
         }
     }
 
-    /// As [`Spi::time`] for each step of a word.
+    /// As [`Spi::time`] for each clock edge of a word, apart from the data.
     #[inline(always)]
     fn time_word<S: Output>(&mut self, word: &WordEdges<BYTE_EDGES>, sink: &mut S) {
         self.stopwatch.word_clock(word, self.samples_rising, sink);
-        self.stopwatch.word_data(word, HoldEdge::Sampling, sink);
         self.select_watch.sample(Span::at(word.sampling(0)), sink);
         self.select_watch.sample(Span::at(word.sampling(7)), sink);
     }
 
     /// Takes the bytes during which only the clock and the data wires move.
-    #[inline(never)]
+    #[inline(always)]
     fn take_bytes<S: Output>(&mut self, place: &mut Place, patterns: &mut ClockPatterns, sink: &mut S) -> bool {
         let select_edges = |block: &Block| block.changes[SELECT];
-        WordFinder::after(*place, self.samples_rising, select_edges, patterns).offer_each(place, |word| {
-            self.take_byte(word, sink);
-            true
-        })
+        let start = *place;
+        let mut bytes = WordFinder::after(start, self.samples_rising, select_edges, patterns);
+        while let Some(word) = bytes.next_word() {
+            self.take_byte(&word, sink);
+            place.move_to(word.end);
+        }
+        if S::TIMED {
+            self.stopwatch.data_between([start, *place], self.samples_rising, HoldEdge::Sampling, sink);
+        }
+        !place.is_at(start)
     }
 
     #[inline(always)]

@@ -5,8 +5,10 @@ pub const REACH: usize = 1 << 15;
 /// Bytes given at once: few enough to be scanned while they are in the cache.
 pub const PIECE: usize = 1 << 15;
 pub const LONGEST_COPY: usize = 258;
-/// Copies move whole chunks, which needs no call and no exact length. They may write this far past their end.
+/// Copies move whole chunks, which needs no call and no exact length.
 const CHUNK: usize = 32;
+/// Any copy may write this many bytes.
+const WIDEST_WRITE: usize = LONGEST_COPY + CHUNK;
 /// The buffer slides when it is this full. More room means fewer slides, and more misses of the cache.
 const SLIDES_AT: usize = REACH + 3 * PIECE;
 
@@ -19,7 +21,7 @@ pub struct History {
 
 impl History {
     pub fn new() -> History {
-        let buffer = vec![0; SLIDES_AT + REACH + PIECE + 2 * LONGEST_COPY + CHUNK];
+        let buffer = vec![0; SLIDES_AT + REACH + PIECE + LONGEST_COPY + WIDEST_WRITE];
         History { buffer, filled: 0, opening_unit: Vec::new() }
     }
 
@@ -72,16 +74,24 @@ impl History {
     #[inline(always)]
     pub fn copy(&mut self, distance: usize, length: usize) {
         let from = self.filled - distance;
-        let window = &mut self.buffer[from..self.filled + length + CHUNK];
+        let window = &mut self.buffer[from..self.filled + WIDEST_WRITE];
         self.filled += length;
+        // No processor can predict a length, so it is quicker to copy too much than to branch on it.
+        if distance >= length {
+            return window.copy_within(..LONGEST_COPY, distance);
+        }
         if distance >= CHUNK {
             for done in (0..length).step_by(CHUNK) {
                 window.copy_within(done..done + CHUNK, distance + done);
             }
             return;
         }
-        let pattern = repeated(&window[..distance]);
-        for done in (0..length).step_by(usize::from(WHOLE_REPEATS[distance])) {
+        let pattern = repeated(&window[..CHUNK], distance);
+        let step = usize::from(WHOLE_REPEATS[distance]);
+        if step == CHUNK {
+            return window[distance..].as_chunks_mut().0[..LONGEST_COPY.div_ceil(CHUNK)].fill(pattern);
+        }
+        for done in (0..length).step_by(step) {
             window[distance + done..][..CHUNK].copy_from_slice(&pattern);
         }
     }
@@ -110,16 +120,18 @@ const WHOLE_REPEATS: [u8; CHUNK] = {
     table
 };
 
-/// A chunk that repeats `bytes`.
+/// A chunk that repeats the first `period` bytes of `bytes`.
 #[inline(always)]
-fn repeated(bytes: &[u8]) -> [u8; CHUNK] {
-    match *bytes {
-        [only] => [only; CHUNK],
-        [low, high] => std::array::from_fn(|position| if position % 2 == 0 { low } else { high }),
+fn repeated(bytes: &[u8], period: usize) -> [u8; CHUNK] {
+    match period {
+        1 => [bytes[0]; CHUNK],
+        2 => std::array::from_fn(|position| bytes[position % 2]),
         _ => {
-            let mut chunk = [0; CHUNK];
-            chunk.iter_mut().zip(bytes.iter().cycle()).for_each(|(place, byte)| *place = *byte);
-            chunk
+            let mut wide = [0; 2 * CHUNK];
+            for start in (0..CHUNK).step_by(period) {
+                wide[start..][..CHUNK].copy_from_slice(bytes);
+            }
+            std::array::from_fn(|position| wide[position])
         }
     }
 }

@@ -3,8 +3,10 @@
 use std::io::Read;
 
 use crate::capture::input::Stored;
+use crate::capture::repeats::repeats;
 
 const LONGEST_CODE: usize = 15;
+pub const MOST_SYMBOLS: usize = 288;
 /// Codes up to this long are found in one look-up.
 const QUICK_BITS: u32 = 10;
 /// A refill makes at least this many bits ready, unless the data ends.
@@ -72,7 +74,14 @@ impl Bits {
     }
 
     /// Takes every repeat of a pattern of `length` bits, from 1 to 48, and counts them.
+    #[inline(always)]
     pub fn take_repeats(&mut self, pattern: u64, length: u32) -> u64 {
+        self.refill();
+        if (self.word ^ pattern).trailing_zeros() < length { 0 } else { self.take_many_repeats(pattern, length) }
+    }
+
+    #[inline(never)]
+    fn take_many_repeats(&mut self, pattern: u64, length: u32) -> u64 {
         let mut repeated = pattern & ((1 << length) - 1);
         let mut filled = length;
         while filled < u64::BITS {
@@ -91,49 +100,85 @@ impl Bits {
                 self.take(equal / length * length);
                 return total + u64::from(equal / length);
             }
+            if equal == self.count {
+                total += self.skip_repeating_bytes(length);
+            }
             self.take(whole);
             total += u64::from(per_word);
         }
         total
     }
+
+    /// All the ready bits repeat a pattern of `length` bits. As many bytes hold eight repeats, so whole bytes can be
+    /// compared. Returns the number of repeats that were skipped.
+    fn skip_repeating_bytes(&mut self, length: u32) -> u64 {
+        let period = length as usize;
+        let Some(start) = self.used.checked_sub(period).filter(|_| 8 * length <= self.count) else { return 0 };
+        let periods = repeats(&self.bytes[start..], period);
+        self.used += periods * period;
+        // The bits beyond the ready ones may no longer be those that follow.
+        self.word &= (1 << self.count) - 1;
+        8 * periods as u64
+    }
 }
 
-#[derive(Default)]
 pub struct Code {
     /// By the next bits: the symbol above four bits of length, or 0 for a longer code.
-    quick: Vec<u16>,
+    quick: [u16; 1 << QUICK_BITS],
     /// How many codes there are of each length.
     counts: [u16; LONGEST_CODE + 1],
     /// In the order of their codes.
-    symbols: Vec<u16>,
+    symbols: [u16; MOST_SYMBOLS],
 }
 
 impl Code {
-    /// From each symbol's length. `None` if there are more codes than bit patterns.
-    pub fn new(lengths: &[u8]) -> Option<Code> {
-        let length_of = |symbol: &u16| u32::from(lengths[usize::from(*symbol)]);
-        let mut symbols: Vec<u16> = (0..lengths.len() as u16).filter(|symbol| length_of(symbol) > 0).collect();
-        symbols.sort_by_key(length_of);
-        let mut quick = vec![0; 1 << QUICK_BITS];
-        let mut counts = [0; LONGEST_CODE + 1];
+    /// It matches no bits.
+    pub const EMPTY: Code =
+        Code { quick: [0; 1 << QUICK_BITS], counts: [0; LONGEST_CODE + 1], symbols: [0; MOST_SYMBOLS] };
+
+    /// Becomes the code with these lengths for its symbols. `None` if there are more codes than bit patterns.
+    pub fn set_lengths(&mut self, lengths: &[u8]) -> Option<()> {
+        self.sort_symbols(lengths);
+        let mut symbols = self.symbols.iter();
         // The next free code, in the highest bits of 16.
         let mut next = 0u32;
-        for symbol in &symbols {
-            let length = length_of(symbol);
-            let first = usize::from(u16::try_from(next).ok()?.reverse_bits());
-            if length <= QUICK_BITS {
-                quick[first..].iter_mut().step_by(1 << length).for_each(|entry| *entry = symbol << 4 | length as u16);
+        self.quick[0] = 0;
+        for length in 1..=LONGEST_CODE {
+            let is_quick = length <= QUICK_BITS as usize;
+            // With one more bit, each shorter code has twice as many entries.
+            if is_quick {
+                self.quick.copy_within(..1 << (length - 1), 1 << (length - 1));
             }
-            counts[length as usize] += 1;
-            next += 1 << (16 - length);
+            for symbol in symbols.by_ref().take(self.counts[length].into()) {
+                let code = u16::try_from(next).ok()?.reverse_bits();
+                if is_quick {
+                    self.quick[usize::from(code)] = symbol << 4 | length as u16;
+                }
+                next += 1 << (16 - length);
+            }
         }
-        Some(Code { quick, counts, symbols })
+        Some(())
+    }
+
+    fn sort_symbols(&mut self, lengths: &[u8]) {
+        let used = || (0..).zip(lengths).filter(|(_, length)| **length > 0);
+        self.counts = [0; LONGEST_CODE + 1];
+        used().for_each(|(_, length)| self.counts[usize::from(*length)] += 1);
+        let mut places = [0; LONGEST_CODE + 1];
+        for length in 1..LONGEST_CODE {
+            places[length + 1] = places[length] + usize::from(self.counts[length]);
+        }
+        for (symbol, length) in used() {
+            let place = &mut places[usize::from(*length)];
+            self.symbols[*place] = symbol;
+            *place += 1;
+        }
     }
 
     /// Takes a symbol from bits that are ready.
     #[inline(always)]
     pub fn decode(&self, bits: &mut Bits) -> Option<usize> {
-        let entry = *self.quick.get(bits.word as usize % (1 << QUICK_BITS))?;
+        let entry = self.quick[bits.word as usize % (1 << QUICK_BITS)];
         let (symbol, length) = if entry == 0 { self.search(bits.word)? } else { (entry >> 4, u32::from(entry & 15)) };
         bits.take(length).map(|_| usize::from(symbol))
     }

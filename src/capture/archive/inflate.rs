@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::history::{History, LONGEST_COPY, PIECE, REACH};
-use super::huffman::{Bits, Code};
+use super::huffman::{Bits, Code, MOST_SYMBOLS};
 use crate::capture::input::Stored;
+use crate::cpu::with_bit_instructions;
 
 const END_OF_BLOCK: usize = 256;
 /// The order in which a block's header lists the lengths of the code for its code lengths.
@@ -53,8 +54,8 @@ impl Inflater {
             unit,
             block: Block::None,
             is_last_block: false,
-            lengths: Code::default(),
-            distances: Code::default(),
+            lengths: Code::EMPTY,
+            distances: Code::EMPTY,
             history,
             run: (0, 0),
         }
@@ -94,14 +95,17 @@ impl Inflater {
                 Block::None if self.is_last_block => break,
                 Block::None => self.begin_block(),
                 Block::Stored(left) => self.read_stored(left, start + PIECE),
-                Block::Coded => self.decode(start + PIECE),
+                Block::Coded => with_bit_instructions(
+                    #[inline(always)]
+                    || self.decode(start + PIECE),
+                ),
             };
             is_damaged = outcome.is_none();
         }
         if is_damaged {
             // An empty code makes every later call fail too.
             self.block = Block::Coded;
-            self.lengths = Code::default();
+            self.lengths = Code::EMPTY;
         }
         let given = start..self.history.filled();
         if given.is_empty() { (!is_damaged).then_some(Output::End) } else { Some(Output::Bytes(given)) }
@@ -116,13 +120,13 @@ impl Inflater {
                 self.block = Block::Stored(length);
                 return (self.bits.read(16)? == length ^ 0xFFFF).then_some(());
             }
-            1 => ([&[8; 144][..], &[9; 112], &[7; 24], &[8; 8], &[5; 32]].concat(), 288),
+            1 => ([&[8; 144][..], &[9; 112], &[7; 24], &[8; 8], &[5; 32]].concat(), MOST_SYMBOLS),
             2 => self.read_code_lengths()?,
             _ => return None,
         };
         let (literals, distances) = lengths.split_at(literal_count);
-        self.lengths = Code::new(literals)?;
-        self.distances = Code::new(distances)?;
+        self.lengths.set_lengths(literals)?;
+        self.distances.set_lengths(distances)?;
         self.block = Block::Coded;
         Some(())
     }
@@ -135,7 +139,8 @@ impl Inflater {
         for symbol in &LENGTH_ORDER[..self.bits.read(4)? + 4] {
             lengths[*symbol] = self.bits.read(3)? as u8;
         }
-        let code = Code::new(&lengths)?;
+        let mut code = Code::EMPTY;
+        code.set_lengths(&lengths)?;
         let mut lengths = Vec::with_capacity(total);
         while lengths.len() < total {
             self.bits.refill();
@@ -160,6 +165,7 @@ impl Inflater {
     }
 
     /// Decodes until the buffer is filled to `limit`, the block ends, or a long run begins.
+    #[inline(always)]
     fn decode(&mut self, limit: usize) -> Option<()> {
         while self.history.filled() < limit {
             self.bits.refill();
@@ -173,12 +179,12 @@ impl Inflater {
                     self.block = Block::None;
                     break;
                 }
-                symbol @ ..285 => 3 + self.ranged(symbol - 257, 4)?,
-                285 => LONGEST_COPY,
-                _ => return None,
+                symbol => LENGTHS.get(symbol - END_OF_BLOCK - 1)?.read(&mut self.bits)?,
             };
-            let symbol = self.distances.decode(&mut self.bits).filter(|symbol| *symbol < 30)?;
-            let distance = Some(1 + self.ranged(symbol, 2)?).filter(|distance| *distance <= self.history.filled())?;
+            let distance = DISTANCES.get(self.distances.decode(&mut self.bits)?)?.read(&mut self.bits)?;
+            if distance > self.history.filled() {
+                return None;
+            }
             self.history.copy(distance, length);
             if length == LONGEST_COPY && self.unit.is_some_and(|unit| distance <= unit && unit.is_multiple_of(distance))
             {
@@ -192,14 +198,38 @@ impl Inflater {
         }
         Some(())
     }
+}
 
-    /// The value of a length or distance symbol. After the first two groups of symbols, each has an extra bit more.
-    #[inline(always)]
-    fn ranged(&mut self, symbol: usize, group: usize) -> Option<usize> {
-        if symbol < 2 * group {
-            return Some(symbol);
+/// The lengths or the distances that one symbol stands for.
+#[derive(Clone, Copy)]
+struct Values {
+    least: u16,
+    extra_bits: u16,
+}
+
+const LENGTHS: [Values; 29] = {
+    let mut table = Values::table(3, 4);
+    table[28] = Values { least: LONGEST_COPY as u16, extra_bits: 0 };
+    table
+};
+const DISTANCES: [Values; 30] = Values::table(1, 2);
+
+impl Values {
+    /// After the first two groups of symbols, each group has one extra bit more.
+    const fn table<const N: usize>(least: u16, group: usize) -> [Values; N] {
+        let mut table = [Values { least, extra_bits: 0 }; N];
+        let mut symbol = 1;
+        while symbol < N {
+            let Values { least, extra_bits } = table[symbol - 1];
+            table[symbol] =
+                Values { least: least + (1 << extra_bits), extra_bits: (symbol / group).saturating_sub(1) as u16 };
+            symbol += 1;
         }
-        let extra = symbol / group - 1;
-        Some(((group + symbol % group) << extra) + self.bits.take(extra as u32)?)
+        table
+    }
+
+    #[inline(always)]
+    fn read(self, bits: &mut Bits) -> Option<usize> {
+        Some(usize::from(self.least) + bits.take(self.extra_bits.into())?)
     }
 }

@@ -6,6 +6,8 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use crate::interrupt::prepare_to_clean_up;
+
 const LONGEST_MESSAGE_BYTES: u64 = 400;
 const QUEUED_MESSAGES: usize = 1024;
 
@@ -41,6 +43,7 @@ impl ChildProcess {
         // Ctrl-C is for busglow. If it also reached the child, the child would seem to have died.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        prepare_to_clean_up();
         let mut children = children();
         let listed = children.as_mut().ok_or(io::ErrorKind::Interrupted)?;
         let mut child = command.spawn()?;
