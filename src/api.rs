@@ -118,7 +118,7 @@ impl Report {
             severity: checked.policy.severity(finding),
             time: checked.plan.scale.time(finding.span.start),
             count: finding.count,
-            message: finding.message.clone(),
+            message: finding.message.to_string(),
         });
         let rows = checked.outcome.timing.iter().flat_map(|report| &report.rows);
         let timing = rows.map(|row| (row.limit.parameter.name, row.verdict.name())).collect();

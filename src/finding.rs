@@ -1,6 +1,7 @@
 //! Something worth telling the user about the traffic, from any stage.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -37,13 +38,43 @@ pub enum Audience {
     Summary,
 }
 
+/// The text of a finding. Clones share it, so a fault that comes in every frame is neither copied nor compared.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Message(Arc<String>);
+
+impl Message {
+    pub fn push_str(&mut self, more: &str) {
+        Arc::make_mut(&mut self.0).push_str(more);
+    }
+}
+
+impl From<String> for Message {
+    fn from(text: String) -> Message {
+        Message(Arc::new(text))
+    }
+}
+
+impl std::ops::Deref for Message {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl std::fmt::Display for Message {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
     pub rule: Cow<'static, str>,
     pub severity: Severity,
     pub span: Span,
     /// Free of times, so that repeats of one fault read alike.
-    pub message: String,
+    pub message: Message,
     /// A position among the analysis's devices.
     pub device: Option<usize>,
     /// How many instances this stands for.
@@ -61,12 +92,17 @@ pub struct Finding {
 
 impl Finding {
     /// For a rule that a description names. A built-in rule uses [`Finding::error`] or [`Finding::warning`].
-    pub fn new(rule: impl Into<Cow<'static, str>>, severity: Severity, span: Span, message: String) -> Finding {
+    pub fn new(
+        rule: impl Into<Cow<'static, str>>,
+        severity: Severity,
+        span: Span,
+        message: impl Into<Message>,
+    ) -> Finding {
         Finding {
             rule: rule.into(),
             severity,
             span,
-            message,
+            message: message.into(),
             device: None,
             count: 1,
             extent: None,

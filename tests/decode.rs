@@ -184,7 +184,8 @@ fn every_command_has_help_with_examples() {
         bench.run(&format!("{command} --help")).exits(0).prints("Examples:\n  busglow ");
     }
     bench.run("completions zsh").exits(0).prints("--device");
-    bench.run("man").exits(0).prints(".SH \"BUSGLOW CHECK\"");
+    let page = bench.run("man").exits(0).prints(".SH \"BUSGLOW CHECK\"").prints("\\-\\-format <FORMAT>").stdout;
+    assert_eq!(page.matches("The code page of a text capture").count(), 1, "a shared flag stands once");
     bench.run("demo").exits(0).prints("LEDs lit");
 }
 

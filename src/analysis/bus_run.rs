@@ -182,14 +182,17 @@ impl BusSink for Relay<'_> {
 
     fn interval(&mut self, regime: Regime, interval: Interval, span: Span) -> UsualLengths {
         let Some(meter) = self.meters.as_mut().map(|meters| meters.of(regime)) else { return UsualLengths::default() };
-        let usual = meter.interval(interval, span);
-        let mut chips = self.chips.iter().filter(|chip| chip.device().bus == self.run.bus).peekable();
-        if interval != Interval::SELECT_GAP || chips.peek().is_none() {
+        let mut usual = meter.interval(interval, span);
+        if interval != Interval::SELECT_GAP {
             return usual;
         }
-        // A chip's limit on the gap depends on the frame before it, so no length is usual.
-        chips.flat_map(Chip::gap_limits).for_each(|(limit, value)| meter.conditional(limit, value, span));
-        UsualLengths::default()
+        let has_gap_limits = |chip: &&Chip| chip.device().bus == self.run.bus && chip.has_gap_limits();
+        for chip in self.chips.iter().filter(has_gap_limits) {
+            chip.gap_limits().for_each(|(limit, value)| meter.conditional(limit, value, span));
+            // The chip's limit depends on the frame before the gap, so no length is usual.
+            usual = UsualLengths::default();
+        }
+        usual
     }
 
     fn open_interval(&mut self, regime: Regime, interval: Interval, span: Span) {

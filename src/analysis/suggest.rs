@@ -13,7 +13,7 @@ use crate::device::{
     parse_ahead,
 };
 use crate::error::Result;
-use crate::finding::Finding;
+use crate::finding::{Finding, Message};
 use crate::units::Tick;
 
 /// Frames and words kept for one address, so that a busy chip does not hide a quiet one.
@@ -90,7 +90,7 @@ struct Fit {
     /// Signs that the traffic is for another chip.
     misfits: usize,
     /// The messages of those that are findings.
-    kinds_of_misfit: BTreeSet<String>,
+    kinds_of_misfit: BTreeSet<Message>,
     registers: BTreeSet<RegisterId>,
     written: BTreeSet<Place>,
     values: BTreeSet<u16>,

@@ -25,14 +25,19 @@ impl Tally {
             return;
         }
         let is_alike = |other: &Finding| {
-            (other.severity, other.device, other.bus, &other.rule)
-                == (finding.severity, finding.device, finding.bus, &finding.rule)
+            let has_its_rule = || std::ptr::eq(&*other.rule, &*finding.rule) || other.rule == finding.rule;
+            other.severity == finding.severity
+                && other.device == finding.device
+                && other.bus == finding.bus
+                && has_its_rule()
         };
         let found = self.groups.iter().position(|group| is_alike(&group[0].finding)).unwrap_or_else(|| {
             self.groups.push(Vec::new());
             self.groups.len() - 1
         });
-        self.groups.swap(0, found);
+        if found > 0 {
+            self.groups.swap(0, found);
+        }
         let group = &mut self.groups[0];
         let position = group
             .iter()
@@ -52,7 +57,7 @@ impl Tally {
         let mut entries = Vec::new();
         for mut group in self.groups {
             if let Some(rest) = group.get_mut(MOST_MESSAGES).filter(|rest| rest.finding.count > 1) {
-                rest.finding.message += " The count includes others of this kind.";
+                rest.finding.message.push_str(" The count includes others of this kind.");
             }
             entries.extend(group);
         }

@@ -10,6 +10,9 @@ pub trait Number: Copy {
 
     fn binary(self, operator: Binary, right: Self) -> Result<Self, Self::Error>;
 
+    /// A certain 1 or 0.
+    fn truth(holds: bool) -> Self;
+
     fn is_true(self) -> bool;
 
     /// Only a certain left side of `&&` or `||` can make the right side needless.
@@ -24,7 +27,7 @@ pub trait Number: Copy {
 }
 
 /// `operand` gives the value of each operand that is needed.
-#[inline]
+#[inline(always)]
 pub fn evaluate<O, N: Number, E: From<N::Error>>(
     expression: &Expression<O>,
     operand: &impl Fn(&O) -> Result<N, E>,
@@ -46,13 +49,11 @@ fn apply_operators<O, N: Number, E: From<N::Error>>(
         Expression::Chain(first, others) => {
             let mut left = evaluate(first, operand)?;
             for (operator, right) in others.iter() {
-                let is_decided = match operator {
-                    Binary::Or => left.is_certain() && left.is_true(),
-                    Binary::And => left.is_certain() && !left.is_true(),
-                    _ => false,
+                left = match operator {
+                    Binary::Or if left.is_certain() && left.is_true() => N::truth(true),
+                    Binary::And if left.is_certain() && !left.is_true() => N::truth(false),
+                    _ => left.binary(*operator, evaluate(right, operand)?)?,
                 };
-                let right = if is_decided { left } else { evaluate(right, operand)? };
-                left = left.binary(*operator, right)?;
             }
             Ok(left)
         }
@@ -64,6 +65,7 @@ fn apply_operators<O, N: Number, E: From<N::Error>>(
     }
 }
 
+#[inline]
 pub fn is_true(real: f64) -> bool {
     real != 0.0 && !real.is_nan()
 }
@@ -84,7 +86,7 @@ impl Unary {
 
 impl Binary {
     /// Over the real numbers of descriptions.
-    #[inline]
+    #[inline(always)]
     pub fn on_reals(self, left: f64, right: f64) -> f64 {
         let bits = |operation: fn(i64, i64) -> i64| operation(left as i64, right as i64) as f64;
         match self {
@@ -158,6 +160,10 @@ impl Number for i64 {
             Binary::Max => Some(self.max(right)),
         };
         result.ok_or(Undefined)
+    }
+
+    fn truth(holds: bool) -> i64 {
+        holds.into()
     }
 
     fn is_true(self) -> bool {

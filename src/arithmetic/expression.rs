@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 /// Operators over operands of type `O`. A clone shares its parts.
 #[derive(Clone, Debug)]
+// A tag of its own is quicker to test than one that is packed into the operand's.
+#[repr(u8)]
 pub enum Expression<O> {
     Operand(O),
     Unary(Unary, Arc<Expression<O>>),

@@ -201,6 +201,10 @@ impl Number for Real {
         }
     }
 
+    fn truth(holds: bool) -> Real {
+        Real(holds.into())
+    }
+
     fn is_true(self) -> bool {
         is_true(self.0)
     }

@@ -199,13 +199,20 @@ impl Frame {
     }
 
     /// Up to 64 bits of a data wire, counted and ordered as they were sent, whatever the word size and bit order.
+    #[inline]
     pub fn bits(&self, wire: Wire, first: usize, count: usize) -> u64 {
         let (bytes, stray) = if wire == Wire::Miso { (&self.miso, &[][..]) } else { (&self.data, &self.stray[..]) };
-        let (word_bits, word_bytes) = (self.word_bits as usize, self.word_bytes());
-        let is_plain = (word_bits | first | count).is_multiple_of(8) && self.bit_order == BitOrder::MsbFirst;
-        if let Some(whole) = bytes.get(first / 8..(first + count) / 8).filter(|_| is_plain) {
-            return whole.iter().fold(0, |bits, byte| bits << 8 | u64::from(*byte));
+        let is_plain =
+            (self.word_bits as usize | first | count).is_multiple_of(8) && self.bit_order == BitOrder::MsbFirst;
+        match bytes.get(first / 8..(first + count) / 8).filter(|_| is_plain) {
+            Some(whole) => whole.iter().fold(0, |bits, byte| bits << 8 | u64::from(*byte)),
+            None => self.bits_one_by_one(bytes, stray, first, count),
         }
+    }
+
+    #[inline(never)]
+    fn bits_one_by_one(&self, bytes: &[u8], stray: &[bool], first: usize, count: usize) -> u64 {
+        let (word_bits, word_bytes) = (self.word_bits as usize, self.word_bytes());
         let bit = |position: usize| {
             let (word, sent) = (position / word_bits, position % word_bits);
             let bit = if self.bit_order == BitOrder::LsbFirst { sent } else { word_bits - 1 - sent };

@@ -20,9 +20,19 @@ const SPACED_BYTES: &str = {
     text
 };
 
+/// Each byte in hex, with a space before it.
 #[inline]
-pub fn push_byte(out: &mut String, byte: u8) {
-    out.push_str(&SPACED_BYTES[3 * usize::from(byte)..][..3]);
+pub fn push_bytes(out: &mut String, bytes: &[u8]) {
+    let (rows, rest) = bytes.as_chunks();
+    rows.iter().for_each(|row| push_row(out, row));
+    rest.iter().for_each(|byte| out.push_str(&SPACED_BYTES[3 * usize::from(*byte)..][..3]));
+}
+
+/// The string then grows once for many bytes.
+#[inline(never)]
+fn push_row(out: &mut String, row: &[u8; 16]) {
+    let text = row.map(|byte| SPACED_BYTES.as_bytes().as_chunks::<3>().0[usize::from(byte)]);
+    out.push_str(std::str::from_utf8(text.as_flattened()).unwrap_or_default());
 }
 
 fn push_digit(out: &mut String, nibble: u8) {
@@ -44,7 +54,7 @@ impl Frame {
     #[inline]
     pub fn push_words(&self, out: &mut String, wire: &[u8]) {
         if self.word_bits <= 8 {
-            wire.iter().for_each(|byte| push_byte(out, *byte));
+            push_bytes(out, wire);
         } else {
             self.push_wide_words(out, wire);
         }

@@ -6,7 +6,8 @@ use super::scale::Scale;
 use super::sink::{BusSink, Output, Timed, Untimed};
 use super::spec::BusSpec;
 use super::wiring::Wiring;
-use crate::capture::{Levels, Place, PlaneLanes, Planes, Step};
+use super::word_edges::{CLOCK, DATA, SELECT};
+use crate::capture::{Block, Levels, Place, PlaneLanes, Planes, Step};
 use crate::cpu::with_bit_instructions;
 use crate::error::Result;
 use crate::units::Tick;
@@ -109,7 +110,9 @@ impl<P: Protocol> Running<P> {
             if self.protocol.take_plain_words(&mut place, &mut self.patterns, sink) {
                 before = own(place.step()).levels;
             }
-            let Some(next) = place.next_change() else { break };
+            // MISO is only sampled, so its own edges need no step.
+            let edges = |block: &Block| block.changes[CLOCK] | block.changes[DATA] | block.changes[SELECT];
+            let Some(next) = place.next_of(edges) else { break };
             place = next;
         }
         self.levels = Some(before);

@@ -1,21 +1,18 @@
 //! Runs a reader on a thread of its own, a few batches ahead of the decoders.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use super::handover::{Inbox, Outbox, handover};
 use super::{Ending, Levels, PlaneLanes, Planes, Progress, Step, StepSource};
 use crate::error::{Error, Result};
 use crate::units::Tick;
 
 /// The batches that go round between the threads.
-const BATCHES: usize = 6;
-/// The reader starts with fewer, because the decoders say only after their first batch what they need.
-const FIRST_BATCHES: usize = 1;
-/// Spent batches go back this many at once, since waking the reader for each would slow the decoders.
-const RETURNED_AT_ONCE: usize = BATCHES / 2;
-/// So many reads that find nothing are reported as one, to spare the other thread from waking.
+const BATCHES: usize = 12;
+/// So many reads that find nothing are reported as one, so that they do not use up the batches.
 const QUIET_READS: usize = 16;
 /// A pipe that gives nothing for this long counts as a quiet stretch, so that the caller can still be stopped.
 const STALL: Duration = Duration::from_millis(100);
@@ -79,11 +76,26 @@ fn next_message(source: &mut impl StepSource, requests: &Requests, mut batch: Ba
     Ok(Message::Batch(batch, Position::of(source)))
 }
 
+/// Fills each spare batch, until the source ends or the decoders are gone.
+fn read_all(source: &mut impl StepSource, requests: &Requests, spares: &Inbox<Batch>, outbox: Outbox<Result<Message>>) {
+    while let Ok(batch) = spares.receive(Duration::MAX, || outbox.wake_receiver()) {
+        let message = next_message(source, requests, batch);
+        let is_last = !matches!(message, Ok(Message::Batch(..)));
+        if !outbox.send(message) || is_last {
+            break;
+        }
+        // The next read of a live stream can take any time.
+        if source.now().is_some() {
+            outbox.wake_receiver();
+        }
+    }
+}
+
 pub struct ReadAhead {
-    messages: Receiver<Result<Message>>,
-    returns: Sender<Batch>,
-    spent: Vec<Batch>,
-    /// The batches that the reader has not been given yet.
+    messages: Inbox<Result<Message>>,
+    returns: Outbox<Batch>,
+    /// The batches that the reader has not been given yet. It starts with one, because the decoders say only then what
+    /// they need.
     withheld: usize,
     requests: Arc<Requests>,
     /// Those of the latest read.
@@ -96,41 +108,32 @@ pub struct ReadAhead {
 impl ReadAhead {
     /// The thread ends at its next batch once this is dropped.
     pub fn start(mut source: impl StepSource + 'static) -> Result<ReadAhead> {
-        let (outbox, messages) = channel();
-        let (returns, spares) = channel();
+        let (outbox, messages) = handover();
+        let (returns, spares) = handover();
+        returns.send(Batch::default());
         let requests = Arc::new(Requests { wanted: AtomicU64::new(u64::MAX), planes: OnceLock::new() });
         let ahead = ReadAhead {
             messages,
             returns,
-            spent: Vec::new(),
-            withheld: BATCHES - FIRST_BATCHES,
+            withheld: BATCHES - 1,
             requests: Arc::clone(&requests),
             planes: Planes::default(),
             position: Position::of(&source),
             ending: source.ending(),
             ended: false,
         };
-        std::thread::Builder::new().name("reader".into()).spawn(move || {
-            for batch in std::iter::repeat_with(Batch::default).take(FIRST_BATCHES).chain(spares) {
-                let message = next_message(&mut source, &requests, batch);
-                let last = !matches!(message, Ok(Message::Batch(..)));
-                if outbox.send(message).is_err() || last {
-                    break;
-                }
-            }
-        })?;
+        std::thread::Builder::new()
+            .name("reader".into())
+            .spawn(move || read_all(&mut source, &requests, &spares, outbox))?;
         Ok(ahead)
     }
 
     fn give_back(&mut self, batch: Batch) {
-        // A send fails only if the reader has finished, and then it needs no more.
+        self.returns.send(batch);
         if self.withheld > 0 {
             self.withheld -= 1;
-            let _ = self.returns.send(Batch::default());
-        }
-        self.spent.push(batch);
-        if self.spent.len() == RETURNED_AT_ONCE {
-            let _ = self.spent.drain(..).try_for_each(|batch| self.returns.send(batch));
+            self.returns.send(Batch::default());
+            self.returns.wake_receiver();
         }
     }
 }
@@ -141,7 +144,7 @@ impl StepSource for ReadAhead {
         if self.ended {
             return Ok(false);
         }
-        let message = match self.messages.recv_timeout(STALL) {
+        let message = match self.messages.receive(STALL, || self.returns.wake_receiver()) {
             Err(RecvTimeoutError::Timeout) => return Ok(true),
             message => message.map_err(|_| Error::new(STOPPED))??,
         };

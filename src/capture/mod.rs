@@ -12,6 +12,7 @@ mod events;
 #[cfg(any(test, fuzzing))]
 pub mod exercise;
 mod grid;
+mod handover;
 mod header;
 mod ini;
 mod input;

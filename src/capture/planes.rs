@@ -3,6 +3,8 @@
 //! On a busy bus, making a step of each edge and moving it to the decoders' thread takes most of the time. Planes are a
 //! tenth of that size, and a decoder finds a whole byte in them with a few operations.
 
+use std::hint::select_unpredictable;
+
 use super::{Levels, Step};
 use crate::units::Tick;
 
@@ -67,7 +69,7 @@ impl Planes {
     }
 
     pub fn steps(&self) -> impl Iterator<Item = Step> {
-        std::iter::successors(self.first(), Place::next_change).map(|place| place.step())
+        std::iter::successors(self.first(), |place| place.next_of(Block::any_changes)).map(|place| place.step())
     }
 }
 
@@ -118,18 +120,21 @@ impl<'a> Place<'a> {
     #[inline(always)]
     pub fn step(&self) -> Step {
         let block = self.block();
-        let lane_if_high = |plane: usize| self.planes.lanes.0[plane].0 * u64::from(block.is_high(plane, self.sample));
+        let lane_if_high =
+            |plane: usize| select_unpredictable(block.is_high(plane, self.sample), self.planes.lanes.0[plane].0, 0);
         let levels = (0..PLANES).fold(self.planes.resting.0, |levels, plane| levels | lane_if_high(plane));
         Step { tick: block.tick(self.sample), levels: Levels(levels) }
     }
 
+    /// The next sample that `changes` gives for its block.
     #[inline(always)]
-    pub fn next_change(&self) -> Option<Place<'a>> {
-        let later = self.block().any_changes() & self.later_samples();
-        if later != 0 {
-            return Some(Place { sample: later.trailing_zeros(), ..*self });
+    pub fn next_of(&self, changes: impl Fn(&Block) -> u64) -> Option<Place<'a>> {
+        let mut index = self.index;
+        let mut later = changes(self.block()) & self.later_samples();
+        while later == 0 {
+            index += 1;
+            later = changes(self.planes.blocks.get(index)?);
         }
-        let index = self.index + 1;
-        Some(Place { index, sample: self.planes.blocks.get(index)?.any_changes().trailing_zeros(), ..*self })
+        Some(Place { index, sample: later.trailing_zeros(), ..*self })
     }
 }

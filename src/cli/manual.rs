@@ -25,8 +25,10 @@ pub fn man_page(command: Command) -> Result<Exit> {
     let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     page.extend(verbatim("EXAMPLES", examples.trim_start_matches("Examples:\n")));
     for subcommand in command.get_subcommands() {
-        // The flags that every command shares stand once, above.
-        let own = subcommand.clone().mut_args(|argument| {
+        let mut with_flags = subcommand.clone().disable_help_flag(true);
+        with_flags.build();
+        // The flags that every command shares stand once, above. So does --help.
+        let own = with_flags.mut_args(|argument| {
             let shared = argument.get_help_heading().is_some();
             argument.hide(shared)
         });

@@ -151,6 +151,10 @@ impl Chip {
         })
     }
 
+    pub fn has_gap_limits(&self) -> bool {
+        !self.device().attachment().gaps.is_empty()
+    }
+
     /// The limits on the time from the last frame to the next, each with its value now.
     pub fn gap_limits(&self) -> impl Iterator<Item = (&Limit, f64)> {
         let scope = self.hardware.registers.scope();

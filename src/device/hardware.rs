@@ -84,7 +84,14 @@ impl Hardware {
     }
 
     /// Lets the pins act up to `now`.
+    #[inline]
     pub fn advance(&mut self, now: Tick, out: &mut Effects) {
+        if !self.pins.events.is_empty() || self.reset_pulse.is_some() {
+            self.take_pin_events(now, out);
+        }
+    }
+
+    fn take_pin_events(&mut self, now: Tick, out: &mut Effects) {
         while let Some(event) = self.pins.events.pop_front_if(|event| event.tick <= now) {
             self.reset_if_due(event.tick, out);
             self.pin_event(event, out);

@@ -27,7 +27,7 @@ pub struct Device {
     pub label: String,
     /// A position among the analysis's buses.
     pub bus: usize,
-    pub(super) attachment: usize,
+    pub(super) attachment: Arc<Attachment>,
     pub multiplexer: Option<MultiplexerPort>,
     /// Its position from the controller, and the number of chips.
     pub chain: (usize, usize),
@@ -42,7 +42,7 @@ impl Device {
     }
 
     pub fn attachment(&self) -> &Attachment {
-        &self.description.buses[self.attachment]
+        &self.attachment
     }
 
     pub fn scope<'a>(&'a self, state: &'a State, now: Tick) -> Scope<'a> {

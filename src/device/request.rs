@@ -140,7 +140,7 @@ impl DeviceRequest {
     /// The chips that it stands for on the bus at position `bus`: one, or a whole chain.
     pub fn attach(&self, bus: usize, kind: BusKind, header: &Header) -> Result<Vec<Device>> {
         let description = &self.description;
-        let attachment = description.buses.iter().position(|attachment| attachment.kind == kind).ok_or_else(|| {
+        let attachment = description.buses.iter().find(|attachment| attachment.kind == kind).ok_or_else(|| {
             let buses = list(description.buses.iter().map(|attachment| attachment.kind.name()));
             Error::new(format!("{} has no {} interface", description.name, kind.name()))
                 .help(format!("its buses are {buses}"))
@@ -156,14 +156,14 @@ impl DeviceRequest {
         let pins =
             description.pins.iter().zip(&self.pins).map(|(pin, given)| pin_source(pin, given.as_deref(), header));
         let pins: Vec<PinSource> = pins.collect::<Result<_>>()?;
-        let chain = description.buses[attachment].chain.map_or(1, |option| self.options[option] as usize);
+        let chain = attachment.chain.map_or(1, |option| self.options[option] as usize);
         let device = |position| Device {
             description: description.clone(),
             options: self.options.clone(),
             pins: pins.clone(),
             label: self.name.clone().unwrap_or_else(|| description.name.clone()),
             bus,
-            attachment,
+            attachment: attachment.clone(),
             multiplexer: self.multiplexer,
             chain: (position, chain),
             implied: false,

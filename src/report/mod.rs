@@ -43,7 +43,7 @@ fn finding_json(finding: &Finding, plan: &Plan) -> Value {
         "bus_index": finding.bus,
         "frame": finding.frame,
         "count": finding.count,
-        "message": finding.message,
+        "message": *finding.message,
     })
 }
 

@@ -210,7 +210,7 @@ impl I2c {
             self.clocks += 1;
             self.bits = self.bits << 1 | u8::from(high);
             if self.clocks == 8 {
-                self.push_byte(span);
+                self.push_byte(self.bits, Word::new(span));
             }
         } else {
             self.take_acknowledge(span, step.levels, sink);
@@ -218,9 +218,9 @@ impl I2c {
     }
 
     #[inline(always)]
-    fn push_byte(&mut self, span: Span) {
-        self.frame.data.push(self.bits);
-        self.frame.words.push(Word { deselected: self.deselected, ..Word::new(span) });
+    fn push_byte(&mut self, byte: u8, word: Word) {
+        self.frame.data.push(byte);
+        self.frame.words.push(Word { deselected: self.deselected, ..word });
     }
 
     /// The ninth clock finds the wires at `levels`, and ends a word that has lasted for `span`.
@@ -230,15 +230,18 @@ impl I2c {
         let is_refused = self.wiring.is_high(Wire::Data, levels);
         *word = Word { span, ack: Some(!is_refused), answer: self.wiring.level(Wire::Answer, levels), ..*word };
         self.clocks = 0;
-        if S::TIMED {
-            sink.word_clock(span, 8);
-            if is_refused && self.is_after_controller_code() {
-                sink.set_regime(Regime::HighSpeed);
-            }
+        sink.word_clock(span, 8);
+        if S::TIMED && is_refused && self.is_after_controller_code() {
+            sink.set_regime(Regime::HighSpeed);
         }
+        self.split_if_full(span.end, sink);
+    }
+
+    #[inline(always)]
+    fn split_if_full<S: Output>(&mut self, tick: Tick, sink: &mut S) {
         if self.frame.is_full() {
             self.read_address();
-            self.frame.split(span.end, |part| sink.frame(part));
+            self.frame.split(tick, |part| sink.frame(part));
         }
     }
 
@@ -261,10 +264,14 @@ impl I2c {
             self.take_word(&word, sink);
             place.move_to(word.end);
         }
+        if place.is_at(start) {
+            return false;
+        }
+        self.levels = place.step().levels;
         if S::TIMED {
             self.stopwatch.data_between([start, *place], true, HoldEdge::Other, sink);
         }
-        !place.is_at(start)
+        true
     }
 
     /// The data is timed after the last plain word, so a word that can change the regime is not plain.
@@ -277,8 +284,6 @@ impl I2c {
 
     #[inline(always)]
     fn take_word<S: Output>(&mut self, word: &WordEdges<WORD_EDGES>, sink: &mut S) {
-        let data_lane = self.wiring.mask(Wire::Data) * u64::from(word.data & 1);
-        self.levels = Levels(self.wiring.mask(Wire::Clock) | data_lane);
         self.stalls.moved(word.sampling(8));
         if self.last_condition.take().is_some() {
             self.early_data.clock_fell(word.tick(0), self.runts.last_edge());
@@ -289,10 +294,10 @@ impl I2c {
         }
         self.runts.word(word, sink);
         self.clock_watch.word(word, sink);
-        self.bits = (word.data >> 1) as u8;
         let span = Span::new(word.sampling(0), word.sampling(8));
-        self.push_byte(span);
-        self.take_acknowledge(span, self.levels, sink);
+        self.push_byte((word.data >> 1) as u8, Word { ack: Some(word.data & 1 == 0), ..Word::new(span) });
+        sink.word_clock(span, 8);
+        self.split_if_full(span.end, sink);
     }
 
     /// Judges the time from the last edges to `end`.

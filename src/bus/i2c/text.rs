@@ -1,7 +1,7 @@
 //! An I2C frame as text and as JSON.
 
 use crate::bus::frame::{Frame, I2cAddress, I2cHead};
-use crate::bus::frame_text::{push_byte, push_word};
+use crate::bus::frame_text::{push_bytes, push_word};
 use crate::bus::json::JsonFields;
 use crate::bus::spec::BusSpec;
 
@@ -11,7 +11,7 @@ pub fn push(frame: &Frame, out: &mut String, acks: bool) {
         out.push_str(if frame.repeated { " repeated START" } else { " START" });
     }
     if let Some(head) = frame.head {
-        push_bytes(frame, head, out, acks);
+        push_address_and_data(frame, head, out, acks);
     }
     frame.push_stray(out);
     if frame.marks.stopped {
@@ -25,7 +25,7 @@ pub fn push(frame: &Frame, out: &mut String, acks: bool) {
     }
 }
 
-fn push_bytes(frame: &Frame, head: I2cHead, out: &mut String, acks: bool) {
+fn push_address_and_data(frame: &Frame, head: I2cHead, out: &mut String, acks: bool) {
     let digits = if matches!(head.address, I2cAddress::Ten(_)) { 3 } else { 2 };
     out.push_str(" 0x");
     push_word(out, &head.address.value().to_be_bytes()[3 - digits..], digits);
@@ -36,9 +36,10 @@ fn push_bytes(frame: &Frame, head: I2cHead, out: &mut String, acks: bool) {
         }
     };
     push_ack(out, head.ack);
-    for (byte, word) in frame.data.iter().zip(&frame.words).skip(head.words) {
-        push_byte(out, *byte);
-        push_ack(out, word.ack);
+    let mut data = &frame.data[head.words..];
+    for words in frame.words[head.words..].split_inclusive(|word| word.ack == Some(false)) {
+        push_bytes(out, data.split_off(..words.len()).unwrap_or_default());
+        push_ack(out, words.last().and_then(|word| word.ack));
     }
 }
 

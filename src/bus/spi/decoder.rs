@@ -344,10 +344,13 @@ impl Spi {
             self.take_byte(&word, sink);
             place.move_to(word.end);
         }
+        if place.is_at(start) {
+            return false;
+        }
         if S::TIMED {
             self.stopwatch.data_between([start, *place], self.samples_rising, HoldEdge::Sampling, sink);
         }
-        !place.is_at(start)
+        true
     }
 
     #[inline(always)]

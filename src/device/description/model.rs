@@ -30,7 +30,7 @@ pub struct Description {
     pub sources: Vec<String>,
     pub options: Vec<ChipOption>,
     pub pins: Vec<PinSpec>,
-    pub buses: Vec<Attachment>,
+    pub buses: Vec<Arc<Attachment>>,
     pub map: RegisterMap,
     pub stream: Option<Stream>,
     pub shift: Option<Arc<Shift>>,
@@ -88,7 +88,7 @@ impl Description {
     }
 
     pub fn on(&self, bus: BusKind) -> Option<&Attachment> {
-        self.buses.iter().find(|attachment| attachment.kind == bus)
+        self.buses.iter().find(|attachment| attachment.kind == bus).map(Arc::as_ref)
     }
 }
 

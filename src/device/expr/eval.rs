@@ -25,8 +25,9 @@ impl Value {
     }
 
     /// Rounded down; negative numbers are no position.
+    #[inline]
     pub fn position(self) -> Option<usize> {
-        (self.number >= 0.0).then_some(self.number as usize)
+        (self.number >= 0.0).then_some(self.number as u32 as usize)
     }
 }
 
@@ -37,7 +38,7 @@ impl Number for Value {
         Ok(Value { number: operator.on_real(self.number), ..self })
     }
 
-    #[inline]
+    #[inline(always)]
     fn binary(self, operator: Binary, right: Value) -> Result<Value, Infallible> {
         // One known side can decide the result, whatever is assumed on the other.
         let decides = |side: Value| match operator {
@@ -49,6 +50,10 @@ impl Number for Value {
         };
         let assumed = (self.assumed || right.assumed) && !decides(self) && !decides(right);
         Ok(Value { number: operator.on_reals(self.number, right.number), assumed })
+    }
+
+    fn truth(holds: bool) -> Value {
+        Value::known(holds.into())
     }
 
     fn is_true(self) -> bool {
@@ -104,6 +109,7 @@ impl<'a> Scope<'a> {
         Scope { variables, ..self }
     }
 
+    #[inline]
     pub fn eval(&self, formula: &Formula) -> Value {
         self.node(&formula.node)
     }
@@ -112,10 +118,14 @@ impl<'a> Scope<'a> {
         self.eval(formula).is_true()
     }
 
+    #[inline(always)]
     fn note(&self, source: Source) {
-        if let Some(trace) = self.trace {
+        #[cold]
+        #[inline(never)]
+        fn add(trace: &RefCell<Vec<Source>>, source: Source) {
             trace.borrow_mut().push(source);
         }
+        self.trace.into_iter().for_each(|trace| add(trace, source));
     }
 
     fn noted(&self, source: Source, number: f64) -> Value {
@@ -123,12 +133,24 @@ impl<'a> Scope<'a> {
         Value::known(number)
     }
 
+    #[inline]
     fn node(&self, node: &Node) -> Value {
         let Ok(value) = evaluate(node, &|operand| Ok::<_, Infallible>(self.operand(operand)));
         value
     }
 
+    /// The commonest operands are worth no call.
+    #[inline(always)]
     fn operand(&self, operand: &Operand) -> Value {
+        match operand {
+            Operand::Number(number) => Value::known(*number),
+            Operand::Field { slots, index: None } => self.slot(slots.first),
+            _ => self.any_operand(operand),
+        }
+    }
+
+    #[inline(never)]
+    fn any_operand(&self, operand: &Operand) -> Value {
         match operand {
             Operand::Number(number) => Value::known(*number),
             Operand::Variable(variable) => Value::known(match variable {
@@ -169,6 +191,7 @@ impl<'a> Scope<'a> {
         }
     }
 
+    #[inline(always)]
     fn slot(&self, id: SlotId) -> Value {
         self.note(Source::Slot(id));
         let stored = || Value { number: self.state.slot(id).value.into(), assumed: !self.state.slot(id).known };

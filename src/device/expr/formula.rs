@@ -39,6 +39,7 @@ pub enum Variable {
 pub type Node = Expression<Operand>;
 
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub enum Operand {
     Number(f64),
     Variable(Variable),

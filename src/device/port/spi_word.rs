@@ -74,17 +74,11 @@ pub fn latch(
         Some(first) if !frame.miso.is_empty() => (Wire::Miso, frame.bits(Wire::Miso, first, layout.width)),
         _ => return,
     };
-    let data_bits = layout.data_bits();
-    let later = (layout.width..if layout.burst { frame.bit_count() as usize } else { 0 }).step_by(data_bits);
-    let later = later.map(|offset| (offset, data_bits, frame.bits(wire, offset, data_bits) as u16));
     let mut pointer = gather(word, layout.address);
     let mut burst = Burst::default();
     let lost = if read { None } else { chip.lost_in_reset(frame.span, out) };
     let assumed = (frame.alignment_unknown && layout.burst).then_some(Assumed::Alignment);
-    for (offset, length, value) in std::iter::once((0, layout.width, gather(carrier, layout.data))).chain(later) {
-        if offset > 0 {
-            pointer = chip.registers.next(pointer);
-        }
+    let mut take = |pointer: u16, offset: usize, length: usize, value: u16, chip: &mut Hardware| {
         let span = sent_at.map_or(frame.span, |first| span_of_bits(frame, first + offset, length));
         let transfer = Transfer { span, tick: frame.span.end, value, assumed, lost };
         let target = chip.registers.target(Some(pointer));
@@ -94,12 +88,22 @@ pub fn latch(
             burst.add(pointer, value, span, chip, out);
             chip.registers.write(target, transfer, out);
         }
+    };
+    take(pointer, 0, layout.width, gather(carrier, layout.data), chip);
+    if layout.burst {
+        let data_bits = layout.data_bits();
+        for offset in (layout.width..frame.bit_count() as usize).step_by(data_bits) {
+            pointer = chip.registers.next(pointer);
+            take(pointer, offset, data_bits, frame.bits(wire, offset, data_bits) as u16, chip);
+        }
     }
 }
 
 /// The words that hold bits `first` to `first + count` of the frame.
 fn span_of_bits(frame: &Frame, first: usize, count: usize) -> Span {
-    let word = |bit: usize| frame.words.get(bit / frame.word_bits as usize);
+    // Nearly all words are bytes, and a shift is much quicker than a division.
+    let word =
+        |bit: usize| frame.words.get(if frame.word_bits == 8 { bit / 8 } else { bit / frame.word_bits as usize });
     Span::new(
         word(first).map_or(frame.span.start, |word| word.span.start),
         word(first + count - 1).map_or(frame.span.end, |word| word.span.end),
@@ -112,10 +116,11 @@ fn gather(word: u64, mut mask: u64) -> u16 {
     let mut taken = 0;
     while mask != 0 {
         let start = mask.trailing_zeros();
-        let run = (1 << (mask >> start).trailing_ones()) - 1;
+        let length = (mask >> start).trailing_ones();
+        let run = (1 << length) - 1;
         gathered |= (word >> start & run) << taken;
         mask ^= run << start;
-        taken += run.count_ones();
+        taken += length;
     }
     gathered as u16
 }

@@ -42,7 +42,7 @@ impl Assumed {
 pub fn softened(mut finding: Finding, subject: Option<&str>) -> Finding {
     if let Some(subject) = subject {
         finding.severity = Severity::Warning;
-        finding.message += &format!(" This may be wrong, because the capture has not shown {subject}.");
+        finding.message.push_str(&format!(" This may be wrong, because the capture has not shown {subject}."));
     }
     finding
 }

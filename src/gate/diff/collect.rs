@@ -150,7 +150,7 @@ impl Observer for Collector {
         }
         for finding in event.effects.findings.iter().filter(|finding| finding.rule == "bus-mismatch") {
             if let Some(chip) = finding.device {
-                self.mismatches[chip].get_or_insert_with(|| finding.message.clone());
+                self.mismatches[chip].get_or_insert_with(|| finding.message.to_string());
             }
         }
     }

@@ -235,7 +235,7 @@ impl ExpectationChecker {
     fn note_overrun(&mut self, finding: &Finding) {
         let is_strip = |chip: &usize| self.plan.devices[*chip].address().is_none();
         if let Some(chip) = finding.device.filter(|_| finding.rule == "address-out-of-range").filter(is_strip) {
-            self.chips[chip].overrun.get_or_insert_with(|| (finding.span.end, finding.message.clone()));
+            self.chips[chip].overrun.get_or_insert_with(|| (finding.span.end, finding.message.to_string()));
         }
     }
 

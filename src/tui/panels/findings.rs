@@ -32,7 +32,7 @@ pub fn draw(painter: &mut Painter, app: &App, mut area: Rect) -> Line<'static> {
         Line::from(vec![
             Span::styled(format!("{sign} {} ", finding.rule), style),
             Span::styled(repeats, theme.quiet()),
-            Span::raw(finding.message.clone()),
+            Span::raw(finding.message.to_string()),
         ])
     });
     painter.lines(below(area, height + 1), whole);

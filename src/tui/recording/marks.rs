@@ -92,7 +92,7 @@ impl Marks {
         }
         let message = if self.kinds.len() < MOST_KINDS { &finding.message } else { SHARED_MESSAGE };
         self.find_kind(finding, message).unwrap_or_else(|| {
-            let kind = self.add_kind(Finding { count: 0, message: message.to_owned(), ..finding.clone() });
+            let kind = self.add_kind(Finding { count: 0, message: message.to_owned().into(), ..finding.clone() });
             self.by_message.entry(message.to_owned()).or_default().push(kind);
             kind
         })

@@ -191,7 +191,10 @@ impl Description {
             file: None,
             is_generic: false,
             sources: raw.sources.iter().map(|source| shown(source)).collect(),
-            buses: buses::load(&loader, &raw, &name, &options, &map, shift.as_ref())?,
+            buses: buses::load(&loader, &raw, &name, &options, &map, shift.as_ref())?
+                .into_iter()
+                .map(Arc::new)
+                .collect(),
             shift: shift.map(Arc::new),
             commands: commands.map(Arc::new),
             running: loader.assignments(&raw.running, &map)?,
