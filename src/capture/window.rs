@@ -13,6 +13,7 @@ use crate::error::Result;
 
 /// Small enough to stay in the processor's cache between reading and scanning.
 pub const READ_SIZE: usize = 128 << 10;
+const CACHE_LINE: usize = 64;
 
 pub struct Window {
     stream: Box<dyn Read + Send>,
@@ -95,13 +96,12 @@ impl Window {
         self.lull = None;
         let kept = self.unread.len();
         limits::check(kept as u64, limits::LINE_BYTES, "bytes in one line")?;
-        if self.unread.start > 0 {
-            self.buffer.copy_within(self.unread.clone(), 0);
+        self.buffer.resize(self.buffer.len().max(CACHE_LINE + kept + READ_SIZE), 0);
+        if self.unread.start >= CACHE_LINE {
+            self.move_unread_to_front();
         }
-        self.unread = 0..kept;
-        self.buffer.resize(self.buffer.len().max(kept + READ_SIZE), 0);
         loop {
-            match self.stream.read(&mut self.buffer[kept..kept + READ_SIZE]) {
+            match self.stream.read(&mut self.buffer[self.unread.end..][..READ_SIZE]) {
                 Ok(count) => {
                     self.unread.end += count;
                     self.fetched += count as u64;
@@ -114,6 +114,14 @@ impl Window {
                 }
             }
         }
+    }
+
+    /// The unread bytes then end at a cache line. Some processors copy four times as slowly to just behind one.
+    fn move_unread_to_front(&mut self) {
+        let kept = self.unread.len();
+        let start = (self.buffer.as_ptr().addr() + kept).wrapping_neg() % CACHE_LINE;
+        self.buffer.copy_within(self.unread.clone(), start);
+        self.unread = start..start + kept;
     }
 
     /// Reads on until [`line`](Self::line) need not wait, or until a live stream has a lull.
