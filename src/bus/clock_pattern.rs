@@ -19,11 +19,17 @@ pub struct Extremes {
 impl Extremes {
     #[inline(always)]
     fn of(lengths: impl Iterator<Item = Ticks>) -> Extremes {
-        let none = Extremes { shortest: Ticks(i64::MAX), longest: Ticks(0) };
-        lengths.fold(none, |extremes, length| Extremes {
-            shortest: extremes.shortest.min(length),
-            longest: extremes.longest.max(length),
-        })
+        let mut extremes = Extremes { shortest: Ticks(i64::MAX), longest: Ticks(0) };
+        // Unlike `fold`, a loop is sure to be inlined and unrolled.
+        for length in lengths {
+            extremes = extremes.with(length);
+        }
+        extremes
+    }
+
+    #[inline(always)]
+    fn with(self, length: Ticks) -> Extremes {
+        Extremes { shortest: self.shortest.min(length), longest: self.longest.max(length) }
     }
 }
 
@@ -36,7 +42,7 @@ pub struct InnerIntervals {
 
 #[derive(Clone, Default)]
 pub struct ClockPattern {
-    /// The time of each edge, counted from a moment up to the first one. It is valid from `first` on.
+    /// The time of each edge, counted from the first one. It is valid from `first` on.
     pub offsets: [Ticks; MOST_EDGES],
     /// The number of the first edge. It is 1 if the word begins with a sampling edge, and 0 otherwise.
     pub first: usize,
@@ -49,9 +55,9 @@ pub struct ClockPattern {
 impl ClockPattern {
     /// Call it once the offsets of a word of `N` edges are set.
     #[inline(always)]
-    pub fn measure<const N: usize>(&mut self) {
+    fn measure<const N: usize>(&mut self) {
         let first_pulse = self.length(self.first + 1, 1);
-        self.pulses = Extremes::of((2..N).map(|edge| self.length(edge, 1)).chain([first_pulse]));
+        self.pulses = Extremes::of((2..N).map(|edge| self.length(edge, 1))).with(first_pulse);
         self.inner.take();
     }
 
@@ -64,12 +70,15 @@ impl ClockPattern {
     /// Those that end at the even edges, and those that end at the odd ones.
     #[inline(always)]
     pub fn inner_intervals<const N: usize>(&self) -> &[InnerIntervals; 2] {
-        self.inner.get_or_init(|| {
-            [FIRST_INNER_EDGE + 1, FIRST_INNER_EDGE].map(|first| {
-                let extremes = |pulses| Extremes::of((first..N).step_by(2).map(|edge| self.length(edge, pulses)));
-                InnerIntervals { pulses: extremes(1), periods: extremes(2) }
-            })
-        })
+        self.inner
+            .get_or_init(|| [self.every_second::<N>(FIRST_INNER_EDGE + 1), self.every_second::<N>(FIRST_INNER_EDGE)])
+    }
+
+    /// The intervals that end at every second edge from `first` on.
+    #[inline(always)]
+    fn every_second<const N: usize>(&self, first: usize) -> InnerIntervals {
+        let lengths = |pulses| (0..(N - first).div_ceil(2)).map(move |bit| self.length(first + 2 * bit, pulses));
+        InnerIntervals { pulses: Extremes::of(lengths(1)), periods: Extremes::of(lengths(2)) }
     }
 
     /// The `levels` at the sampling edges, the latest in bit 0. Bit n of `levels` is the sample n after the first edge.
@@ -98,8 +107,8 @@ impl ClockPattern {
 pub struct ClockPatterns {
     /// Empty until it is needed, since detection makes many decoders that never get planes.
     slots: Vec<(u64, ClockPattern)>,
-    /// For a word that is too long to be looked up.
-    pub long: ClockPattern,
+    /// For each number of the first edge: that of the latest word that was too long for a slot.
+    long: [ClockPattern; 2],
 }
 
 impl ClockPatterns {
@@ -113,6 +122,19 @@ impl ClockPatterns {
             self.learn::<N>(slot, edges);
         }
         &self.slots[slot].1
+    }
+
+    /// The `offsets` count from the edge `first`. A steady clock gives the same ones again and again.
+    #[inline(always)]
+    pub fn of_long_word<const N: usize>(&mut self, offsets: &[Ticks; N], first: usize) -> &ClockPattern {
+        let pattern = &mut self.long[first];
+        let differences = offsets.iter().zip(&pattern.offsets).fold(0, |all, (new, old)| all | new.0 ^ old.0);
+        if differences != 0 {
+            pattern.offsets[..N].copy_from_slice(offsets);
+            pattern.first = first;
+            pattern.measure::<N>();
+        }
+        pattern
     }
 
     #[cold]

@@ -3,7 +3,7 @@
 use super::clock_pattern::ClockPatterns;
 use super::word_edges::{CLOCK, DATA, MISO, WordEdges};
 use crate::capture::{Block, PLANES, Place};
-use crate::units::Tick;
+use crate::units::{Tick, Ticks};
 
 /// A word that spans more blocks than this is decoded step by step. Noise therefore cannot make the search long.
 const MOST_BLOCKS: usize = 64;
@@ -159,23 +159,25 @@ impl<'a, U: Fn(&Block) -> u64 + Copy, const N: usize> WordFinder<'a, U, N> {
     fn take_long_word(&mut self) -> Option<WordEdges<'_, N>> {
         let start = self.place;
         let mut search = Search::after(start, self.upsets);
-        let origin = start.block().tick(start.sample);
-        let pattern = &mut self.patterns.long;
-        pattern.first = usize::from(start.block().is_high(CLOCK, start.sample) != self.samples_rising);
+        let first = usize::from(start.block().is_high(CLOCK, start.sample) != self.samples_rising);
+        let mut sample = search.next_edge()?;
+        let origin = search.block.tick(sample);
+        let mut offsets = [Ticks(0); N];
         let mut data = 0;
         let mut miso = 0;
-        let mut sample = 0;
         for bit in 0..N / 2 {
-            if 2 * bit >= pattern.first {
+            if bit > 0 {
                 sample = search.next_edge()?;
-                pattern.offsets[2 * bit] = search.block.tick(sample) - origin;
+                offsets[2 * bit] = search.block.tick(sample) - origin;
             }
-            sample = search.next_edge()?;
-            pattern.offsets[2 * bit + 1] = search.block.tick(sample) - origin;
+            if 2 * bit >= first {
+                sample = search.next_edge()?;
+                offsets[2 * bit + 1] = search.block.tick(sample) - origin;
+            }
             data = 2 * data + u32::from(search.block.is_high(DATA, sample));
             miso = 2 * miso + u32::from(search.block.is_high(MISO, sample));
         }
-        pattern.measure::<N>();
+        let pattern = self.patterns.of_long_word(&offsets, first);
         self.place = Place { index: search.index, sample, ..start };
         self.window.edges = 0;
         Some(WordEdges { start, end: self.place, origin, pattern, data, miso })

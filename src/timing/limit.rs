@@ -51,7 +51,9 @@ impl Limit {
 
     /// Whether both bound the same side of the same parameter.
     pub fn competes_with(&self, other: &Limit) -> bool {
-        self.parameter == other.parameter && self.bound == other.bound && self.condition == other.condition
+        // This runs for each gap between frames, and comparing two parameters in full is slow.
+        let has_its_parameter = || std::ptr::eq(self.parameter, other.parameter) || self.parameter == other.parameter;
+        self.condition == other.condition && self.bound == other.bound && has_its_parameter()
     }
 
     pub(super) fn is_tighter_than(&self, other: &Limit) -> bool {

@@ -125,6 +125,11 @@ impl Meter {
         });
         let Meter { timebase, uncertainty, .. } = *self;
         let watch = &mut self.watches[position];
+        watch.own.iter_mut().for_each(|own| _ = own.add(span));
+        let has_passed = |worst: Span| watch.failures.count == 0 && worst.length() <= span.length();
+        if value == watch.limit.value && watch.worst.is_some_and(has_passed) {
+            return;
+        }
         let standing = |value: f64, span: Span| {
             let threshold = Threshold { length: timebase.ticks_in(Seconds(value)), wants_long: true };
             let length = span.length().0 as f64;
@@ -135,7 +140,6 @@ impl Meter {
             watch.worst = Some(span);
             watch.limit.value = value;
         }
-        watch.own.iter_mut().for_each(|own| _ = own.add(span));
         if fails {
             watch.failures.add(span, self.detailed);
         }
