@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use super::access::Effects;
 use super::addressing::{self, Arrival, Route};
+use super::description::Requirement;
 use super::hardware::{FrameNotes, Hardware};
 use super::instance::Device;
 use super::multiplexer::Multiplexer;
 use super::port::Port;
 use super::silence::OtherTraffic;
 use super::state::{ChangeKind, State};
+use crate::arithmetic::is_true;
 use crate::bus::{Frame, Scale};
 use crate::capture::{Levels, Probe, Step};
 use crate::common_rules;
@@ -25,6 +27,8 @@ pub struct Chip {
     hardware: Hardware,
     port: Port,
     multiplexer: Option<Multiplexer>,
+    /// Those that it can fail to meet.
+    requirements: Vec<Requirement>,
     /// The coming frames of its bus, as they look with the chip's own select and answer wires.
     own_frames: VecDeque<Frame>,
     /// How the latest frame reached it.
@@ -42,6 +46,7 @@ impl Chip {
         Chip {
             port: Port::new(&device),
             multiplexer: device.multiplexer.map(Multiplexer::new),
+            requirements: open_requirements(&device, &state),
             own_frames: VecDeque::new(),
             arrival: None,
             unacknowledged_addresses: unacknowledged_addresses(&device),
@@ -143,9 +148,8 @@ impl Chip {
     }
 
     fn unmet_requirement(&self, frame: &Frame) -> Option<Finding> {
-        let scope = self.hardware.registers.scope();
-        self.device().attachment().needs.iter().find_map(|need| {
-            let met = scope.eval(&need.when);
+        self.requirements.iter().find_map(|need| {
+            let met = self.hardware.registers.scope().eval(&need.when);
             (!met.is_true() && !met.assumed)
                 .then(|| Finding::error(common_rules::BUS_MISMATCH, frame.span, need.otherwise.clone()))
         })
@@ -203,6 +207,14 @@ impl Chip {
         (device.chain.0 == 0 && !device.implied)
             .then(|| Finding::error(common_rules::DEVICE_SILENT, capture, other_traffic.explain(device, address)))
     }
+}
+
+fn open_requirements(device: &Device, state: &State) -> Vec<Requirement> {
+    let simplified = |need: &Requirement| Requirement {
+        when: device.simplified(&need.when, state),
+        otherwise: need.otherwise.clone(),
+    };
+    device.attachment().needs.iter().map(simplified).filter(|need| !need.when.constant().is_some_and(is_true)).collect()
 }
 
 fn unacknowledged_addresses(device: &Device) -> Vec<u16> {

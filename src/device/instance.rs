@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::description::{Attachment, Description};
-use super::expr::Scope;
+use super::expr::{Formula, Scope};
 use super::multiplexer::MultiplexerPort;
 use super::state::State;
 use crate::bus::Wire;
@@ -47,6 +47,11 @@ impl Device {
 
     pub fn scope<'a>(&'a self, state: &'a State, now: Tick) -> Scope<'a> {
         Scope::new(state, &self.options, now)
+    }
+
+    /// `formula` with all worked out that this chip's options and pins settle. `state` is any state of the chip.
+    pub(super) fn simplified(&self, formula: &Formula, state: &State) -> Formula {
+        formula.simplified(&self.scope(state, Tick(0)), |pin| matches!(self.pins[pin], PinSource::Channel(_)))
     }
 
     /// Reset values, all of them assumed.

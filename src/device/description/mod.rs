@@ -8,7 +8,7 @@ mod option;
 mod register_map;
 mod shift;
 
-pub use attachment::{Attachment, SpiLayout};
+pub use attachment::{Attachment, Requirement, SpiLayout};
 pub use commands::{Commands, DataMark};
 pub use model::{Colour, Description, Leds, MOST_LEDS, PinRole, PinSpec, Rule, Side, Stream, StreamKind};
 pub use option::{ChipOption, OptionKind};

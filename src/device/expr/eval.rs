@@ -141,7 +141,7 @@ impl<'a> Scope<'a> {
 
     /// The commonest operands are worth no call.
     #[inline(always)]
-    fn operand(&self, operand: &Operand) -> Value {
+    pub(super) fn operand(&self, operand: &Operand) -> Value {
         match operand {
             Operand::Number(number) => Value::known(*number),
             Operand::Field { slots, index: None } => self.slot(slots.first),

@@ -18,7 +18,7 @@ pub struct Formula {
 impl Formula {
     /// Its value, if it is a plain number.
     pub fn constant(&self) -> Option<f64> {
-        if let Node::Operand(Operand::Number(number)) = self.node { Some(number) } else { None }
+        self.node.constant()
     }
 
     pub fn reads_option(&self, option: usize) -> bool {
@@ -37,6 +37,12 @@ pub enum Variable {
 }
 
 pub type Node = Expression<Operand>;
+
+impl Node {
+    pub(super) fn constant(&self) -> Option<f64> {
+        if let Node::Operand(Operand::Number(number)) = self { Some(*number) } else { None }
+    }
+}
 
 #[derive(Clone, Debug)]
 #[repr(u8)]

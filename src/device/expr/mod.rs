@@ -3,6 +3,7 @@
 mod eval;
 mod formula;
 mod parse;
+mod simplify;
 mod template;
 
 pub use eval::{Scope, Source, Value, Variables};

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::rules::{self, LastingRules, Miss};
+use super::active_rules::{ActiveRule, LastingRules, WriteRules};
+use super::rules::{self, Miss};
 use super::transfer::{Assumed, Target, Transfer, softened};
 use crate::bus::Scale;
 use crate::common_rules;
 use crate::device::access::{Access, Effects, Outcome};
-use crate::device::description::{Action, Assignment, Field, Rule};
+use crate::device::description::{Action, Assignment, Field};
 use crate::device::expr::{Scope, Value, Variables};
 use crate::device::ids::{Place, RegisterId, SlotId, Slots};
 use crate::device::instance::Device;
@@ -28,13 +29,15 @@ pub struct Registers {
     pending: Vec<(SlotId, Value)>,
     /// A polling loop repeats one mistake endlessly, so its message is worded once.
     last_miss: Option<(Miss, Finding)>,
+    write_rules: WriteRules,
     lasting_rules: LastingRules,
 }
 
 impl Registers {
     pub fn new(device: Arc<Device>, id: usize, state: State, scale: Scale) -> Registers {
         Registers {
-            lasting_rules: LastingRules::new(&device, scale),
+            write_rules: WriteRules::new(&device, &state),
+            lasting_rules: LastingRules::new(&device, &state, scale),
             device,
             id,
             scale,
@@ -78,7 +81,9 @@ impl Registers {
         for position in 0..self.device.description.timers.len() {
             self.update_timer(position, out);
         }
-        self.check_lasting_rules(tick, out);
+        if !self.lasting_rules.is_empty() {
+            self.check_lasting_rules(tick, out);
+        }
     }
 
     pub fn check_lasting_rules(&mut self, tick: Tick, out: &mut Effects) {
@@ -173,20 +178,21 @@ impl Registers {
         }
     }
 
-    /// Tries the rules that `applies` picks on the pending values, and says whether one of them stops the write.
-    fn check_rules(
+    /// Tries the `active` rules on the pending values, and says whether one of them stops the write.
+    fn check_rules<'a>(
         &self,
-        applies: impl Fn(&Rule) -> bool,
+        active: impl Iterator<Item = &'a ActiveRule>,
         index: u32,
         transfer: Transfer,
         out: &mut Effects,
     ) -> Option<Loss> {
         let mut lost = None;
-        for (position, rule) in self.device.description.rules.iter().enumerate().filter(|(_, rule)| applies(rule)) {
+        for &ActiveRule { position, ref when } in active {
             let variables = Variables { value: transfer.value, index, ..Variables::default() };
             let scope = Scope { pending: &self.pending, ..self.scope().with(variables) };
-            let broken = scope.eval(&rule.when);
+            let broken = scope.eval(when);
             if broken.is_true() {
+                let rule = &self.device.description.rules[position];
                 let unseen = match transfer.arrival() {
                     Some(assumed) => Some(assumed.subject().to_owned()),
                     None => broken.assumed.then(|| rules::unseen_fields(&self.device, rule, scope)),
@@ -254,8 +260,8 @@ impl Registers {
         if let Some(finding) = rules::reserved_bits(&self.device, place, target, transfer) {
             self.report(finding, out);
         }
-        let applies = |rule: &Rule| rule.on.contains(&place.register) && !self.resets(place, transfer.value);
-        self.check_rules(applies, place.index, transfer, out)
+        let active = self.write_rules.on_register(place.register).filter(|_| !self.resets(place, transfer.value));
+        self.check_rules(active, place.index, transfer, out)
     }
 
     fn commit(&mut self, place: Place, target: Target, transfer: Transfer, out: &mut Effects) {
@@ -355,7 +361,7 @@ impl Registers {
 
     pub fn reset(&mut self, span: Span, tick: Tick, assumed: Option<Assumed>, out: &mut Effects) {
         self.pending.clear();
-        self.check_rules(|rule| rule.on_reset, 0, Transfer { span, tick, value: 0, assumed, lost: None }, out);
+        self.check_rules(self.write_rules.on_reset(), 0, Transfer { span, tick, value: 0, assumed, lost: None }, out);
         let device = self.device.clone();
         let map = &device.description.map;
         for field in map.fields.iter().filter(|field| !map.register(field.register).survives_reset) {

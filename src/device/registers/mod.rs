@@ -1,5 +1,6 @@
 //! A chip's register file, and the rules that an access to it can break.
 
+mod active_rules;
 mod file;
 mod rules;
 mod transfer;

@@ -4,7 +4,6 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use super::transfer::{Assumed, Target, Transfer, softened};
-use crate::bus::Scale;
 use crate::common_rules;
 use crate::device::description::Rule;
 use crate::device::expr::{Formula, Scope, Source};
@@ -12,7 +11,7 @@ use crate::device::ids::{Place, SlotId};
 use crate::device::instance::Device;
 use crate::finding::Finding;
 use crate::text::list_with;
-use crate::units::{Span, Tick, Ticks};
+use crate::units::Span;
 
 /// An access that reaches no register.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,59 +70,5 @@ pub fn unseen_fields(device: &Device, rule: &Rule, scope: Scope) -> String {
         Assumed::Map.subject().to_owned()
     } else {
         list_with("and", slots.iter().map(|slot| device.slot_name(*slot, scope.state)))
-    }
-}
-
-enum Condition {
-    False,
-    /// It has held since the start of this finding's span.
-    Holding(Finding),
-    Reported,
-}
-
-struct LastingRule {
-    position: usize,
-    lasts: Ticks,
-    condition: Condition,
-}
-
-/// The rules that are broken by a state that lasts, not by one write.
-pub struct LastingRules(Vec<LastingRule>);
-
-impl LastingRules {
-    /// With no sample rate, no time is known to have passed, and none of them applies.
-    pub fn new(device: &Device, scale: Scale) -> LastingRules {
-        let lasting = |(position, rule): (usize, &Rule)| {
-            let lasts = Ticks(scale.timebase?.ticks_in(rule.lasts?) as i64);
-            Some(LastingRule { position, lasts, condition: Condition::False })
-        };
-        LastingRules(device.description.rules.iter().enumerate().filter_map(lasting).collect())
-    }
-
-    /// Call after each change, and at the end. A rule is reported once for each time that its condition holds.
-    pub fn update(&mut self, device: &Device, scope: Scope) -> Vec<Finding> {
-        let mut findings = Vec::new();
-        for lasting in &mut self.0 {
-            findings.extend(lasting.due(scope.now));
-            let rule = &device.description.rules[lasting.position];
-            let broken = scope.eval(&rule.when);
-            if !broken.is_true() {
-                lasting.condition = Condition::False;
-            } else if let Condition::False = lasting.condition {
-                let unseen = broken.assumed.then(|| unseen_fields(device, rule, scope));
-                lasting.condition = Condition::Holding(softened(rule.finding(Span::at(scope.now)), unseen.as_deref()));
-            }
-        }
-        findings
-    }
-}
-
-impl LastingRule {
-    fn due(&mut self, now: Tick) -> Option<Finding> {
-        let Condition::Holding(finding) = &self.condition else { return None };
-        let span = Span::new(finding.span.start, now);
-        let finding = (span.length() >= self.lasts).then(|| Finding { span, ..finding.clone() })?;
-        self.condition = Condition::Reported;
-        Some(finding)
     }
 }
