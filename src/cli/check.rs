@@ -129,6 +129,10 @@ fn check_all(args: &Args, entries: &[Entry], reporter: &Reporter) -> (Vec<Sectio
         show(Progress { done: 1, total: Some(1) });
         (reporter.section(&checked), checked.result.map(|check| check.notes))
     };
+    // Starting the pool's threads can take a tenth of a single capture's time.
+    if entries.len() == 1 {
+        return entries.iter().enumerate().map(check_one).unzip();
+    }
     entries.par_iter().enumerate().map(check_one).unzip()
 }
 
