@@ -141,7 +141,7 @@ impl Grid {
     }
 
     /// Takes each tick of the file in turn, and refines the grid where one does not fit.
-    #[inline]
+    #[inline(always)]
     pub fn verify(&mut self, tick: Tick) {
         let (count, earlier, last) = self.seen;
         if tick == last && count > 0 {
@@ -173,6 +173,7 @@ impl Grid {
         }
     }
 
+    #[cold]
     fn fit(&mut self, gap: i64) {
         let before = self.rounded.map_or(self.exact as f64, |period| period.most);
         let exact = gcd(gap, self.exact);
