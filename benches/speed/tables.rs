@@ -71,18 +71,21 @@ pub fn beside_another_build(workloads: &[Workload], other: &Path) -> Result<()> 
         "`check`",
         "Times faster",
     ]);
-    let mut ratios = Vec::new();
+    let mut ratios = [Vec::new(), Vec::new()];
     for workload in workloads {
         let mut cells = vec![workload.name.clone()];
-        for (position, command) in [workload.decode(), workload.with_chip("check")].into_iter().enumerate() {
+        for (command, ratios) in [workload.decode(), workload.with_chip("check")].into_iter().zip(&mut ratios) {
             // An older build may lack the bus.
             let Ok([theirs, ours]) = fastest([on_other(&command), command]) else { continue };
             cells.extend([milliseconds(theirs), milliseconds(ours), format!("{:.2}", theirs / ours)]);
-            ratios.extend((position == 0).then_some(theirs / ours));
+            ratios.push(theirs / ours);
         }
         print_row(&cells);
     }
-    println!("\nGeometric mean of `decode`: {:.2} times the other build.", geometric_mean(&ratios));
+    let [decode, check] = ratios.map(|ratios| geometric_mean(&ratios));
+    println!(
+        "\nGeometric mean: `decode` is {decode:.2} times as fast as the other build, and `check` {check:.2} times."
+    );
     Ok(())
 }
 
