@@ -21,8 +21,14 @@ pub struct ActiveRule {
     pub when: Formula,
 }
 
-fn active_rules<'a>(device: &'a Device, state: &'a State) -> impl Iterator<Item = (ActiveRule, &'a Rule)> {
-    device.description.rules.iter().enumerate().filter_map(move |(position, rule)| {
+/// Those among the rules that `is_wanted` picks.
+fn active_rules<'a>(
+    device: &'a Device,
+    state: &'a State,
+    is_wanted: fn(&Rule) -> bool,
+) -> impl Iterator<Item = (ActiveRule, &'a Rule)> {
+    let wanted = device.description.rules.iter().enumerate().filter(move |(_, rule)| is_wanted(rule));
+    wanted.filter_map(move |(position, rule)| {
         let when = device.simplified(&rule.when, state);
         when.constant().is_none_or(is_true).then_some((ActiveRule { position, when }, rule))
     })
@@ -40,7 +46,7 @@ pub struct WriteRules {
 impl WriteRules {
     pub fn new(device: &Device, state: &State) -> WriteRules {
         let mut rules = WriteRules::default();
-        active_rules(device, state).for_each(|(active, rule)| rules.add(active, rule));
+        active_rules(device, state, |rule| rule.lasts.is_none()).for_each(|(active, rule)| rules.add(active, rule));
         rules
     }
 
@@ -87,7 +93,7 @@ impl LastingRules {
             let lasts = Ticks(scale.timebase?.ticks_in(rule.lasts?) as i64);
             Some(LastingRule { rule: active, lasts, condition: Condition::False })
         };
-        LastingRules(active_rules(device, state).filter_map(lasting).collect())
+        LastingRules(active_rules(device, state, |rule| rule.lasts.is_some()).filter_map(lasting).collect())
     }
 
     pub fn is_empty(&self) -> bool {
