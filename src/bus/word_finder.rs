@@ -116,6 +116,8 @@ impl<'a, U: Fn(&Block) -> u64 + Copy, const N: usize> WordFinder<'a, U, N> {
     }
 
     /// The word lacks its first edge if the clock is ready for a sampling edge already.
+    ///
+    /// Each decoder has its own loop over this. A shared loop with a callback slows `check` on busy SPI by 5 % or more.
     #[inline(always)]
     pub fn next_word(&mut self) -> Option<WordEdges<'_, N>> {
         let mut last = self.window.end_of_word(N / 2);

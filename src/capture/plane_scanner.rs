@@ -35,7 +35,9 @@ impl PlaneScan {
     }
 
     fn scan<const UNIT: usize>(self, units: &[u8], tick: Tick, blocks: &mut Vec<Block>) -> Option<()> {
-        let mut scan = |samples: &[[[u8; UNIT]; BLOCK]], before, tick| dispatch!(Level::new(), simd => self.scan_blocks(simd, samples, before, tick, blocks));
+        let mut scan = |samples: &[[[u8; UNIT]; BLOCK]], before, tick| -> Option<[u8; UNIT]> {
+            dispatch!(Level::new(), simd => self.scan_blocks(simd, samples, before, tick, blocks))
+        };
         let (whole, rest) = units.as_chunks::<UNIT>().0.as_chunks::<BLOCK>();
         let before = scan(whole, sample_of(self.before), tick)?;
         let Some(last) = rest.last() else { return Some(()) };

@@ -45,6 +45,7 @@ impl Node {
 }
 
 #[derive(Clone, Debug)]
+// A tag of its own is quicker to test than one that is packed into a field.
 #[repr(u8)]
 pub enum Operand {
     Number(f64),
